@@ -1,0 +1,1 @@
+"""Density-peaks clustering in NumPy, on every core."""

@@ -1,0 +1,5 @@
+"""Runs a function over costed tasks, on a pool or in this process. It knows no clustering."""
+
+from dpc_fast._parallel.workers import Workers
+
+__all__ = ["Workers"]
