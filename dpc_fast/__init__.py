@@ -1,1 +1,16 @@
 """Density-peaks clustering in NumPy, on every core."""
+
+from dpc_fast._api import decision_graph
+from dpc_fast._datasets import random_walk
+from dpc_fast._graph import Clustering, DecisionGraph
+from dpc_fast._version import __version__
+
+__all__ = [
+    "Clustering",
+    "DecisionGraph",
+    "DensityPeaks",
+    "__version__",
+    "decision_graph",
+    "load_graph",
+    "random_walk",
+]

@@ -1,0 +1,1 @@
+"""Each algorithm as a short sequence of stages, and the stages as costed tasks."""
