@@ -1,0 +1,139 @@
+"""Which arrays a saved graph holds. Every later release must keep reading version 1."""
+
+import os
+import stat
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from dpc_fast._graph import DecisionGraph
+from dpc_fast._storage.consistency import check_graph
+from dpc_fast._types import Array
+
+if TYPE_CHECKING:
+    from dpc_fast._storage.archive import Archive
+
+FORMAT_VERSION = 1
+VERSION = "dpc_graph_version"
+CONTENTS = "contents"
+EXTRA = "extra."
+ZIP_MAGIC = b"PK\x03\x04"
+REMEDY = "give a file written by graph.save or dpc cluster --save-graph"
+
+
+class NewerFormatError(Exception):
+    """Keeps a newer file from being called damaged; callers get a ValueError."""
+
+
+def save_graph(
+    graph: DecisionGraph, path: str | os.PathLike[str], extras: Mapping[str, Array] | None = None
+) -> None:
+    """Write `graph` to exactly `path`, with any further named arrays of numbers or text."""
+    from dpc_fast._atomic import atomic_write
+    from dpc_fast._storage.archive import write_archive
+
+    members = {
+        "d_cut": np.float64(graph.d_cut),
+        "epsilon": np.float64(graph.epsilon),
+        "algorithm": graph.algorithm,
+        "kernel": graph.kernel,
+        "metric": graph.metric,
+        "rho": graph.rho,
+        "delta": graph.delta,
+        "dependent": graph.dependent.astype(np.int64, copy=False),
+        "points": graph._points,
+        "weights": graph._weights,
+        "picks": graph._picks,
+        **{EXTRA + name: value for name, value in (extras or {}).items()},
+    }
+    arrays = {name: np.asarray(value) for name, value in members.items() if value is not None}
+    preamble = {VERSION: np.array(FORMAT_VERSION, np.int64), CONTENTS: np.array(list(arrays))}
+    with atomic_write(path) as file:
+        write_archive(file, preamble | arrays)
+
+
+def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:
+    """Read a graph written by `DecisionGraph.save` or `dpc cluster --save-graph`.
+
+    The file runs no code, and the memory it takes is in proportion to its size on disk.
+
+    Raises:
+        ValueError: if the file is damaged, is not a saved graph, or has a newer format.
+        OSError: if it cannot be opened.
+    """
+    return load_graph_and_extras(path)[0]
+
+
+def load_graph_and_extras(path: str | os.PathLike[str]) -> tuple[DecisionGraph, dict[str, Array]]:
+    from dpc_fast._storage.archive import ZIP_ERRORS, Archive
+
+    name = os.fsdecode(path)
+    status = os.stat(name)
+    if not stat.S_ISREG(status.st_mode):
+        raise ValueError(f"{name} is a folder, a pipe or a device, not a saved graph; {REMEDY}")
+    with open(name, "rb") as file:
+        try:
+            if file.read(len(ZIP_MAGIC)) == ZIP_MAGIC:
+                archive = Archive(file, status.st_size)
+                if VERSION in archive.names:
+                    return _from_members(_read_members(archive))
+        except NewerFormatError as version:
+            raise ValueError(
+                f"{name} has format version {version}, newer than the version {FORMAT_VERSION} "
+                f"that this release reads; upgrade density-peaks"
+            ) from None
+        except (ValueError, *ZIP_ERRORS) as error:
+            reason = str(error)[:300] or "it ends too soon"
+            raise ValueError(
+                f"{name} is damaged ({reason}); restore it from a copy or compute the graph again"
+            ) from None
+    raise ValueError(f"{name} is not a saved decision graph; {REMEDY}")
+
+
+def _read_members(archive: "Archive") -> dict[str, Array]:
+    version = _scalar({VERSION: archive.read(VERSION)}, VERSION, "i")
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(version)
+    if version < 1:
+        raise ValueError(f"its format version is {version}")
+    # A zip's directory has no checksum, so damage there could hide an optional member.
+    contents = archive.read(CONTENTS)
+    if contents.dtype.kind != "U" or contents.shape != (len(archive.names) - 2,):
+        raise ValueError("its members are not the ones that it lists")
+    names = contents.tolist()
+    if {VERSION, CONTENTS, *names} != set(archive.names) or len(set(names)) < len(names):
+        raise ValueError("its members are not the ones that it lists")
+    return {name: archive.read(name) for name in names}
+
+
+def _from_members(members: dict[str, Array]) -> tuple[DecisionGraph, dict[str, Array]]:
+    graph = DecisionGraph(
+        rho=_required(members, "rho"),
+        delta=_required(members, "delta"),
+        dependent=_required(members, "dependent"),
+        d_cut=_scalar(members, "d_cut", "f"),
+        algorithm=_scalar(members, "algorithm", "U"),
+        epsilon=_scalar(members, "epsilon", "f"),
+        kernel=_scalar(members, "kernel", "U"),
+        metric=_scalar(members, "metric", "U"),
+        _points=members.get("points"),
+        _weights=members.get("weights"),
+        _picks=members.get("picks"),
+    )
+    check_graph(graph)
+    extras = {name[len(EXTRA) :]: members[name] for name in members if name.startswith(EXTRA)}
+    return graph, extras
+
+
+def _required(members: Mapping[str, Array], name: str) -> Array:
+    if name not in members:
+        raise ValueError(f"it has no {name!r}")
+    return members[name]
+
+
+def _scalar(members: Mapping[str, Array], name: str, kind: str) -> Any:
+    array = _required(members, name)
+    if array.ndim or array.dtype.kind != kind:
+        raise ValueError(f"{name!r} has dtype {array.dtype} and shape {array.shape}")
+    return array.item()
