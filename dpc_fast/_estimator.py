@@ -1,0 +1,199 @@
+"""`DensityPeaks`: `decision_graph` and its cut as one scikit-learn estimator."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dpc_fast import _validation as check
+from dpc_fast._algorithms.neighbours import nearest_within
+from dpc_fast._api import check_options, decision_graph
+from dpc_fast._auto.d_cut import estimate_d_cut
+from dpc_fast._conventions import Estimator, check_shape
+from dpc_fast._graph import DecisionGraph
+from dpc_fast._metrics import get_metric
+from dpc_fast._parallel import Workers
+from dpc_fast._types import Array, Bools, Floats, Ints
+
+MATRIX_BLOCK_ENTRIES = 1 << 20
+
+
+class DensityPeaks(Estimator):
+    """Density-peaks clustering. Whatever is left as None is chosen from the data.
+
+    Args:
+        d_cut: points closer than this, in the metric's units, are neighbours.
+        n_clusters: take exactly this many centers, by rho * delta.
+        rho_min: points with a lower rho are noise.
+        delta_min: take every point with at least this delta as a center. With neither this nor
+            `n_clusters`, the centers are the peaks that stand significantly above their saddles.
+        kernel: "cutoff" or "gaussian". None is "cutoff", except on small data with the exact
+            algorithm and no `d_cut`.
+        halo: also find each cluster's halo.
+        algorithm, epsilon, metric, n_jobs, progress: as for `decision_graph`.
+
+    Attributes:
+        labels_: (n,) each row's cluster, from 0; -1 is noise.
+        n_clusters_: how many clusters there are.
+        cluster_centers_indices_: (k,) the row of each center, in label order.
+        cluster_centers_: (k, d) those rows of X.
+        d_cut_, kernel_: the values used, whether given or chosen.
+        halo_: (n,) whether each row is in its cluster's halo; None unless `halo` is set.
+        graph_: the `DecisionGraph`, which can be plotted, saved or cut again.
+        n_features_in_: the number of columns of X.
+        feature_names_in_: their names, only if X had text names for all of them.
+    """
+
+    labels_: Ints
+    n_clusters_: int
+    cluster_centers_indices_: Ints
+    cluster_centers_: Floats
+    d_cut_: float
+    kernel_: str
+    halo_: Bools | None
+    graph_: DecisionGraph
+
+    def __init__(
+        self,
+        d_cut: float | None = None,
+        *,
+        n_clusters: int | None = None,
+        rho_min: float = 0,
+        delta_min: float | None = None,
+        algorithm: str = "exact",
+        epsilon: float = 1.0,
+        kernel: str | None = None,
+        metric: str = "euclidean",
+        halo: bool = False,
+        n_jobs: int | None = None,
+        progress: bool = False,
+    ) -> None:
+        self.d_cut = d_cut
+        self.n_clusters = n_clusters
+        self.rho_min = rho_min
+        self.delta_min = delta_min
+        self.algorithm = algorithm
+        self.epsilon = epsilon
+        self.kernel = kernel
+        self.metric = metric
+        self.halo = halo
+        self.n_jobs = n_jobs
+        self.progress = progress
+
+    def fit(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> "DensityPeaks":
+        """Cluster the rows of `X`: (n, d) points, or an (n, n) distance matrix. `y` is ignored.
+
+        An integer weight acts as that many copies of its row. A row of weight zero counts for
+        nothing in densities, automatic choices and `predict`, but stays in the graph, so it gets
+        a label and can pass one on.
+        """
+        self._check_parameters()
+        check_shape(X)
+        data = check.as_matrix(X) if self.metric == "precomputed" else check.as_points(X)
+        weights = check.as_weights(sample_weight, len(data))
+        if self.n_clusters is not None and self.n_clusters > len(data):
+            raise ValueError(
+                f"n_clusters={self.n_clusters} is more than the {len(data)} that can be had: "
+                f"each needs a point of its own, and n_samples={len(data)}"
+            )
+        d_cut, kernel = self._choose_density(data, weights)
+        if self.algorithm == "approx" and self.delta_min is not None and self.delta_min <= d_cut:
+            raise ValueError(
+                f"delta_min={self.delta_min:g} must be above d_cut={d_cut:g} under Approx-DPC; "
+                f"raise it or use algorithm='exact'"
+            )
+        graph = decision_graph(
+            data,
+            d_cut,
+            algorithm=self.algorithm,
+            epsilon=self.epsilon,
+            kernel=kernel,
+            metric=self.metric,
+            weights=weights,
+            n_jobs=self.n_jobs,
+            progress=self.progress,
+        )
+        clustering = graph.cut(
+            n_clusters=self.n_clusters,
+            delta_min=self.delta_min,
+            rho_min=self.rho_min,
+            halo=self.halo,
+            n_jobs=self.n_jobs,
+        )
+        self.graph_, self.d_cut_, self.kernel_ = graph, graph.d_cut, graph.kernel
+        self.labels_, self.halo_ = clustering.labels, clustering.halo
+        self.n_clusters_ = len(clustering.centers)
+        self.cluster_centers_indices_ = clustering.centers
+        self.cluster_centers_ = data[clustering.centers].astype(np.float64)
+        self._record_columns(X, data.shape[1])
+        return self
+
+    def fit_predict(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
+    ) -> Ints:
+        """`fit`, and return `labels_`."""
+        return self.fit(X, sample_weight=sample_weight).labels_
+
+    def predict(self, X: ArrayLike) -> Ints:
+        """Give each row the label of its nearest fitted point, or -1 if none is within `d_cut_`.
+
+        Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
+        """
+        self._check_can_predict(X)
+        graph = self.graph_
+        queries = check._as_table(X, "X") if graph._points is None else check.as_points(X)
+        self._check_column_count(queries.shape[1])
+        rows = np.arange(len(graph.rho)) if graph._weights is None else graph._weights.nonzero()[0]
+        if graph._points is None:
+            nearest = _nearest_columns(queries, rows, graph.d_cut)
+        else:
+            metric = get_metric(graph.metric)
+            fitted, queries = metric.embed(graph._points[rows]), metric.embed(queries)
+            with Workers(self.n_jobs, self.progress) as workers:
+                nearest = nearest_within(fitted, queries, graph.d_cut, metric, workers)
+        return np.where(nearest < 0, -1, self.labels_[rows[nearest]])
+
+    def __sklearn_tags__(self) -> Any:
+        from sklearn.utils import InputTags, Tags, TargetTags
+
+        precomputed = self.metric == "precomputed"
+        return Tags(
+            estimator_type="clusterer",
+            target_tags=TargetTags(required=False),
+            input_tags=InputTags(pairwise=precomputed, positive_only=precomputed),
+        )
+
+    def _check_parameters(self) -> None:
+        """Refuse now what would otherwise be refused after the search."""
+        kernel = "cutoff" if self.kernel is None else self.kernel
+        check_options(self.algorithm, self.epsilon, kernel, self.metric)
+        check.check_cut(self.n_clusters, self.delta_min, None, self.rho_min)
+        for name, flag in ("halo", self.halo), ("progress", self.progress):
+            if not isinstance(flag, bool | np.bool_):
+                raise TypeError(f"{name} must be True or False, not {flag!r}")
+
+    def _choose_density(self, data: Array, weights: Floats | None) -> tuple[float, str]:
+        """Return `d_cut` and the kernel, as given or else as estimated."""
+        if self.d_cut is not None:
+            return check.as_d_cut(self.d_cut), self.kernel or "cutoff"
+        d_cut, kernel = estimate_d_cut(data, self.metric, weights)
+        return d_cut, self.kernel or (kernel if self.algorithm == "exact" else "cutoff")
+
+
+def _nearest_columns(distances: Array, columns: Ints, d_cut: float) -> Ints:
+    """Return the position in `columns` of each row's least distance below `d_cut`, or -1."""
+    nearest = np.empty(len(distances), np.intp)
+    step = max(1, MATRIX_BLOCK_ENTRIES // len(columns))
+    for start in range(0, len(distances), step):
+        block = distances[start : start + step].astype(np.float64)
+        if len(bad := np.argwhere(~(np.isfinite(block) & (block >= 0)))):
+            row, column = bad[0]
+            raise ValueError(
+                f"X has {block[row, column]} in row {start + row}, column {column}; "
+                f"distances must not be NaN, infinite or negative"
+            )
+        block = block[:, columns]
+        nearest[start : start + step] = np.where(block.min(1) < d_cut, block.argmin(1), -1)
+    return nearest
