@@ -1,0 +1,12 @@
+"""Density-peaks clustering in plain Python, written to be read beside the paper.
+
+The paper is Amagata and Hara, "Fast Density-Peaks Clustering: Multicore-based Parallelization
+Approach" (SIGMOD 2021), and section numbers in this package are its own. Start with
+`_algorithms/scan.py`, which is the definition, then `exact.py`, `approx.py` and `s_approx.py`.
+"""
+
+from dpc_ref._api import decision_graph
+from dpc_ref._distance import count_distances
+from dpc_ref._graph import Clustering, DecisionGraph
+
+__all__ = ["Clustering", "DecisionGraph", "count_distances", "decision_graph"]

@@ -1,0 +1,31 @@
+"""Ex-DPC (section 3): Scan's answer, from two kd-trees."""
+
+from dpc_ref._order import Densities, DensityOrder, density_order
+from dpc_ref._problem import Links, Problem, Solution
+from dpc_ref._structures.kdtree import KdTree
+
+
+def ex_dpc(problem: Problem) -> Solution:
+    rho = local_density(problem)
+    order = density_order(problem.points, rho)
+    return Solution(rho, order, dependent_points(problem, order))
+
+
+def local_density(problem: Problem) -> Densities:
+    """Run one range search for each point."""
+    tree, kernel = KdTree(problem.points, problem.rows), problem.kernel
+    return {
+        row: kernel.rho(tree.range_search(point, kernel.reach))
+        for row, point in enumerate(problem.points)
+    }
+
+
+def dependent_points(problem: Problem, order: DensityOrder) -> Links:
+    """Grow a tree in density order: at a point's turn, it holds just the points that precede it."""
+    first, *others = order.rows
+    tree = KdTree(problem.points, [first])
+    links = {}
+    for row in others:
+        links[row] = problem.link_to(tree.nearest(problem.points[row], order.rank))
+        tree.insert(row)
+    return links

@@ -1,0 +1,102 @@
+"""`decision_graph`: check the arguments, run an algorithm, and list its results by row."""
+
+import math
+from collections.abc import Iterable
+
+from dpc_ref import _arguments as check
+from dpc_ref._algorithms.approx import approx_dpc
+from dpc_ref._algorithms.exact import ex_dpc
+from dpc_ref._algorithms.s_approx import s_approx_dpc
+from dpc_ref._algorithms.scan import scan
+from dpc_ref._baselines.cfsfdp_a import cfsfdp_a
+from dpc_ref._baselines.lsh_ddp import lsh_ddp
+from dpc_ref._baselines.rtree_scan import rtree_scan
+from dpc_ref._data import as_matrix, as_points, as_weights
+from dpc_ref._density import KERNELS
+from dpc_ref._distance import SMALLEST
+from dpc_ref._graph import DecisionGraph
+from dpc_ref._metrics import METRICS
+from dpc_ref._problem import Link, Problem
+
+ALGORITHMS = {
+    "exact": ex_dpc,
+    "approx": approx_dpc,
+    "s-approx": s_approx_dpc,
+    "scan": scan,
+    "rtree-scan": rtree_scan,
+    "cfsfdp-a": cfsfdp_a,
+    "lsh-ddp": lsh_ddp,
+}
+NO_LINK = Link(-1, math.inf)
+
+
+def decision_graph(
+    points: Iterable[Iterable[float]],
+    d_cut: float,
+    *,
+    algorithm: str = "exact",
+    epsilon: float = 1.0,
+    kernel: str = "cutoff",
+    metric: str = "euclidean",
+    weights: Iterable[float] | None = None,
+) -> DecisionGraph:
+    """Compute each point's local density and its nearest denser point.
+
+    Args:
+        points: n rows of d numbers, or an n by n distance matrix. They are copied.
+        d_cut: points closer than this, in the metric's units, are neighbours.
+        algorithm: "exact" (Ex-DPC), "approx" (Approx-DPC), "s-approx" (S-Approx-DPC), or one of the
+            baselines "scan", "rtree-scan", "cfsfdp-a" and "lsh-ddp". Only "exact" and "scan" take
+            another kernel or metric.
+        epsilon: the diagonal of S-Approx-DPC's cells, over `d_cut`.
+        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2).
+        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine" or
+            "precomputed". The last three are served by Scan, in quadratic time.
+        weights: how much each row adds to a density.
+
+    Raises:
+        ValueError: for bad data or a bad argument (TypeError for one of the wrong type).
+
+    >>> graph = decision_graph([[0], [1], [2], [9]], d_cut=1.5)
+    >>> graph.rho, graph.delta, graph.dependent
+    ([2, 3, 2, 1], [1.0, inf, 1.0, 7.0], [1, -1, 1, 2])
+    >>> graph.cut(n_clusters=2).labels
+    [0, 0, 0, 1]
+    """
+    solve = ALGORITHMS[check.choice("algorithm", algorithm, ALGORITHMS)]
+    problem = pose_problem(points, d_cut, kernel, metric, weights, epsilon)
+    for name, value, usual in ("kernel", kernel, "cutoff"), ("metric", metric, "euclidean"):
+        if value != usual and algorithm not in ("exact", "scan"):
+            raise ValueError(
+                f"algorithm={algorithm!r} does not support {name}={value!r}; "
+                f"use algorithm='exact' or {name}={usual!r}"
+            )
+    rho, order, links = solve(problem) if problem.is_euclidean else scan(problem)
+    return DecisionGraph(
+        rho=[rho[row] for row in problem.rows],
+        delta=[links.get(row, NO_LINK).delta for row in problem.rows],
+        dependent=[links.get(row, NO_LINK).dependent for row in problem.rows],
+        d_cut=problem.d_cut,
+        algorithm=algorithm,
+        epsilon=problem.epsilon,
+        kernel=kernel,
+        metric=metric,
+        _problem=problem,
+        _order=order,
+    )
+
+
+def pose_problem(
+    points: object, d_cut: float, kernel: str, metric: str, weights: object, epsilon: float = 1.0
+) -> Problem:
+    make_kernel = KERNELS[check.choice("kernel", kernel, KERNELS)]
+    make_space = METRICS[check.choice("metric", metric, METRICS)]
+    d_cut, epsilon = check.positive("d_cut", d_cut), check.positive("epsilon", epsilon)
+    if d_cut < SMALLEST:
+        raise ValueError(
+            f"d_cut={d_cut} is too small to square in float64; "
+            f"rescale the data until it is at least {SMALLEST:g}"
+        )
+    space = make_space(as_matrix(points) if metric == "precomputed" else as_points(points))
+    row_weights = None if weights is None else as_weights(weights, len(space.points))
+    return Problem(space, make_kernel(space, d_cut, row_weights), d_cut, epsilon)

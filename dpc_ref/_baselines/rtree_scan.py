@@ -1,0 +1,21 @@
+"""R-tree + Scan (section 6): densities from an R-tree, and Scan's dependent points. It is exact."""
+
+from dpc_ref._algorithms.scan import dependent_points
+from dpc_ref._baselines.rtree import build_rtree, rows_near
+from dpc_ref._order import Densities, density_order
+from dpc_ref._problem import Problem, Solution
+
+
+def rtree_scan(problem: Problem) -> Solution:
+    rho = local_density(problem)
+    order = density_order(problem.points, rho)
+    return Solution(rho, order, dependent_points(problem, order))
+
+
+def local_density(problem: Problem) -> Densities:
+    root = build_rtree(problem.points)
+    rho = {}
+    for row, point in enumerate(problem.points):
+        candidates = rows_near(root, point, problem.d_cut)
+        rho[row] = problem.kernel.rho(problem.space.within(row, candidates, problem.d_cut))
+    return rho

@@ -1,0 +1,1 @@
+"""The indexes that the algorithms search: the kd-tree, the grid and the density-sorted subsets."""

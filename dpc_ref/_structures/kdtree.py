@@ -1,0 +1,113 @@
+"""A kd-tree with one point in each node: range search, nearest neighbour and insertion.
+
+Ex-DPC inserts points in density order, which may well be sorted order, and would turn a plain
+kd-tree into a list. This one rebuilds any subtree that grows lopsided, as a scapegoat tree does.
+Its depth stays under 2.5 log2(n) + 1, so recursing over it is safe.
+
+Pruning needs no allowance for rounding. A point beyond a splitting plane has a gap along that axis
+at least as large as the plane's, and rounding never makes a larger square or sum come out smaller.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+from dpc_ref._distance import Neighbour, Point, squared_distance
+
+LOPSIDED = 0.75  # No child may hold more than this share of its parent's subtree.
+
+
+@dataclass(slots=True)
+class Node:
+    """Along `axis`, the points in `low` are not above `point`, and those in `high` not below."""
+
+    row: int
+    point: Point
+    axis: int = 0
+    size: int = 1
+    low: "Node | None" = None
+    high: "Node | None" = None
+
+
+class KdTree:
+    """An index of some rows of `points`."""
+
+    def __init__(self, points: list[Point], rows: Iterable[int] = ()) -> None:
+        self.points = points
+        self.root = self._build(list(rows))
+
+    def range_search(self, query: Point, radius: float) -> list[Neighbour]:
+        """Return the points strictly closer to `query` than `radius`."""
+        found = []
+        pending = [self.root]
+        while pending:
+            node = pending.pop()
+            while node is not None:
+                squared = squared_distance(query, node.point)
+                if math.sqrt(squared) < radius:
+                    found.append((squared, node.row))
+                gap = query[node.axis] - node.point[node.axis]
+                node, far_side = (node.low, node.high) if gap < 0 else (node.high, node.low)
+                if math.sqrt(gap * gap) < radius:
+                    pending.append(far_side)
+        return found
+
+    def nearest(self, query: Point, rank: Mapping[int, int]) -> Neighbour:
+        """Return the nearest point of a non-empty tree; among equals, the one of lowest rank."""
+        least, best = math.inf, -1
+        pending = [(0.0, self.root)]  # subtrees, each with the least squared distance it can hold
+        while pending:
+            bound, node = pending.pop()
+            if bound > least:  # A subtree that can only tie may still hold a lower rank.
+                continue
+            while node is not None:
+                squared = squared_distance(query, node.point)
+                if squared < least or (squared == least and rank[node.row] < rank[best]):
+                    least, best = squared, node.row
+                gap = query[node.axis] - node.point[node.axis]
+                node, far_side = (node.low, node.high) if gap < 0 else (node.high, node.low)
+                pending.append((max(bound, gap * gap), far_side))
+        return least, best
+
+    def insert(self, row: int) -> None:
+        self.root = self._insert(self.root, row)
+
+    def _insert(self, node: Node | None, row: int) -> Node | None:
+        """Return the subtree `node` with `row` added."""
+        point = self.points[row]
+        if node is None:
+            return Node(row, point)
+        if node.size == 1:  # A leaf has had nothing to split until now.
+            node.axis = self._widest_axis([node.row, row])
+        goes_low = point[node.axis] < node.point[node.axis]
+        child = node.low if goes_low else node.high
+        node.size += 1
+        if child is not None and child.size + 1 > LOPSIDED * node.size:
+            return self._build([*rows_under(node), row])
+        if goes_low:
+            node.low = self._insert(child, row)
+        else:
+            node.high = self._insert(child, row)
+        return node
+
+    def _build(self, rows: list[int]) -> Node | None:
+        """Split at the median by position, not by value, so that duplicates are halved too."""
+        if not rows:
+            return None
+        axis = self._widest_axis(rows)
+        rows.sort(key=lambda row: self.points[row][axis])
+        half = len(rows) // 2
+        low, high = self._build(rows[:half]), self._build(rows[half + 1 :])
+        return Node(rows[half], self.points[rows[half]], axis, len(rows), low, high)
+
+    def _widest_axis(self, rows: list[int]) -> int:
+        columns = zip(*[self.points[row] for row in rows], strict=True)
+        spans = [max(column) - min(column) for column in columns]
+        return spans.index(max(spans))
+
+
+def rows_under(node: Node | None) -> Iterator[int]:
+    if node is not None:
+        yield from rows_under(node.low)
+        yield node.row
+        yield from rows_under(node.high)
