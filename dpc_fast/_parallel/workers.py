@@ -1,13 +1,31 @@
-"""The one object through which the layers above run work."""
+"""The one object through which the layers above run work. It decides when a pool is worth it."""
 
+import math
+import numbers
+import sys
+import warnings
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from contextlib import closing
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
-from threadpoolctl import threadpool_limits
 
+from dpc_fast._parallel import blas, interrupts, launch
+from dpc_fast._parallel.progress import Progress
+from dpc_fast._parallel.records import record
+from dpc_fast._parallel.resources import usable_cores
+from dpc_fast._parallel.stage import NoRoom, Stage
 from dpc_fast._types import Array
+
+if TYPE_CHECKING:  # These import multiprocessing, which a small job never needs.
+    from dpc_fast._parallel.pool import WatchedPool
+    from dpc_fast._parallel.shared import Arena
+
+FORCE_POOL = False  # For tests: run every stage on `n_jobs` workers, whatever the work or cores.
+PAYBACK = 2.5  # A pool must promise to save its cost this many times, since estimates are rough.
+SMALLEST_POOLED_STAGE = 0.003  # seconds
+MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
 
 Task = TypeVar("Task")
 
@@ -15,26 +33,53 @@ Task = TypeVar("Task")
 class Workers:
     """Up to `n_jobs` processes for the length of a `with` block."""
 
+    _arena: "Arena"
+
     def __init__(self, n_jobs: int | None = None, progress: bool = False) -> None:
-        self.count = 1
+        self.count = _count_workers(n_jobs)
+        self._progress = progress
+        self._pool: WatchedPool | None = None
 
     def __enter__(self) -> "Workers":
-        self._limits = threadpool_limits(1)
+        blas.one_thread.acquire()
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._limits.restore_original_limits()
+        try:
+            self._stop_pool()
+        finally:
+            blas.one_thread.release()
 
     def expect(self, seconds: float) -> None:
-        """Start the pool now if `seconds` of one-core work to come would repay it."""
+        """Start the pool now, or a larger one, if `seconds` of one-core work would repay it."""
+        size = self._pool.size if self._pool else 1
+        if size == self.count or (seconds < PAYBACK * launch.POOL_SECONDS and not FORCE_POOL):
+            return
+        how = launch.choose_launch()
+        once, each = how.seconds()
+        # This size makes `each * size + seconds / size` least.
+        best = min(self.count, max(2, int(math.sqrt(seconds / (PAYBACK * each)))))
+        if FORCE_POOL:
+            self._start_pool(self.count, how)
+        elif seconds / size - seconds / best > PAYBACK * (once + each * best):
+            self._start_pool(best, how)
 
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
         """Return an uninitialised array, in shared memory if the pool is running."""
+        if self._pool:
+            try:
+                return self._arena.zeros(shape, dtype)
+            except OSError as error:
+                self._carry_on_alone(error)
         return np.empty(shape, dtype)
 
     def share(self, array: Array) -> Array:
         """Return `array`, or a copy in shared memory if the pool is running and needs one."""
-        return array
+        if not self._pool or self._arena.locate(array):
+            return array
+        copy = self.empty(array.shape, array.dtype)
+        copy[...] = array
+        return copy
 
     def run(
         self,
@@ -46,6 +91,85 @@ class Workers:
         reads: tuple[Any, ...],
         writes: tuple[Any, ...],
     ) -> None:
-        """Call `kernel(task, *reads, *writes)` for every task; `seconds` estimates each one."""
-        for task in tasks:
-            kernel(task, *reads, *writes)
+        """Call `kernel(task, *reads, *writes)` for every task; `seconds` estimates each one.
+
+        `kernel` is a module-level function, and tasks write disjoint parts of `writes`. Arrays may
+        lie anywhere within `reads` and `writes`; those not from `empty` or `share` are copied.
+        """
+        estimates = np.full(len(tasks), seconds, np.float64)
+        with closing(Progress(stage, self._progress)) as progress:
+            work = Stage(stage, kernel, tasks, estimates, reads, writes, progress)
+            while work.tasks_left:
+                if pool := self._pool_for(work):
+                    try:
+                        work.run_rest_on(pool, self._arena)
+                    except NoRoom as error:
+                        self._carry_on_alone(error)
+                else:
+                    work.run_next_here()
+        record(work.to_record())
+
+    def _pool_for(self, work: Stage) -> "WatchedPool | None":
+        """Return the pool if the rest of the stage should go there.
+
+        This is asked before every task. So the caller works while spawned workers are still
+        importing, and a stage that proves slower than its estimate gets a pool after all.
+        """
+        if self._pool:
+            self._arena.raise_missed_interrupt()
+        seconds = work.seconds_left()
+        if not FORCE_POOL and (work.tasks_left == 1 or seconds < SMALLEST_POOLED_STAGE):
+            return None
+        self.expect(seconds)
+        return self._pool if self._pool and (FORCE_POOL or self._pool.is_ready()) else None
+
+    def _start_pool(self, size: int, how: launch.Launch) -> None:
+        try:
+            from dpc_fast._parallel.pool import WatchedPool
+            from dpc_fast._parallel.shared import Arena
+
+            with interrupts.postponed():
+                if self._pool:
+                    smaller, self._pool = self._pool, None
+                    smaller.stop()
+                else:
+                    self._arena = Arena()
+                self._pool = WatchedPool(size, how)
+        except (OSError, ImportError) as error:  # no semaphores, or no more processes or files
+            self._carry_on_alone(error)
+
+    def _stop_pool(self) -> None:
+        if self._pool:
+            with interrupts.postponed(), closing(self._arena):
+                pool, self._pool = self._pool, None
+                pool.stop()
+            self._arena.raise_missed_interrupt()
+
+    def _carry_on_alone(self, cause: Exception) -> None:
+        self.count = 1
+        self._stop_pool()
+        warnings.warn(
+            f"carrying on in one process, for want of shared memory or another resource that "
+            f"workers need ({cause}); enlarge /dev/shm (in Docker, --shm-size) or use n_jobs=1",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+
+
+def _count_workers(n_jobs: object) -> int:
+    """Read `n_jobs` as scikit-learn does, but stop at the usable cores: more would only cost."""
+    if n_jobs is None:
+        return 1
+    remedy = "give a number of processes, or -1 for every core"
+    if isinstance(n_jobs, bool) or not isinstance(n_jobs, numbers.Integral):
+        raise TypeError(f"n_jobs must be an integer or None, not {n_jobs!r}; {remedy}")
+    if n_jobs == 0:
+        raise ValueError(f"n_jobs must not be 0; {remedy}")
+    if n_jobs == 1 or not launch.may_have_workers():
+        return 1
+    asked, cores = int(n_jobs), usable_cores()
+    if sys.platform == "win32":
+        cores = min(cores, MOST_WINDOWS_WORKERS)
+    if asked < 0:
+        return max(1, cores + 1 + asked)
+    return asked if FORCE_POOL else min(asked, cores)

@@ -1,0 +1,113 @@
+"""Chooses how to start workers, and says what that will cost, leaving the caller's settings be."""
+
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib.machinery import ModuleSpec
+from typing import NamedTuple
+
+from dpc_fast._parallel import interrupts
+from dpc_fast._parallel.resources import resident_bytes
+
+# Seconds that a pool adds to a job, from its start to its end.
+POOL_SECONDS = 0.004
+WORKER_SECONDS = 0.003
+FORK_SECONDS_PER_BYTE = 1e-11  # for each worker: page tables are copied, and later torn down
+FIRST_POOL_SECONDS = 0.008  # for imports and the resource tracker
+IMPORT_SECONDS_PER_MODULE = 0.0007
+OWN_MODULES = 250  # what a new interpreter imports to run a kernel
+
+WORKER_NAME = "dpc-worker"
+LAUNCHING = "_DPC_LAUNCHING_WORKERS"  # an environment variable, as a fork server has no name
+UNGUARDED_STATUS = 86
+
+_lock = threading.Lock()  # Launching borrows settings that belong to the whole process.
+
+
+class Launch(NamedTuple):
+    method: str
+    imports_main: bool  # whether each worker runs the caller's script again
+
+    def seconds(self) -> tuple[float, float]:
+        """Estimate the cost of a pool: (once, for each worker)."""
+        once = POOL_SECONDS
+        if "multiprocessing.shared_memory" not in sys.modules:
+            once += FIRST_POOL_SECONDS
+        if self.method == "fork":
+            return once, WORKER_SECONDS + FORK_SECONDS_PER_BYTE * resident_bytes()
+        modules = len(sys.modules) if self.imports_main else OWN_MODULES
+        return once + IMPORT_SECONDS_PER_MODULE * modules, WORKER_SECONDS
+
+
+def choose_launch() -> Launch:
+    """Follow the caller's start method wherever that is safe."""
+    import multiprocessing
+
+    methods = multiprocessing.get_all_start_methods()  # The platform's default comes first.
+    with _lock:
+        method = multiprocessing.get_start_method(allow_none=True) or methods[0]
+        if method in ("spawn", "forkserver"):
+            return Launch(method, _main_is_importable())
+    # A fork copies the locks that other threads hold, BLAS's among them, and can hang on them.
+    # Methods of other libraries, such as joblib's "loky", need not support a Pool at all.
+    # Neither kind of caller has had to guard its script, so spawn must leave the script alone.
+    can_fork = "fork" in (method, methods[0]) and threading.active_count() == 1
+    return Launch("fork" if can_fork else "spawn", imports_main=False)
+
+
+@contextmanager
+def launching(launch: Launch) -> Iterator[None]:
+    """Set the process up for starting workers, and put everything back afterwards."""
+    import multiprocessing
+    from multiprocessing import resource_tracker
+
+    with _lock, ExitStack() as undo:
+        # Starting a process would fix an unset start method, and pass a foreign one to the child.
+        callers_method = multiprocessing.get_start_method(allow_none=True)
+        undo.callback(multiprocessing.set_start_method, callers_method, force=True)
+        multiprocessing.set_start_method(launch.method, force=True)
+        if launch.method == "fork":
+            # No other thread runs Python, but Python 3.12 also counts idle ones of C libraries.
+            undo.enter_context(warnings.catch_warnings())
+            warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
+        elif not launch.imports_main:
+            main = sys.modules["__main__"]
+            undo.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
+            main.__spec__ = ModuleSpec("__main__", None)  # Children never import this name.
+        # These two helpers outlive the call, so they start before Ctrl-C is hidden.
+        if sys.platform != "win32":
+            resource_tracker.ensure_running()
+        if launch.method == "forkserver":
+            from multiprocessing import forkserver
+
+            os.environ[LAUNCHING] = "1"
+            undo.callback(os.environ.pop, LAUNCHING)
+            forkserver.ensure_running()
+        with interrupts.hidden_from_children():
+            yield
+
+
+def may_have_workers() -> bool:
+    """Say whether this process can have children. End it if it is a worker rerunning a script.
+
+    Such a script has no `__main__` guard. The worker goes quietly, and its parent says so once.
+    """
+    if "multiprocessing" not in sys.modules:
+        return True
+    import multiprocessing
+
+    process = multiprocessing.current_process()
+    importing_main = getattr(process, "_inheriting", False)
+    if importing_main and (process.name == WORKER_NAME or LAUNCHING in os.environ):
+        os._exit(UNGUARDED_STATUS)
+    return not (process.daemon or importing_main)
+
+
+def _main_is_importable() -> bool:
+    main = sys.modules["__main__"]
+    if spec := getattr(main, "__spec__", None):
+        return bool(spec.name.rpartition(".")[2] != "__main__")
+    return os.path.isfile(getattr(main, "__file__", None) or "")  # not "<stdin>", nor a pipe

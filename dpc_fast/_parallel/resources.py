@@ -1,0 +1,92 @@
+"""How many cores and how much memory this process may use, inside a container too."""
+
+import functools
+import math
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+
+OWN_CGROUPS = "/proc/self/cgroup"
+CGROUP_ROOT = "/sys/fs/cgroup"
+UNCHECKED_BYTES = 64 << 20  # Asking the system would take a noticeable part of so small a job.
+
+
+def usable_cores() -> int:
+    """Count the cores that the CPU affinity and any container quota leave to this process."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, _cpu_quota()))
+
+
+def require_memory(n_bytes: float, what: str) -> None:
+    """Raise MemoryError unless `n_bytes` more would fit. `what` is the subject of the message."""
+    if n_bytes > UNCHECKED_BYTES and n_bytes > (available := _available_memory()):
+        raise MemoryError(
+            f"{what} needs about {_spell(n_bytes)} of memory, but only {_spell(available)} is "
+            f"available; use fewer rows or columns, or allow the process more memory"
+        )
+
+
+def resident_bytes() -> int:
+    """Return the memory that this process occupies, or 0 where that is not cheap to learn."""
+    pages = _read("/proc/self/statm").split()
+    return int(pages[1]) * os.sysconf("SC_PAGE_SIZE") if pages else 0
+
+
+@functools.cache
+def _cpu_quota() -> float:
+    quota = math.inf
+    for group in _cgroups("cpu"):
+        words = _read(group / "cpu.max").split() or [
+            _read(group / f"cpu.cfs_{name}_us") for name in ("quota", "period")
+        ]
+        if all(word.isdigit() for word in words):  # No limit is written "max" or "-1".
+            quota = min(quota, int(words[0]) / int(words[1]))
+    return quota
+
+
+def _available_memory() -> int:
+    import psutil
+
+    room = [psutil.virtual_memory().available + psutil.swap_memory().free, *_cgroup_room()]
+    if sys.platform == "linux":  # Other systems do not enforce this limit.
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        if limit != resource.RLIM_INFINITY:
+            room.append(limit - psutil.Process().memory_info().vms)
+    return max(0, int(min(room)))
+
+
+def _cgroup_room() -> Iterator[int]:
+    versions = ("max", "current", ""), ("limit_in_bytes", "usage_in_bytes", "total_")
+    for group in _cgroups("memory"):
+        for limit_name, used_name, prefix in versions:
+            limit, used = (_read(group / f"memory.{name}") for name in (limit_name, used_name))
+            if limit.isdigit() and used.isdigit():
+                words = _read(group / "memory.stat").split()
+                stat = dict(zip(words[::2], words[1::2], strict=False))
+                # Cached files count as used, but give way on demand.
+                cached = (stat.get(f"{prefix}{kind}_file", 0) for kind in ("active", "inactive"))
+                yield int(limit) - int(used) + sum(map(int, cached))
+
+
+def _cgroups(controller: str) -> Iterator[Path]:
+    """Yield this process's control groups and all above them, since any of them may set a limit."""
+    for line in _read(OWN_CGROUPS).splitlines():
+        _, controllers, path = line.split(":", 2)
+        if not controllers or controller in controllers.split(","):  # version 2, or version 1
+            own = PurePosixPath(path.lstrip("/"))
+            for group in own, *own.parents:
+                yield Path(CGROUP_ROOT, controller if controllers else "", group)
+
+
+def _read(path: str | Path) -> str:
+    try:
+        return os.fsdecode(Path(path).read_bytes()).strip()
+    except OSError:
+        return ""
+
+
+def _spell(n_bytes: float) -> str:
+    return f"{n_bytes / 1e9:,.1f} GB" if n_bytes >= 1e9 else f"{n_bytes / 1e6:.0f} MB"

@@ -1,0 +1,16 @@
+"""Longest processing time first (LPT), the paper's load balancing (section 4.5).
+
+The paper deals the tasks out beforehand, each to the worker with the least estimated load. This is
+Graham's list form of the same rule: tasks wait in descending order of cost, and whichever worker is
+free first takes the next. With true estimates the two agree; with wrong ones, only this form makes
+up for the error.
+"""
+
+import numpy as np
+
+from dpc_fast._types import Floats
+
+
+def turns(seconds: Floats) -> list[list[int]]:
+    """List which tasks a free worker takes at each turn: only the longest one left."""
+    return [[task] for task in np.argsort(-seconds, kind="stable").tolist()]
