@@ -1,0 +1,181 @@
+"""The command's flags and help."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from dpc_fast._api import ALGORITHMS, KERNELS
+from dpc_fast._metrics import METRICS
+from dpc_fast._tables.delimited import DELIMITERS
+from dpc_fast._version import __version__
+
+DECIMALS = {"point": ".", "comma": ","}
+_EXAMPLES = {
+    "cluster": """
+  dpc cluster my.csv -o clustered.csv
+  dpc cluster my.csv --report out.html -o clustered.csv
+  dpc cluster my.csv --columns x,y --d-cut 15 --n-clusters 10 > clustered.csv
+  dpc cluster places.xlsx --metric haversine --d-cut 50 -o clustered.csv""",
+    "cut": """
+  dpc cluster my.csv --save-graph graph.npz -o clustered.csv
+  dpc cut graph.npz my.csv --n-clusters 5 -o clustered.csv""",
+    "demo": """
+  dpc demo
+  dpc demo --plot demo.png --report demo.html""",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        formatter = argparse.RawDescriptionHelpFormatter
+        super().__init__(**options, allow_abbrev=False, formatter_class=formatter)
+
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
+        prog="dpc",
+        description="Density-peaks clustering. Each command has a --help of its own.",
+        epilog="examples:" + "".join(_EXAMPLES.values()),
+    )
+    parser.add_argument("--version", action="version", version=f"dpc {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+
+    def add_command(name: str, summary: str) -> argparse.ArgumentParser:
+        epilog = "examples:" + _EXAMPLES[name]
+        return commands.add_parser(name, help=summary, description=summary, epilog=epilog)
+
+    cluster = add_command("cluster", "write a table's rows with a last column `cluster`")
+    cluster.add_argument("file", metavar="FILE", help="text, .npy, .xlsx or .parquet; - is stdin")
+    _add_reading(cluster)
+    _add_graph(cluster)
+    cut = add_command("cut", "cut a saved decision graph again, with no new search")
+    cut.add_argument("graph", metavar="GRAPH", help="a file written by --save-graph")
+    cut.add_argument("file", metavar="FILE", nargs="?", help="its table, to write the full rows")
+    demo = add_command("demo", "cluster 100,000 generated points")
+    for command in cluster, cut, demo:
+        _add_cut(command)
+        _add_output(command, can_save=command is not cut)
+
+    args, rest = parser.parse_known_args(argv)
+    # Before Python 3.12, argparse misses an optional FILE that comes after a flag.
+    if args.command == "cut" and args.file is None and rest and not rest[0].startswith("--"):
+        args.file = rest.pop(0)
+    if rest:
+        commands.choices[args.command].error(f"unrecognized arguments: {' '.join(rest)}")
+    if args.progress is None:
+        args.progress = bool(sys.stderr and sys.stderr.isatty())
+    return args
+
+
+def parse_reading(flags: Sequence[str]) -> argparse.Namespace:
+    """The inverse of `reading_flags`."""
+    parser = _Parser(prog="dpc cluster", add_help=False)
+    _add_reading(parser)
+    return parser.parse_args(flags)
+
+
+def reading_flags(args: argparse.Namespace) -> list[str]:
+    """The flags that turned the file into points."""
+    flags = [word for text in args.columns for word in flag("columns", text)]
+    for name in "weights", "scale", "delimiter", "decimal", "encoding", "sheet":
+        flags += flag(name, getattr(args, name))
+    flags += flag("skip-lines", args.skip_lines or None)
+    return flags + {None: [], True: ["--header"], False: ["--no-header"]}[args.header]
+
+
+def flag(name: str, value: str | float | None) -> list[str]:
+    """A flag whose value reads back exactly."""
+    if value is None:
+        return []
+    text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
+    return [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
+
+
+def _add_reading(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the points").add_argument
+    add(
+        "--columns",
+        action="append",
+        default=[],
+        metavar="LIST",
+        help="names or positions from 1, as in x,y or 2-5 (default: numbers, less ids and labels)",
+    )
+    add("--weights", metavar="COLUMN", help="how much each row adds to a density")
+    add("--scale", choices=["minmax", "zscore"], help="bring the columns to one scale first")
+    add = parser.add_argument_group("the file (detected unless given)").add_argument
+    add("--delimiter", type=_delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
+    add("--decimal", type=_decimal, metavar="{point,comma}", help="the decimal mark")
+    add("--encoding", help="such as cp1251 or shift_jis")
+    add("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
+    add("--skip-lines", type=_count, default=0, metavar="N", help="ignore the first N lines")
+    add("--sheet", metavar="NAME", help="which sheet of a workbook")
+
+
+def _add_graph(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the decision graph").add_argument
+    add("--d-cut", type=float, metavar="X", help="points closer are neighbours (default: chosen)")
+    add("--algorithm", choices=list(ALGORITHMS), default="exact", help="default: exact")
+    add("--epsilon", type=float, metavar="X", help="s-approx: larger is rougher (default: 1)")
+    add("--kernel", choices=KERNELS, help="default: cutoff with --d-cut, else chosen")
+    add(
+        "--metric",
+        choices=list(METRICS),
+        default="euclidean",
+        help="haversine takes latitude and longitude in degrees and measures km; precomputed "
+        "takes a square matrix of distances (default: euclidean)",
+    )
+
+
+def _add_cut(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("the cut (default: centers are chosen automatically)")
+    either = group.add_mutually_exclusive_group().add_argument
+    either("--n-clusters", type=int, metavar="K", help="exactly K clusters")
+    either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
+    add = group.add_argument
+    add("--rho-min", type=float, default=0.0, metavar="X", help="a lower rho is noise, cluster -1")
+    add("--halo", action="store_true", help="add a column `halo`: 1 at a cluster's thin edge")
+
+
+def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("-o", "--output", metavar="OUT", help="write the rows to a .csv, .tsv or .csv.gz file")
+    add("--details", action="store_true", help="add the columns rho, delta, dependent and center")
+    add("--plot", metavar="OUT.png", help="draw the graph and the clusters (needs matplotlib)")
+    add("--report", metavar="OUT.html", help="write a page on which to move the thresholds")
+    if can_save:
+        add("--save-graph", metavar="G.npz", help="keep the decision graph for dpc cut")
+    else:
+        parser.set_defaults(save_graph=None)
+    add = parser.add_argument_group("running").add_argument
+    add("-j", "--jobs", type=_jobs, default=-1, metavar="N", help="processes (default: every core)")
+    add("--progress", action=argparse.BooleanOptionalAction, help="bars (default: on a terminal)")
+
+
+def _delimiter(text: str) -> str:
+    text = "tab" if text == r"\t" else text
+    if text in DELIMITERS or (len(text) == 1 and text not in '"\r\n'):
+        return text
+    raise argparse.ArgumentTypeError(f"{text!r} is not one character or {', '.join(DELIMITERS)}")
+
+
+def _decimal(text: str) -> str:
+    for name, mark in DECIMALS.items():
+        if text in (name, mark):
+            return name
+    raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _jobs(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or int(text) == 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a count of processes, or -1 for all")
+    return int(text)

@@ -1,0 +1,135 @@
+"""The three subcommands."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+import numpy as np
+
+from dpc_fast._api import check_options
+from dpc_fast._cli import inputs
+from dpc_fast._cli.arguments import reading_flags
+from dpc_fast._cli.inputs import Origin
+from dpc_fast._cli.messages import about_file, in_command_terms, say
+from dpc_fast._cli.outputs import STREAM, check_outputs, write_outputs
+from dpc_fast._cli.result import Result, graph_flags, listed, summary
+from dpc_fast._datasets import random_walk
+from dpc_fast._estimator import DensityPeaks
+from dpc_fast._graph import Clustering, DecisionGraph
+from dpc_fast._storage import load_graph_and_extras
+from dpc_fast._tables.table import array_table
+from dpc_fast._types import Floats
+from dpc_fast._validation import as_d_cut, check_cut
+
+DEMO_POINTS, DEMO_CLUSTERS, DEMO_D_CUT = 100_000, 10, 500.0
+
+
+def cluster(args: Namespace) -> None:
+    _check_graph_flags(args)
+    _prepare(args, [args.file])
+    selection = inputs.read_file(args.file, args, args.metric, args.progress)
+    table, is_matrix = selection.table, args.metric == "precomputed"
+    if args.metric == "euclidean" and args.scale is None:
+        inputs.warn_if_one_column_dwarfs(selection.points, selection.used)
+    model = DensityPeaks(
+        args.d_cut,
+        algorithm=args.algorithm,
+        epsilon=args.epsilon,
+        kernel=args.kernel,
+        metric=args.metric,
+    )
+    with in_command_terms(lambda row: f"{table.line_word} {selection.lines[row]}", selection.used):
+        points = inputs.scaled(selection.points, args.scale)
+        graph, clustering = _fit(model, points, selection.weights, args)
+    flags = reading_flags(args)
+    origin = Origin(selection.used, selection.kept, None if is_matrix else selection.points, flags)
+    command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph)]
+    title = inputs.shown_name(args.file)
+    result = Result(graph, clustering, origin, table, title, command, selection.decimal)
+    _finish(result, args, selection.skipped)
+
+
+def cut(args: Namespace) -> None:
+    files = [args.graph] if args.file is None else [args.graph, args.file]
+    _prepare(args, files)
+    graph, extras = load_graph_and_extras(args.graph)
+    with about_file(args.graph):
+        origin = Origin.of(graph, extras)
+    if args.file is None:
+        form = "saved with " + " ".join([*(origin.flags or ()), *graph_flags(graph)])
+        table, decimal = array_table([np.arange(len(origin.kept))], ["row"], form), "."
+    else:
+        table, decimal = inputs.read_again(args.file, origin, graph.metric, args.progress)
+    with in_command_terms():
+        clustering = graph.cut(
+            n_clusters=args.n_clusters,
+            delta_min=args.delta_min,
+            rho_min=args.rho_min,
+            halo=args.halo,
+            n_jobs=args.jobs,
+        )
+    command = ["dpc", "cut", *map(_as_argument, files)]
+    title = inputs.shown_name(files[-1])
+    _finish(Result(graph, clustering, origin, table, title, command, decimal), args)
+
+
+def demo(args: Namespace) -> None:
+    _prepare(args, [])
+    if args.n_clusters is None and args.delta_min is None:
+        args.n_clusters = DEMO_CLUSTERS
+    points = random_walk(DEMO_POINTS, clusters=DEMO_CLUSTERS)
+    with in_command_terms():
+        graph, clustering = _fit(DensityPeaks(DEMO_D_CUT), points, None, args)
+    origin = Origin(["x", "y"], np.ones(len(points), bool), points, None)
+    table = array_table(list(points.T), origin.names, f"generated; d_cut {DEMO_D_CUT:g}")
+    _finish(Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"]), args)
+    if args.plot is None and args.report is None:
+        say("to see the clusters: dpc demo --report demo.html, or dpc demo --plot demo.png")
+
+
+def _check_graph_flags(args: Namespace) -> None:
+    if args.epsilon is None:
+        args.epsilon = 1.0
+    elif args.algorithm != "s-approx":
+        say("dpc: warning: --epsilon has no effect without --algorithm s-approx")
+    if args.scale and args.metric in ("haversine", "precomputed"):
+        raise ValueError(f"--scale would distort the distances of --metric {args.metric}; drop it")
+    with in_command_terms():
+        check_options(args.algorithm, args.epsilon, args.kernel or "cutoff", args.metric)
+        if args.d_cut is not None:
+            as_d_cut(args.d_cut)
+
+
+def _prepare(args: Namespace, files: list[str]) -> None:
+    """Refuse now whatever would otherwise be refused after the long work."""
+    if args.output is None and files:
+        args.output = STREAM
+    with in_command_terms():
+        check_cut(args.n_clusters, args.delta_min, None, args.rho_min)
+    check_outputs(args, files)
+
+
+def _fit(
+    model: DensityPeaks, points: Floats, weights: Floats | None, args: Namespace
+) -> tuple[DecisionGraph, Clustering]:
+    model.set_params(
+        n_clusters=args.n_clusters,
+        delta_min=args.delta_min,
+        rho_min=args.rho_min,
+        halo=args.halo,
+        n_jobs=args.jobs,
+        progress=args.progress,
+    )
+    model.fit(points, sample_weight=weights)
+    return model.graph_, Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
+
+
+def _finish(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]] = ()) -> None:
+    written = write_outputs(result, args)
+    for line in summary(result, args, skipped):
+        say(line)
+    if written:
+        say(f"wrote {listed(written)}")
+
+
+def _as_argument(file: str) -> str:
+    return f"./{file}" if file.startswith("-") and file != STREAM else file

@@ -1,0 +1,114 @@
+"""Checks every output before the work starts, and writes them all after it."""
+
+import os
+import signal
+import stat
+import sys
+import threading
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from dpc_fast._atomic import atomic_write, check_writable
+from dpc_fast._cli.inputs import shown_name
+from dpc_fast._cli.result import Result
+from dpc_fast._storage import save_graph
+from dpc_fast._tables.writing import check_output_name, write_table
+
+STREAM = "-"
+
+
+def check_outputs(args: Namespace, inputs: list[str]) -> None:
+    taken = {_identity(name, sys.stdin): f"the input, {shown_name(name)}" for name in inputs}
+    for flag, name in _named_outputs(args).items():
+        if name == STREAM and flag != "--output":
+            raise ValueError(f"{flag} needs the name of a file, not -")
+        identity = _identity(name, sys.stdout)
+        if identity is not None and identity in taken:
+            what = "standard output" if name == STREAM else f"{flag} {name}"
+            raise ValueError(f"{what} would overwrite {taken[identity]}; choose another name")
+        taken[identity] = f"the file of {flag}"
+        if name != STREAM:
+            check_writable(name)
+        elif not sys.stdout:
+            raise ValueError("standard output is closed; name a file with --output")
+    if args.output is not None:
+        check_output_name(args.output)
+    if args.plot is not None:
+        from dpc_fast.plot import _check_overview
+
+        _check_overview(args.plot)
+
+
+def write_outputs(result: Result, args: Namespace) -> list[str]:
+    """Write what was asked for and return the files' names."""
+    graph, clustering, origin = result.graph, result.clustering, result.origin
+    is_scaled = "--scale" in (origin.flags or ())
+    names = [f"{name} (scaled)" if is_scaled else name for name in origin.names]
+    thresholds = {"rho_min": args.rho_min, "delta_min": args.delta_min}
+    with _unwinding_on_sigterm():
+        if args.save_graph is not None:
+            save_graph(graph, args.save_graph, origin.extras())
+        if args.output not in (None, STREAM):
+            with atomic_write(args.output) as file:
+                _write_rows(file, args.output, result, args)
+        if args.plot is not None:
+            from dpc_fast.plot import _save_overview
+
+            _save_overview(args.plot, graph, clustering, names=names, **thresholds)
+        if args.report is not None:
+            from dpc_fast._report import write_report
+
+            about = {"title": os.path.basename(result.title), "command": result.command}
+            write_report(args.report, graph, clustering, names=names, **about, **thresholds)
+    if args.output == STREAM:  # last, so that a reader who stops early costs no file
+        _write_rows(sys.stdout.buffer, None, result, args)
+        sys.stdout.buffer.flush()
+    return [name for name in _named_outputs(args).values() if name != STREAM]
+
+
+def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespace) -> None:
+    write_table(
+        file,
+        name,
+        result.table,
+        result.origin.kept,
+        result.new_columns(args.details),
+        decimal=result.decimal,
+        progress=args.progress and not file.isatty(),
+    )
+
+
+def _named_outputs(args: Namespace) -> dict[str, str]:
+    outputs = {
+        "--output": args.output,
+        "--plot": args.plot,
+        "--report": args.report,
+        "--save-graph": args.save_graph,
+    }
+    return {flag: name for flag, name in outputs.items() if name is not None}
+
+
+def _identity(name: str, stream: IO[Any] | None) -> object:
+    """Equal for two names of one file, through any link. None for a device or a pipe."""
+    with suppress(OSError, ValueError):
+        status = os.fstat(stream.fileno()) if name == STREAM and stream else os.stat(name)
+        if not stat.S_ISREG(status.st_mode):
+            return None
+        if status.st_ino:  # some network drives number no file
+            return status.st_dev, status.st_ino
+    return None if name == STREAM else os.path.normcase(os.path.realpath(name))
+
+
+@contextmanager
+def _unwinding_on_sigterm() -> Iterator[None]:
+    """Let a terminated command remove the draft of the file it was writing."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, previous)

@@ -1,0 +1,111 @@
+"""A finished clustering, and the summary of it."""
+
+import os
+import shlex
+import subprocess
+from argparse import Namespace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dpc_fast._cli.arguments import flag
+from dpc_fast._cli.inputs import Origin
+from dpc_fast._cut import best_centers
+from dpc_fast._graph import Clustering, DecisionGraph
+from dpc_fast._tables.table import Table, counted
+from dpc_fast._types import Array
+
+MOST_NAMES = 20
+MOST_CLUSTERS = 200
+MOST_COORDINATES = 8
+
+
+@dataclass(frozen=True)
+class Result:
+    graph: DecisionGraph
+    clustering: Clustering
+    origin: Origin
+    table: Table  # the rows to write
+    title: str
+    command: list[str]  # that gives the graph again; the cut's flags are not in it
+    decimal: str = "."
+
+    def new_columns(self, details: bool) -> dict[str, Array]:
+        graph, clustering = self.graph, self.clustering
+        columns: dict[str, Array] = {}
+        if details:
+            rows = np.flatnonzero(self.origin.kept)
+            dependent = np.where(graph.dependent < 0, -1, rows[graph.dependent])
+            center = np.zeros(len(rows), np.int8)
+            center[clustering.centers] = 1
+            columns.update(rho=graph.rho, delta=graph.delta, dependent=dependent, center=center)
+        if clustering.halo is not None:
+            columns["halo"] = clustering.halo.astype(np.int8)
+        return columns | {"cluster": clustering.labels}
+
+
+def graph_flags(graph: DecisionGraph) -> list[str]:
+    return [
+        *flag("metric", None if graph.metric == "euclidean" else graph.metric),
+        *flag("algorithm", None if graph.algorithm == "exact" else graph.algorithm),
+        *flag("epsilon", graph.epsilon if graph.algorithm == "s-approx" else None),
+        *flag("kernel", None if graph.kernel == "cutoff" else graph.kernel),
+        *flag("d-cut", float(graph.d_cut)),
+    ]
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
+    return ", ".join(names[:MOST_NAMES]) + more
+
+
+def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]]) -> Iterator[str]:
+    origin, clustering = result.origin, result.clustering
+    yield f"{result.title}: {counted(len(origin.kept), 'row')} ({result.table.form})"
+    yield f"columns used: {listed(origin.names)}"
+    if skipped:
+        yield f"columns skipped: {listed([f'{name} ({reason})' for name, reason in skipped])}"
+    noise, *sizes = np.bincount(clustering.labels + 1).tolist()
+    totals = [counted(len(sizes), "cluster")]
+    if noise:
+        totals.append(f"{counted(noise, 'row')} of noise (cluster -1)")
+    if clustering.halo is not None:
+        totals.append(f"{counted(int(clustering.halo.sum()), 'row')} in halos")
+    if left_out := len(origin.kept) - len(clustering.labels):
+        totals.append(f"{counted(left_out, 'row')} not clustered")
+    yield ", ".join(totals)
+    yield from _cluster_lines(result, sizes)
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    yield f"reproduce with: {join(result.command + _cut_flags(result, args))}"
+
+
+def _cluster_lines(result: Result, sizes: list[int]) -> Iterator[str]:
+    if not sizes:
+        return
+    points = result.origin.points
+    rows = np.flatnonzero(result.origin.kept)
+    yield f"{'cluster':>9} {'size':>11}  center"
+    for label, center in enumerate(result.clustering.centers[:MOST_CLUSTERS]):
+        if points is None:
+            place = f"row {rows[center]}"
+        else:
+            place = ", ".join(f"{value:.10g}" for value in points[center, :MOST_COORDINATES])
+            place += ", ..." if points.shape[1] > MOST_COORDINATES else ""
+        yield f"{label:>9} {sizes[label]:>11,}  {place}"
+    if len(sizes) > MOST_CLUSTERS:
+        yield f"  and {len(sizes) - MOST_CLUSTERS:,} more; --details marks every center"
+
+
+def _cut_flags(result: Result, args: Namespace) -> list[str]:
+    n_clusters, centers = args.n_clusters, result.clustering.centers
+    if n_clusters is None and args.delta_min is None and len(centers):
+        # The automatic centers need not be the best by rho * delta. If not, no flag is the flag.
+        best = best_centers(result.graph, args.rho_min, len(centers))
+        n_clusters = len(centers) if set(best) == set(centers) else None
+    return [
+        *flag("rho-min", args.rho_min or None),
+        *flag("n-clusters", n_clusters),
+        *flag("delta-min", args.delta_min),
+        *["--halo"] * args.halo,
+    ]

@@ -1,0 +1,71 @@
+"""What one cell holds: a number in any common spelling, nothing, or a word."""
+
+import re
+from typing import NamedTuple
+
+MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "#n/a", "#na", "<na>", "\\n"}
+    | {"?", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
+)
+_LONGEST_NUMBER = 400
+_SPELLINGS = str.maketrans(
+    "\N{MINUS SIGN}\N{EN DASH}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
+    "\N{RIGHT SINGLE QUOTATION MARK}\N{FULLWIDTH FULL STOP}\N{FULLWIDTH HYPHEN-MINUS}",
+    "--   '.-",
+    "\N{ZERO WIDTH SPACE}\N{LEFT-TO-RIGHT MARK}\N{RIGHT-TO-LEFT MARK}",
+)
+_NUMBER = re.compile(
+    r"""'?(?P<before>[-+(]?(?:[$€£¥]\ ?[-(]?)?)
+    (?=[.,]?\d)
+    (?P<whole>\d*
+        | [1-9]\d{0,2} (?P<group>[,.'\ ]) \d{3} (?:(?P=group)\d{3})*
+        | [1-9]\d? (?P<lakh>,) (?:\d\d,)+ \d{3})
+    (?:(?P<mark>\.|,(?=\d)) (?P<fraction>\d*))?
+    (?:(?:[eE]|[dD](?=[-+])) (?P<exponent>[-+]?\d+))?
+    (?P<after>(?:\ ?[$€£¥%°])?[-)]?)""",
+    re.VERBOSE,
+)
+_INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE | re.ASCII)
+UNCLEAR = r"[1-9]\d{0,2}[.,]\d{3}"
+"""The digits of a number whose mark may set off either decimals or thousands."""
+_UNCLEAR = re.compile(UNCLEAR)
+OTHER_MARK = {".": ",", ",": "."}
+
+
+class Number(NamedTuple):
+    value: float
+    decimal: str = ""  # the decimal mark that its spelling shows, if any
+    unclear: bool = False  # as in 1,234: `value` and `decimal` take the mark as decimal
+    grouped: bool = False  # it certainly has a thousands separator
+    unit: str = ""
+
+
+def is_missing(cell: str) -> bool:
+    return cell.strip().lower() in MISSING
+
+
+def is_word(cell: str) -> bool:
+    return not is_missing(cell) and read_number(cell) is None
+
+
+def read_number(cell: str) -> Number | None:
+    text = (cell if cell.isascii() else cell.translate(_SPELLINGS)).strip()
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    match = _NUMBER.fullmatch(text)
+    if match is None:
+        return Number(float(text)) if _INFINITY.fullmatch(text) else None
+    before, whole, group, lakh, mark, fraction, exponent, after = match.groups("")
+    group = group or lakh
+    signs = before + after
+    minus_signs = signs.count("-") + signs.count("(")
+    if (group and group == mark) or minus_signs > 1 or signs.count("(") != signs.count(")"):
+        return None
+    value = float(f"{whole.replace(group, '') or 0}.{fraction}e{exponent or 0}")
+    return Number(
+        -value if minus_signs else value,
+        decimal=mark or OTHER_MARK.get(group, ""),
+        unclear=not exponent and _UNCLEAR.fullmatch(whole + mark + fraction) is not None,
+        grouped=bool(group),
+        unit=signs.strip("+-() "),
+    )

@@ -1,0 +1,239 @@
+"""Finds the header and the first row of data, below any title and comments."""
+
+import warnings
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from dpc_fast._tables import limits
+from dpc_fast._tables.cells import is_missing, is_word, read_number
+from dpc_fast._tables.table import ReadOptions, Row, counted, quoted
+
+SAMPLE_ROWS = 300
+_YEARS = range(1900, 2101)
+
+
+class Layout(NamedTuple):
+    header: Row | None
+    first_line: int  # of the data
+    width: int
+
+    def describe(self, line_word: str) -> str:
+        return f"header in {line_word} {self.header.line}" if self.header else "no header"
+
+
+class Sample:
+    """The top of a file, split one way: how wide its rows are and which columns hold numbers."""
+
+    def __init__(self, rows: Iterable[Row]) -> None:
+        self.rows = [row for row in rows if not is_blank(row.cells)]
+        limits.check_shape(columns=max((len(row.cells) for row in self.rows), default=0))
+        content = [row for row in self.rows if not row.cells[0].startswith("# ")]
+        with_numbers = [row for row in content if any(map(read_number, row.cells))]
+        widths = Counter(len(row.cells) for row in with_numbers or content)
+        self.raw_width = max(widths, key=widths.__getitem__, default=0)
+        self.body = [row for row in with_numbers if len(row.cells) == self.raw_width]
+        # A separator at the end of every line makes no column.
+        self.width = max((filled_width(row.cells) for row in self.body), default=self.raw_width)
+        self.number_columns = []
+        self.number_characters = 0
+        for position in range(self.width):
+            cells = [row.cells[position].strip() for row in self.body]
+            numbers = list(filter(read_number, cells))
+            if numbers and 2 * len(numbers) >= sum(not is_missing(cell) for cell in cells):
+                self.number_columns.append(position)
+                self.number_characters += sum(map(len, numbers))
+
+    def fits(self, cells: Sequence[str]) -> bool:
+        return len(cells) >= self.width and filled_width(cells) <= self.raw_width
+
+    def where_numbers_go(self, cells: Sequence[str]) -> list[str]:
+        return [cells[position].strip() for position in self.number_columns]
+
+    def rows_above_data(self) -> list[Row]:
+        """Everything before the first row that has a number wherever one is due."""
+        complete = (r for r in self.body if all(map(read_number, self.where_numbers_go(r.cells))))
+        first = next(complete, self.body[0])
+        return [row for row in self.rows if row.line < first.line]
+
+    def is_names(self, cells: Sequence[str]) -> bool:
+        if not self.fits(cells):
+            return False
+        names = self.where_numbers_go(cells)
+        if self.number_columns[:1] == [0] and not names[0]:  # a data frame's index has no name
+            del names[0]
+        return not any(map(read_number, names)) and 2 * sum(map(is_word, names)) > len(names)
+
+
+def find_layout(sample: Sample, options: ReadOptions, line_word: str = "line") -> Layout:
+    if not sample.rows:
+        raise ValueError("it has no rows")
+    if not sample.number_columns:  # selection reports this, unless numbers start further down
+        top = next((row for row in sample.rows if sample.fits(row.cells)), sample.rows[0])
+        return _starting_at(top, sample, is_header=options.header is not False)
+    if options.header is not False and (header := _named_header(sample, line_word)):
+        return _starting_at(header, sample, is_header=True)
+    top = next(row for row in sample.rows if _may_be_data(sample, row, options))
+    if options.header is not None:
+        return _starting_at(top, sample, is_header=options.header)
+    above = [row for row in sample.rows if row.line < top.line]
+    if above and (header := _odd_header(sample, above[-1], line_word)):
+        return _starting_at(header, sample, is_header=True)
+    is_header = _is_numeric_header(sample, top, options.matrix, line_word)
+    return _starting_at(top, sample, is_header=is_header)
+
+
+def fitted_rows(rows: Iterable[Row], width: int, line_word: str = "line") -> Iterator[Row]:
+    """The rows of data, each `width` cells long."""
+    for row in rows:
+        cells = row.cells
+        if is_blank(cells) and not (width == 1 and cells == [""]):
+            continue
+        if cells[0].startswith("#") and _is_comment(cells, width):
+            continue
+        if len(cells) == width:
+            yield row
+        elif len(cells) > width >= filled_width(cells):
+            yield Row(row.line, cells[:width])
+        else:
+            raise ValueError(
+                f"{line_word} {row.line} has {counted(len(cells), 'cell')} where the table has "
+                f"{width}; mend or remove it, quote any cell that holds the delimiter, or name "
+                "another --delimiter"
+            )
+
+
+def is_blank(cells: Sequence[str]) -> bool:
+    return not "".join(cells).strip()
+
+
+def filled_width(cells: Sequence[str]) -> int:
+    width = len(cells)
+    while width and not cells[width - 1].strip():
+        width -= 1
+    return width
+
+
+def _is_comment(cells: Sequence[str], width: int) -> bool:
+    """A row such as `#ff0000,1,2` is data."""
+    if not cells[0].startswith("#") or is_missing(cells[0]):
+        return False
+    return len(cells) != width or (cells[0].startswith("# ") and not any(map(read_number, cells)))
+
+
+def _starting_at(top: Row, sample: Sample, is_header: bool) -> Layout:
+    if not is_header:
+        return Layout(None, top.line, sample.width)
+    width = max(sample.width, filled_width(top.cells))
+    names = (top.cells + [""] * width)[:width]
+    return Layout(Row(top.line, names), top.line + 1 + "".join(top.cells).count("\n"), width)
+
+
+def _named_header(sample: Sample, line_word: str) -> Row | None:
+    """The row above the data that has words where the data has numbers."""
+    above = sample.rows_above_data()
+    candidates = [
+        row
+        for row in above
+        if sample.is_names(row.cells) and not _is_comment(row.cells, sample.raw_width)
+    ]
+    if not candidates:
+        return None
+    header = candidates.pop()
+    if candidates and candidates[-1].line == header.line - 1:
+        # A title above names, or names above units or a stray word, which must not be lost.
+        names = sample.where_numbers_go(header.cells)
+        if len(set(names)) < len(names) or names[-1].startswith(("(", "[")):
+            return candidates[-1]
+        if len(names) == 1 and " " not in "".join(candidates[-1].cells).strip():
+            return candidates[-1]
+        warnings.warn(
+            f"{line_word} {header.line - 1} was taken as a title and {line_word} {header.line} "
+            "as the header",
+            stacklevel=2,
+        )
+    return header
+
+
+def _may_be_data(sample: Sample, row: Row, options: ReadOptions) -> bool:
+    if row is sample.body[0]:
+        return True
+    if _is_comment(row.cells, sample.raw_width):
+        return False
+    if not sample.fits(row.cells):  # a short row of numbers is a fault, not a title
+        return not any(map(is_word, row.cells))
+    cells = sample.where_numbers_go(row.cells)
+    if options.header is not None:
+        return all(cells)
+    return any(map(read_number, cells)) or (any(cells) and all(map(is_missing, cells)))
+
+
+def _odd_header(sample: Sample, row: Row, line_word: str) -> Row | None:
+    """The names in the row just above the data, where they are not simply one to a column."""
+    first, *others = row.cells
+    if first.startswith("#"):  # as numpy.savetxt writes them
+        cells = [first.lstrip("# "), *others] if first.strip("# ") else others
+        return Row(row.line, cells) if sample.is_names(cells) else None
+    names = filled_width(row.cells)
+    row_names = [data.cells[0].strip() for data in sample.body]
+    if len(row.cells) == names == sample.width - 1 > 1 and (  # R leaves its row names unnamed
+        all(map(is_word, row_names)) or _step(row_names) == 1
+    ):
+        return Row(row.line, ["", *row.cells])
+    if names > 1 and row.line + 1 == sample.body[0].line:
+        raise ValueError(
+            f"{line_word} {row.line} has {counted(names, 'name')} but the rows below have "
+            f"{counted(sample.width, 'cell')}; mend the header or quote cells that hold the "
+            f"delimiter, or if it is a title pass --skip-lines {row.line}"
+        )
+    warnings.warn(
+        f"{line_word} {row.line} ({quoted(first)}) was taken as a title, above rows with no header",
+        stacklevel=2,
+    )
+    return None
+
+
+def _is_numeric_header(sample: Sample, top: Row, matrix: bool, line_word: str) -> bool:
+    """Whether a first row with numbers in it holds names, such as years or 0, 1, 2."""
+    if not sample.fits(top.cells):
+        return False
+    cells = sample.where_numbers_go(top.cells)
+    numbers = list(filter(read_number, cells))
+    below = [sample.where_numbers_go(row.cells) for row in sample.body if row.line > top.line]
+    step = _step(numbers)
+    years = all(map(_is_year, numbers)) and not any(_is_year(row[-1]) for row in below)
+    from_zero = step == 1 and numbers[0] == "0"
+    if word := next(filter(is_word, cells), None):
+        if years or step:
+            return True
+        raise ValueError(
+            f"{line_word} {top.line}, column {sample.number_columns[cells.index(word)] + 1}: "
+            f"{quoted(word)} is not a number; correct it, or pass --header if that row holds names"
+        )
+    if step and not top.cells[0].strip():
+        return True
+    if matrix or not below or len(numbers) < 2:
+        return False
+    only_decimals = not any(cell.lstrip("-").isdigit() for row in below for cell in row[-1:])
+    is_header = years or (from_zero and only_decimals and len(below) >= 5)
+    if is_header or from_zero or (step and (only_decimals or len(numbers) > 2)):
+        taken, flag = ("names", "--no-header") if is_header else ("data", "--header")
+        warnings.warn(
+            f"{line_word} {top.line} ({quoted(', '.join(cells))}) was taken as {taken}; "
+            f"pass {flag} if it is not",
+            stacklevel=2,
+        )
+    return is_header
+
+
+def _is_year(cell: str) -> bool:
+    return len(cell) == 4 and cell.isdecimal() and int(cell) in _YEARS
+
+
+def _step(cells: Sequence[str]) -> int:
+    """The step by which the cells count up, or 0 if they do not."""
+    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
+        return 0
+    steps = {int(after) - int(before) for before, after in pairwise(cells)}
+    return max(steps.pop(), 0) if len(steps) == 1 else 0
