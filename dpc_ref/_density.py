@@ -19,6 +19,7 @@ class Cutoff:
     def __init__(self, space: Space, d_cut: float, weights: list[float] | None) -> None:
         self.space = space
         self.d_cut = d_cut
+        self.weighted = weights is not None
         # Row i weighs whole[i] * unit. Without weights the unit is the integer 1, and rho a count.
         self.unit: float = 1
         self.whole = [1] * len(space.points)

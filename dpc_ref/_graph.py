@@ -19,7 +19,7 @@ class Clustering:
     """One cut of a decision graph.
 
     Attributes:
-        labels: each row's cluster, numbered from 0 in the density order of the centers; -1 is noise.
+        labels: each row's cluster, from 0 in the density order of the centers; -1 is noise.
         centers: the row of each cluster's center, in label order.
         halo: whether each row is in its cluster's halo; None unless the cut asked for it.
     """

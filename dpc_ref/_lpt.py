@@ -25,5 +25,5 @@ def lpt(tasks: Iterable[Task], cost: Callable[[Task], float], threads: int) -> l
 def run_balanced(
     work: Callable[[Task], Result], tasks: Iterable[Task], cost: Callable[[Task], float]
 ) -> dict[Task, Result]:
-    """Do each thread's share of the work. Here the threads take turns; dpc_fast runs them at once."""
+    """Do each thread's share of the work. The threads take turns: only dpc_fast is parallel."""
     return {task: work(task) for share in lpt(tasks, cost, THREADS) for task in share}

@@ -102,7 +102,7 @@ def second_phase(
     links = {}
     centers = sorted(clusters, key=order.rank.__getitem__)
     for index, pick in enumerate(centers[1:], start=1):
-        # A center precedes all of its cluster, so the later centers' clusters have nothing to offer.
+        # A center precedes all of its cluster, so later centers' clusters have nothing to offer.
         preceding_centers = problem.space.measure(pick, centers[:index])
         bound = math.sqrt(order.nearest(preceding_centers)[0])  # dist(p_i, p')
         candidates = [

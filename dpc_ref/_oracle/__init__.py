@@ -1,0 +1,1 @@
+"""The oracle: checks somebody else's decision graph, and explains where it is wrong."""

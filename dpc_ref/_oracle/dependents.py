@@ -1,0 +1,135 @@
+"""Checks delta and dependent against every way of breaking ties at once.
+
+They are right if some order of the points, by rho descending, makes each point's delta the distance
+to a nearest point before it. The rho is the claimed one, so a fault in it is not reported twice.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+
+from dpc_ref._oracle import findings
+from dpc_ref._oracle.findings import MOST_SHOWN, Findings
+from dpc_ref._oracle.ties import Demands, find_circle
+from dpc_ref._problem import Problem
+from dpc_ref._search import RangeSearch
+
+Fault = tuple[str, str | None]  # a disagreement, and its cause if that shows by itself
+
+
+@dataclass(frozen=True)
+class Claim:
+    """Somebody's decision graph, and the means to check it."""
+
+    rho: list[float]
+    delta: list[float]
+    dependent: list[int] | None
+    problem: Problem
+    search: RangeSearch
+    tolerance: float
+
+
+def check_dependents(claim: Claim) -> Findings:
+    faults = list(islice(_faults(claim), MOST_SHOWN))
+    causes = list(dict.fromkeys(cause for _, cause in faults if cause))
+    if any(cause is None for _, cause in faults):
+        causes += [
+            cause
+            for cause, repaired in _repairs(claim)
+            if all(known_cause for _, known_cause in _faults(repaired))
+        ]
+    return Findings([disagreement for disagreement, _ in faults], causes)
+
+
+def _repairs(claim: Claim) -> Iterator[tuple[str, Claim]]:
+    """Undo each usual mistake in turn. It was the cause if no unexplained fault remains."""
+    roots = [math.sqrt(delta) if delta > 0 else delta for delta in claim.delta]
+    yield findings.SQUARED_DELTA, replace(claim, delta=roots)
+    if claim.dependent is not None:
+        from_zero = [row - 1 for row in claim.dependent]
+        yield findings.COUNTED_FROM_ONE, replace(claim, dependent=from_zero)
+
+
+def _faults(claim: Claim) -> Iterator[Fault]:
+    # Formulas that subtract dot products leave an error even at distance 0, hence a least margin.
+    scale = min(claim.problem.d_cut, max((d for d in claim.delta if 0 < d < math.inf), default=0))
+    first = _first_point(claim, scale)
+    if claim.delta[first] != math.inf:
+        text = f"row {first}: delta is {claim.delta[first]:.12g}, but the densest point's is inf"
+        yield text, findings.FINITE_DELTA
+    if claim.dependent is not None and 0 <= claim.dependent[first] != first:
+        text = f"row {first}: dependent is {claim.dependent[first]}, but the densest point has none"
+        yield text, None
+
+    demands = {}
+    for row in claim.problem.rows:
+        if row != first:
+            outcome = _check_row(claim, row, first, scale)
+            if isinstance(outcome, Demands):
+                demands[row] = outcome
+            else:
+                yield outcome
+    if circle := find_circle(demands):
+        text = (
+            f"row {circle[0]}: rows {', '.join(map(str, circle))} all have rho "
+            f"{claim.rho[circle[0]]:.12g}, and no order of them fits their deltas and dependents"
+        )
+        yield text, findings.UNBROKEN_TIES
+
+
+def _first_point(claim: Claim, scale: float) -> int:
+    """Work out which of the densest points the claim puts first, even if its delta is finite."""
+    highest = max(claim.rho)
+    densest = [row for row in claim.problem.rows if claim.rho[row] == highest]
+
+    def looks_first(row: int) -> tuple[bool, bool, float]:
+        leads = claim.dependent is not None and not 0 <= claim.dependent[row] != row
+        return leads, not _rivals(claim, row, scale)[1], claim.delta[row]
+
+    infinite = [row for row in densest if claim.delta[row] == math.inf]
+    return infinite[0] if infinite else max(densest, key=looks_first)
+
+
+def _rivals(claim: Claim, row: int, scale: float) -> tuple[list[int], list[int]]:
+    """Return the other points at least as dense that are nearer than delta, and those at delta."""
+    delta = claim.delta[row]
+    margin = claim.tolerance * max(delta, scale) if delta < math.inf else 0
+    nearer: list[int] = []
+    at_delta: list[int] = []
+    for squared, other in sorted(claim.search(row, math.nextafter(delta + margin, math.inf))):
+        if other != row and claim.rho[other] >= claim.rho[row]:
+            is_nearer = claim.problem.space.distance(squared) < delta - margin
+            (nearer if is_nearer else at_delta).append(other)
+    return nearer, at_delta
+
+
+def _check_row(claim: Claim, row: int, first: int, scale: float) -> Fault | Demands:
+    """Return what is wrong with a row whatever the order of ties, or what it asks of that order."""
+    rho, space = claim.rho, claim.problem.space
+    said = f"row {row}: delta is {claim.delta[row]:.12g}"
+
+    def nearest_of(others: list[int]) -> str:
+        squared, other = min(space.measure(row, others))
+        return f"row {other} (rho {rho[other]:.12g}), at {space.distance(squared):.12g}"
+
+    if rho[row] == rho[first] and claim.delta[row] == claim.delta[first] == math.inf:
+        return f"{said}, but so is row {first}'s, and only one can be first", findings.UNBROKEN_TIES
+
+    nearer, at_delta = _rivals(claim, row, scale)
+    if preceding := [other for other in nearer if rho[other] > rho[row] or other == first]:
+        return f"{said}, but a nearer point precedes it: {nearest_of(preceding)}", None
+    if not at_delta:
+        rivals = [other for other in claim.problem.rows if other != row and rho[other] >= rho[row]]
+        return (
+            f"{said}, but no point as dense (rho {rho[row]:.12g}) is at that distance; "
+            f"the nearest is {nearest_of(rivals)}"
+        ), None
+    if claim.dependent is None:
+        return Demands(before_all=nearer, after_any=at_delta)
+    if claim.dependent[row] not in at_delta:
+        return (
+            f"row {row}: dependent is {claim.dependent[row]}, which is not a point at least as "
+            f"dense at distance delta; {nearest_of(at_delta)}, is one"
+        ), None
+    return Demands(before_all=nearer, after_any=[claim.dependent[row]])
