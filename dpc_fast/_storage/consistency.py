@@ -67,10 +67,10 @@ def _check_tree(graph: DecisionGraph) -> None:
 
     # Density never falls along a chain, so only rows as dense as their parent can form a cycle.
     level = (parent_rho == rho) & (graph.dependent >= 0)
-    rows = np.flatnonzero(level)
+    rows, ahead = np.flatnonzero(level), np.where(level, parent, np.arange(len(rho)))
     for _ in range(len(rho).bit_length()):
-        parent[rows] = parent.take(parent.take(rows))
-        rows = rows[level.take(parent.take(rows))]
+        ahead[rows] = ahead.take(ahead.take(rows))
+        rows = rows[level.take(ahead.take(rows))]
     if len(rows):
         raise ValueError(f"the dependent points of row {rows[0]} run in a cycle")
 

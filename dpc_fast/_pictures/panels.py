@@ -1,0 +1,201 @@
+"""Draws each kind of panel on matplotlib Axes. Arguments have been checked."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from dpc_fast._cut import center_candidates
+from dpc_fast._graph import Clustering, DecisionGraph
+from dpc_fast._pictures.colours import NOISE, PALETTE
+from dpc_fast._pictures.scales import Scale, graph_scales
+from dpc_fast._pictures.view import View, grid_cells, sample_rows
+from dpc_fast._types import Array, Floats, Ints
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+INK = "#222222"
+PLAIN = "#66707a"
+RHO = "\N{GREEK SMALL LETTER RHO}"
+HALO_STRENGTH = 0.35
+ALWAYS_DRAWN = 50_000
+THINNING_GRID = 640
+MOST_NUMBERED = 40
+CROWDED = 0.04
+CURVE_POINTS = 1500
+CURVE_TAIL = 100  # The lowest one in so many would only stretch the axis.
+LARGEST_GAMMA = 1e280  # A logarithmic axis needs room above its data.
+
+
+def draw_decision_graph(
+    ax: "Axes",
+    graph: DecisionGraph,
+    clustering: Clustering | None,
+    colours: Ints,
+    rho_min: float | None,
+    delta_min: float | None,
+) -> None:
+    centers = np.empty(0, int) if clustering is None else clustering.centers
+    x_scale, y_scale = graph_scales(graph, centers, rho_min, delta_min)
+    rho, delta = graph.rho, np.minimum(graph.delta, y_scale.infinity)
+    rows = _visible_rows(np.column_stack([x_scale.position(rho), y_scale.position(delta)]))
+    noise = rho[rows] < (rho_min or 0) if clustering is None else clustering.labels[rows] < 0
+    size = max(4.0, _dot_area(len(rho)))
+    _dots(ax, rho[rows[noise]], delta[rows[noise]], NOISE, size)
+    _dots(ax, rho[rows[~noise]], delta[rows[~noise]], PLAIN, size)
+    _mark_centers(ax, rho[centers], delta[centers], colours)
+    _mark_infinite(ax, rho.max(), y_scale.infinity, "δ = ∞", side=-1)
+
+    _draw_thresholds(ax, rho_min, delta_min, y_scale.infinity)
+    _set_scales(ax, x_scale, y_scale)
+    _finish(ax, x_scale.name, y_scale.name)
+
+
+def draw_gamma(ax: "Axes", graph: DecisionGraph, centers: Ints, colours: Ints) -> None:
+    with np.errstate(over="ignore", invalid="ignore"):
+        gamma = np.minimum(graph.rho * graph.delta, LARGEST_GAMMA)
+    first = graph.dependent.argmin()
+    gamma[first] = 0
+    shown = center_candidates(graph, 0)
+    shown[centers] = True
+    finite = gamma[shown & (gamma > 0)]  # A logarithmic axis has no place for 0.
+    finite = np.sort(finite)[len(finite) // CURVE_TAIL :]
+    low, high = np.log10(finite[[0, -1]]) if len(finite) else (0, 0)
+    gamma[first] = 10 ** (high + np.clip(0.1 * (high - low), 0.2, 10))
+    ascending = np.append(finite, gamma[first])
+    n = len(ascending)
+    ranks = np.unique(np.geomspace(1, n, CURVE_POINTS).round().astype(int))
+    ax.plot(ranks[1:], ascending[n - ranks[1:]], color=PLAIN, linewidth=0.8, zorder=1)
+    _dots(ax, ranks, ascending[n - ranks], PLAIN, 7)
+
+    order = np.argsort(-gamma[centers], kind="stable")[: np.count_nonzero(gamma[centers])]
+    values = gamma[centers[order]]
+    earlier_ties = np.arange(len(values)) - np.searchsorted(-values, -values)
+    center_ranks = n + 1 - np.searchsorted(ascending, values, side="right") + earlier_ties
+    _mark_centers(ax, center_ranks, values, colours[order])
+    _mark_infinite(ax, 1, gamma[first], "∞", side=1)
+    ax.set(xscale="log", yscale="log")
+    ax.margins(0.05, 0.07)
+    _finish(ax, "rank", f"{RHO} · δ")
+
+
+def draw_clusters(ax: "Axes", view: View, clustering: Clustering, colours: Ints) -> None:
+    from matplotlib.colors import to_rgba_array
+
+    rows = _visible_rows(view.xy)
+    labels, size = clustering.labels[rows], _dot_area(len(view.xy))
+    _dots(ax, *view.xy[rows[labels < 0]].T, NOISE, size)
+    rows, labels = rows[labels >= 0], labels[labels >= 0]
+    rgba = to_rgba_array(PALETTE)[colours[labels]]
+    if clustering.halo is not None:
+        halo = clustering.halo[rows]
+        _dots(ax, *view.xy[rows[halo]].T, 1 - HALO_STRENGTH * (1 - rgba[halo]), size)
+        rows, rgba = rows[~halo], rgba[~halo]
+    _dots(ax, *view.xy[rows].T, rgba, size)
+
+    x, y = view.xy[clustering.centers].T
+    area = float(np.clip(800 / max(1, len(x)), 3, 16))
+    ax.scatter(x, y, s=area, c="white", edgecolors=INK, linewidths=0.8, zorder=3, gid="centers")
+    if len(x) <= MOST_NUMBERED:
+        _number_centers(ax, view.xy[clustering.centers], np.ptp(view.xy, axis=0))
+    if view.aspect is not None:
+        ax.set_aspect(view.aspect)
+    if not view.y_name:
+        ax.set_yticks([])
+    ax.margins(0.03)
+    _finish(ax, view.x_name, view.y_name)
+
+
+def _visible_rows(xy: Floats) -> Ints:
+    """Return a random sample and one row of each occupied cell about a dot wide, shuffled.
+
+    Every outlier is kept, and only points that others would cover are left out.
+    """
+    rng = np.random.default_rng(0)
+    rows = sample_rows(len(xy), ALWAYS_DRAWN)
+    if len(rows) == len(xy):
+        return rows
+    cells, order = grid_cells(xy, THINNING_GRID), rng.permutation(len(xy))
+    on_top = np.full(THINNING_GRID**2, -1)
+    on_top[cells.take(order)] = order
+    on_top[cells.take(rows)] = -1
+    return rng.permutation(np.concatenate([rows, on_top[on_top >= 0]]))
+
+
+def _dot_area(n: int) -> float:
+    return float(np.clip(400 / np.sqrt(n), 0.9, 24))
+
+
+def _dots(ax: "Axes", x: Array, y: Array, colour: str | Floats, area: float) -> None:
+    if len(x):
+        # As vectors, a large cloud would make a PDF that takes minutes to open.
+        ax.scatter(x, y, s=area, c=colour, linewidths=0, rasterized=len(x) > 10_000)
+
+
+def _draw_thresholds(
+    ax: "Axes", rho_min: float | None, delta_min: float | None, infinity: float
+) -> None:
+    lines = []
+    if rho_min and rho_min < np.inf:
+        lines.append(ax.axvline(rho_min, linestyle=":", label=f"rho_min = {rho_min:g}"))
+    if delta_min is not None:
+        height = min(delta_min, infinity)
+        lines.append(ax.axhline(height, linestyle="--", label=f"delta_min = {delta_min:g}"))
+    for line in lines:
+        line.set(color=INK, linewidth=0.8)
+    if lines:
+        ax.legend(
+            handles=lines, loc="lower right", bbox_to_anchor=(1, 1), frameon=False,
+            fontsize="small", borderpad=0, borderaxespad=0.3, labelspacing=0.2,
+        )  # fmt: skip
+
+
+def _mark_centers(ax: "Axes", x: Array, y: Array, colours: Ints) -> None:
+    if len(x):
+        area = float(np.clip(900 / len(x), 8, 36))
+        fill = np.array(PALETTE)[colours].tolist()
+        edge = area / 70
+        ax.scatter(x, y, s=area, c=fill, edgecolors=INK, linewidths=edge, zorder=3, gid="centers")
+
+
+def _number_centers(ax: "Axes", places: Floats, extent: Floats) -> None:
+    """A number stands beside its center, on the side away from any center close by."""
+    from matplotlib.patheffects import withStroke
+
+    outline = [withStroke(linewidth=2, foreground="white")]
+    for label, place in enumerate(places):
+        close = (np.abs(places - place) < CROWDED * extent).all(axis=1)
+        left, below = (places[close] - place).sum(axis=0) > 0
+        ax.annotate(
+            str(label), tuple(place), (-3 if left else 3, -2 if below else 2),
+            textcoords="offset points", ha="right" if left else "left",
+            va="top" if below else "bottom", fontsize="small", fontweight="bold", color=INK,
+            path_effects=outline,
+        )  # fmt: skip
+
+
+def _mark_infinite(ax: "Axes", x: float, y: float, text: str, side: int) -> None:
+    ax.annotate(
+        text, (x, y), (7 * side, 0), textcoords="offset points", fontsize="small", color=INK,
+        ha="left" if side > 0 else "right", va="center", usetex=False,
+    )  # fmt: skip
+
+
+def _set_scales(ax: "Axes", x_scale: Scale, y_scale: Scale) -> None:
+    for scale, set_scale in (x_scale, ax.set_xscale), (y_scale, ax.set_yscale):
+        if scale.log:
+            set_scale("symlog", linthresh=scale.unit, linscale=0.4, subs=range(2, 10))
+    ax.update_datalim([(0, 0), (x_scale.top, y_scale.infinity)])
+    ax.margins(0.04, 0.05)
+
+
+def _finish(ax: "Axes", x_name: str, y_name: str) -> None:
+    from matplotlib.ticker import ScalarFormatter
+
+    # Names are the user's text: a pair of dollar signs must not start a formula.
+    ax.set_xlabel(x_name, parse_math=False, usetex=False)
+    ax.set_ylabel(y_name, parse_math=False, usetex=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    for axis in ax.xaxis, ax.yaxis:
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_powerlimits((-4, 7))
