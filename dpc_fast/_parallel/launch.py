@@ -1,13 +1,14 @@
 """Chooses how to start workers, and says what that will cost, leaving the caller's settings be."""
 
+import functools
 import os
+import signal
 import sys
 import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from importlib.machinery import ModuleSpec
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from dpc_fast._parallel import interrupts
 from dpc_fast._parallel.resources import resident_bytes
@@ -62,21 +63,19 @@ def choose_launch() -> Launch:
 def launching(launch: Launch) -> Iterator[None]:
     """Set the process up for starting workers, and put everything back afterwards."""
     import multiprocessing
-    from multiprocessing import resource_tracker
+    from multiprocessing import resource_tracker, spawn
 
     with _lock, ExitStack() as undo:
-        # Starting a process would fix an unset start method, and pass a foreign one to the child.
-        callers_method = multiprocessing.get_start_method(allow_none=True)
-        undo.callback(multiprocessing.set_start_method, callers_method, force=True)
-        multiprocessing.set_start_method(launch.method, force=True)
+        if multiprocessing.get_start_method(allow_none=True) is None:  # Spawning would fix it.
+            undo.callback(multiprocessing.set_start_method, None, force=True)
         if launch.method == "fork":
             # No other thread runs Python, but Python 3.12 also counts idle ones of C libraries.
             undo.enter_context(warnings.catch_warnings())
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
-        elif not launch.imports_main:
-            main = sys.modules["__main__"]
-            undo.callback(setattr, main, "__spec__", getattr(main, "__spec__", None))
-            main.__spec__ = ModuleSpec("__main__", None)  # Children never import this name.
+        else:
+            standard = spawn.get_preparation_data
+            undo.callback(setattr, spawn, "get_preparation_data", standard)
+            spawn.get_preparation_data = functools.partial(_preparation, standard, launch)
         # These two helpers outlive the call, so they start before Ctrl-C is hidden.
         if sys.platform != "win32":
             resource_tracker.ensure_running()
@@ -104,6 +103,27 @@ def may_have_workers() -> bool:
     if importing_main and (process.name == WORKER_NAME or LAUNCHING in os.environ):
         os._exit(UNGUARDED_STATUS)
     return not (process.daemon or importing_main)
+
+
+def _preparation(
+    standard: Callable[[str], dict[str, Any]], launch: Launch, name: str
+) -> dict[str, Any]:
+    """Amend what a new worker reads before it imports anything. No public hook comes that early."""
+    data = standard(name)
+    if name == WORKER_NAME:
+        del data["start_method"]  # It may be a foreign one, or the script may be about to set it.
+        data["ignore_interrupts"] = _IgnoreInterrupts()
+        if not launch.imports_main:
+            data.pop("init_main_from_name", None)
+            data.pop("init_main_from_path", None)
+    return data
+
+
+class _IgnoreInterrupts:
+    """Takes effect when unpickled. Windows and a fork server pass no signal mask on."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return signal.signal, (signal.SIGINT, signal.SIG_IGN)
 
 
 def _main_is_importable() -> bool:

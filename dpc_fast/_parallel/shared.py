@@ -8,14 +8,16 @@ import pickle
 import sys
 import weakref
 from contextlib import suppress
-from multiprocessing.shared_memory import SharedMemory
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from dpc_fast._parallel import interrupts
 from dpc_fast._types import Array
+
+if TYPE_CHECKING:
+    from multiprocessing.shared_memory import SharedMemory
 
 INLINE_BYTES = 1 << 15  # An input this small is quicker to pickle than to give a block.
 
@@ -27,9 +29,12 @@ class Block:
     before, which would be a segfault, and never with a buffer exported, which is a BufferError.
     """
 
-    def __init__(self, memory: SharedMemory) -> None:
-        self.memory = memory
-        self.__array_interface__ = np.asarray(memory.buf).__array_interface__
+    def __init__(self, name: str | None = None, size: int = 0) -> None:
+        """Open the block called `name`, or create one of `size` bytes."""
+        from multiprocessing.shared_memory import SharedMemory
+
+        self.memory = SharedMemory(name, create=name is None, size=size)
+        self.__array_interface__ = np.asarray(self.memory.buf).__array_interface__
 
 
 class Arena:
@@ -44,7 +49,7 @@ class Arena:
         """Return a new shared array, or raise OSError if there is no room for it."""
         size = math.prod(map(int, np.atleast_1d(shape))) * np.dtype(dtype).itemsize
         with interrupts.postponed():
-            block = Block(SharedMemory(create=True, size=max(1, size)))
+            block = Block(size=max(1, size))
             self._named[block.memory.name] = block.memory
             weakref.finalize(block, self._free, block.memory.name)
         if sys.platform == "linux":
@@ -86,7 +91,7 @@ class Arena:
             self._interrupted = True
 
 
-def _unlink(memory: SharedMemory) -> None:
+def _unlink(memory: "SharedMemory") -> None:
     with suppress(FileNotFoundError):  # Someone has cleaned /dev/shm.
         memory.unlink()
 
@@ -135,7 +140,7 @@ def attach(name: str) -> Array:
     """In a worker, return a block's bytes. It is mapped only once while any view of it lives."""
     block = _attached.get(name)
     if block is None:
-        block = _attached[name] = Block(SharedMemory(name))
+        block = _attached[name] = Block(name)
     return np.asarray(block)
 
 

@@ -11,11 +11,11 @@ import numpy as np
 from dpc_fast._parallel import schedule
 from dpc_fast._parallel.progress import Progress
 from dpc_fast._parallel.records import StageRecord
+from dpc_fast._parallel.shared import Arena, Parcel
 from dpc_fast._types import Floats
 
 if TYPE_CHECKING:
     from dpc_fast._parallel.pool import WatchedPool
-    from dpc_fast._parallel.shared import Arena
 
 TRUSTED_SECONDS = 0.02  # of measured work, after which its pace corrects the estimates
 
@@ -59,8 +59,7 @@ class Stage:
         self.tasks_left -= 1
         self.progress.show(self._estimated_so_far / self._total)
 
-    def run_rest_on(self, pool: "WatchedPool", arena: "Arena") -> None:
-        from dpc_fast._parallel.shared import Parcel
+    def run_rest_on(self, pool: "WatchedPool", arena: Arena) -> None:
         from dpc_fast._parallel.worker import Board, take_turns
 
         n, rest = self.tasks_left, slice(-self.tasks_left, None)

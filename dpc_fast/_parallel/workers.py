@@ -15,12 +15,12 @@ from dpc_fast._parallel import blas, interrupts, launch
 from dpc_fast._parallel.progress import Progress
 from dpc_fast._parallel.records import record
 from dpc_fast._parallel.resources import usable_cores
+from dpc_fast._parallel.shared import Arena
 from dpc_fast._parallel.stage import NoRoom, Stage
 from dpc_fast._types import Array
 
-if TYPE_CHECKING:  # These import multiprocessing, which a small job never needs.
+if TYPE_CHECKING:  # It imports multiprocessing, which a small job never needs.
     from dpc_fast._parallel.pool import WatchedPool
-    from dpc_fast._parallel.shared import Arena
 
 FORCE_POOL = False  # For tests: run every stage on `n_jobs` workers, whatever the work or cores.
 PAYBACK = 2.5  # A pool must promise to save its cost this many times, since estimates are rough.
@@ -33,11 +33,10 @@ Task = TypeVar("Task")
 class Workers:
     """Up to `n_jobs` processes for the length of a `with` block."""
 
-    _arena: "Arena"
-
     def __init__(self, n_jobs: int | None = None, progress: bool = False) -> None:
         self.count = _count_workers(n_jobs)
         self._progress = progress
+        self._arena = Arena()
         self._pool: WatchedPool | None = None
 
     def __enter__(self) -> "Workers":
@@ -45,10 +44,13 @@ class Workers:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        try:
-            self._stop_pool()
-        finally:
-            blas.one_thread.release()
+        with interrupts.postponed():
+            try:
+                self._stop_pool()
+            finally:
+                self._arena.close()
+                blas.one_thread.release()
+        self._arena.raise_missed_interrupt()
 
     def expect(self, seconds: float) -> None:
         """Start the pool now, or a larger one, if `seconds` of one-core work would repay it."""
@@ -115,8 +117,7 @@ class Workers:
         This is asked before every task. So the caller works while spawned workers are still
         importing, and a stage that proves slower than its estimate gets a pool after all.
         """
-        if self._pool:
-            self._arena.raise_missed_interrupt()
+        self._arena.raise_missed_interrupt()
         seconds = work.seconds_left()
         if not FORCE_POOL and (work.tasks_left == 1 or seconds < SMALLEST_POOLED_STAGE):
             return None
@@ -126,28 +127,22 @@ class Workers:
     def _start_pool(self, size: int, how: launch.Launch) -> None:
         try:
             from dpc_fast._parallel.pool import WatchedPool
-            from dpc_fast._parallel.shared import Arena
 
             with interrupts.postponed():
-                if self._pool:
-                    smaller, self._pool = self._pool, None
-                    smaller.stop()
-                else:
-                    self._arena = Arena()
+                self._stop_pool()
                 self._pool = WatchedPool(size, how)
         except (OSError, ImportError) as error:  # no semaphores, or no more processes or files
             self._carry_on_alone(error)
 
     def _stop_pool(self) -> None:
-        if self._pool:
-            with interrupts.postponed(), closing(self._arena):
-                pool, self._pool = self._pool, None
-                pool.stop()
-            self._arena.raise_missed_interrupt()
+        pool, self._pool = self._pool, None
+        if pool:
+            pool.stop()
 
     def _carry_on_alone(self, cause: Exception) -> None:
         self.count = 1
-        self._stop_pool()
+        with interrupts.postponed():
+            self._stop_pool()
         warnings.warn(
             f"carrying on in one process, for want of shared memory or another resource that "
             f"workers need ({cause}); enlarge /dev/shm (in Docker, --shm-size) or use n_jobs=1",
