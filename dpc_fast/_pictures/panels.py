@@ -41,8 +41,9 @@ def draw_decision_graph(
     rows = _visible_rows(np.column_stack([x_scale.position(rho), y_scale.position(delta)]))
     noise = rho[rows] < (rho_min or 0) if clustering is None else clustering.labels[rows] < 0
     size = max(4.0, _dot_area(len(rho)))
-    _dots(ax, rho[rows[noise]], delta[rows[noise]], NOISE, size)
-    _dots(ax, rho[rows[~noise]], delta[rows[~noise]], PLAIN, size)
+    xy = np.column_stack([rho[rows], delta[rows]])
+    _dots(ax, xy[noise], NOISE, size)
+    _dots(ax, xy[~noise], PLAIN, size)
     _mark_centers(ax, rho[centers], delta[centers], colours)
     _mark_infinite(ax, rho.max(), y_scale.infinity, "δ = ∞", side=-1)
 
@@ -66,7 +67,7 @@ def draw_gamma(ax: "Axes", graph: DecisionGraph, centers: Ints, colours: Ints) -
     n = len(ascending)
     ranks = np.unique(np.geomspace(1, n, CURVE_POINTS).round().astype(int))
     ax.plot(ranks[1:], ascending[n - ranks[1:]], color=PLAIN, linewidth=0.8, zorder=1)
-    _dots(ax, ranks, ascending[n - ranks], PLAIN, 7)
+    _dots(ax, np.column_stack([ranks, ascending[n - ranks]]), PLAIN, 7)
 
     order = np.argsort(-gamma[centers], kind="stable")[: np.count_nonzero(gamma[centers])]
     values = gamma[centers[order]]
@@ -84,14 +85,14 @@ def draw_clusters(ax: "Axes", view: View, clustering: Clustering, colours: Ints)
 
     rows = _visible_rows(view.xy)
     labels, size = clustering.labels[rows], _dot_area(len(view.xy))
-    _dots(ax, *view.xy[rows[labels < 0]].T, NOISE, size)
+    _dots(ax, view.xy[rows[labels < 0]], NOISE, size)
     rows, labels = rows[labels >= 0], labels[labels >= 0]
     rgba = to_rgba_array(PALETTE)[colours[labels]]
     if clustering.halo is not None:
         halo = clustering.halo[rows]
-        _dots(ax, *view.xy[rows[halo]].T, 1 - HALO_STRENGTH * (1 - rgba[halo]), size)
+        _dots(ax, view.xy[rows[halo]], 1 - HALO_STRENGTH * (1 - rgba[halo]), size)
         rows, rgba = rows[~halo], rgba[~halo]
-    _dots(ax, *view.xy[rows].T, rgba, size)
+    _dots(ax, view.xy[rows], rgba, size)
 
     x, y = view.xy[clustering.centers].T
     area = float(np.clip(800 / max(1, len(x)), 3, 16))
@@ -126,10 +127,10 @@ def _dot_area(n: int) -> float:
     return float(np.clip(400 / np.sqrt(n), 0.9, 24))
 
 
-def _dots(ax: "Axes", x: Array, y: Array, colour: str | Floats, area: float) -> None:
-    if len(x):
+def _dots(ax: "Axes", xy: Array, colour: str | Floats, area: float) -> None:
+    if len(xy):
         # As vectors, a large cloud would make a PDF that takes minutes to open.
-        ax.scatter(x, y, s=area, c=colour, linewidths=0, rasterized=len(x) > 10_000)
+        ax.scatter(xy[:, 0], xy[:, 1], s=area, c=colour, linewidths=0, rasterized=len(xy) > 10_000)
 
 
 def _draw_thresholds(

@@ -91,10 +91,10 @@ function clusterSizes(labels, k, rhoMin) {
   });
   const split = tally.edges.findIndex((edge) => edge >= least) - 1;
   let exact = true;
-  for (let entry = 0; entry < tally.count.length; entry++) {
+  for (let entry = 0; entry < tally.size.length; entry++) {
     const label = labels[tally.anchor[entry]];
     if (label < 0) continue;
-    sizes[label] += tally.count[entry] * shares[tally.level[entry]];
+    sizes[label] += tally.size[entry] * shares[tally.level[entry]];
     if (tally.level[entry] === split && tally.edges[split + 1] !== least) exact = false;
   }
   return { sizes: sizes.map((size) => Math.max(1, Math.round(size))), exact };

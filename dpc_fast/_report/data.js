@@ -19,7 +19,7 @@ const tally = data.tally && {
   edges: data.tally.edges,
   anchor: unpack(data.tally.anchor, Uint16Array),
   level: unpack(data.tally.level, Uint16Array),
-  count: unpack(data.tally.count, Int32Array),
+  size: unpack(data.tally.size, Int32Array),
 };
 const firstSettings = {
   rule: data.start.rule, // "delta", "count", or "given" for the automatic choice

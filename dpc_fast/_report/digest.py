@@ -32,9 +32,9 @@ class Shelf(NamedTuple):
 
 
 class Digest(NamedTuple):
-    rows: Ints  # the rows kept, each after its parent; those that may be centers in density order
+    rows: Ints  # the rows kept: the plausible centers in density order, then the others
     parent: Ints  # for each, a position in `rows`; the first is its own parent
-    plausible: Bools  # whether it may be a center
+    plausible: int  # how many of them, from the first, may be centers
     sampled: Bools  # whether it is in the random sample
     shelves: list[Shelf]
     tally: Tally | None  # None if every row is kept
@@ -56,7 +56,7 @@ def digest(graph: DecisionGraph, centers: Ints, rho_min: float) -> Digest:
     parent = anchor_of[graph.dependent[rows]]
     parent[0] = 0
     tally = None if n <= MOST_POINTS else count_members(anchor_of, graph.rho, rho_min)
-    return Digest(rows, parent, plausible[rows], sampled[rows], shelves, tally)
+    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally)
 
 
 def _plausible_centers(graph: DecisionGraph, rho_min: float) -> tuple[Bools, list[Shelf]]:

@@ -21,6 +21,7 @@ from dpc_fast._pictures import colours
 from dpc_fast._pictures.scales import graph_scales
 from dpc_fast._pictures.view import View, flat_view, fractions, printable
 from dpc_fast._report.digest import MOST_CENTERS, Digest, digest
+from dpc_fast._report.tally import Tally
 from dpc_fast._types import Array, Ints
 
 SCRIPTS = ("data.js", "cut.js", "colours.js", "chart.js", "panels.js", "page.js")
@@ -86,7 +87,7 @@ def _first_cut(
         return start | {"rule": "delta", "deltaMin": _spell(delta_min)}
     if k == 0 or _are_the_best(graph, centers, rho_min):
         return start | {"rule": "count"}
-    given = np.isin(kept.rows, centers) & kept.plausible
+    given = np.isin(kept.rows[: kept.plausible], centers)
     complete = np.count_nonzero(given) == k
     return start | {"rule": "given", "centers": _pack(given, "u1") if complete else None}
 
@@ -96,24 +97,26 @@ def _are_the_best(graph: DecisionGraph, centers: Ints, rho_min: float) -> bool:
 
 
 def _describe_points(graph: DecisionGraph, kept: Digest) -> dict[str, object]:
-    tally = kept.tally
     return {
         "rho": _pack(graph.rho[kept.rows], "f8"),
         "delta": _pack(graph.delta[kept.rows], "f8"),
         "parent": _pack(kept.parent, "i4"),
         "sampled": _pack(kept.sampled, "u1"),
-        "plausible": int(np.count_nonzero(kept.plausible)),
+        "plausible": kept.plausible,
         "shelves": [
             shelf._asdict() | {"last": int(np.argmax(kept.rows == shelf.last))}
             for shelf in kept.shelves
         ],
-        "tally": tally
-        and {
-            "edges": tally.edges.tolist(),
-            "anchor": _pack(tally.anchor, "u2"),
-            "level": _pack(tally.level, "u2"),
-            "count": _pack(tally.count, "i4"),
-        },
+        "tally": None if kept.tally is None else _describe_tally(kept.tally),
+    }
+
+
+def _describe_tally(tally: Tally) -> dict[str, object]:
+    return {
+        "edges": tally.edges.tolist(),
+        "anchor": _pack(tally.anchor, "u2"),
+        "level": _pack(tally.level, "u2"),
+        "size": _pack(tally.size, "i4"),
     }
 
 

@@ -13,7 +13,7 @@ MOST_ENTRIES = 200_000
 
 
 class Tally(NamedTuple):
-    """`count[i]` points under `anchor[i]` have a rho from `edges[level[i]]` up to the next edge.
+    """`size[i]` points under `anchor[i]` have a rho from `edges[level[i]]` up to the next edge.
 
     Sizes are exact for a rho_min on an edge, so the edges are the numbers that people type.
     """
@@ -21,7 +21,7 @@ class Tally(NamedTuple):
     edges: Floats  # from the least rho to just above the greatest
     anchor: Ints
     level: Ints
-    count: Ints
+    size: Ints
 
 
 def count_members(anchor_of: Ints, rho: Array, rho_min: float) -> Tally:

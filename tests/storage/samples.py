@@ -1,0 +1,69 @@
+"""Small graphs of every kind, and ways to take a saved one apart and put it together wrongly."""
+
+import io
+import zipfile
+
+import numpy as np
+
+from dpc_fast import decision_graph
+
+FIELDS = ["d_cut", "algorithm", "epsilon", "kernel", "metric"]
+ARRAYS = ["rho", "delta", "dependent", "_points", "_weights", "_picks"]
+KINDS = {
+    "exact": {},
+    "approx": {"algorithm": "approx"},
+    "s-approx": {"algorithm": "s-approx", "epsilon": 0.75},
+    "weighted": {"weights": True},
+    "weighted-s-approx": {"algorithm": "s-approx", "weights": True},
+    "gaussian": {"kernel": "gaussian"},
+    "haversine": {"metric": "haversine"},
+    "cosine": {"metric": "cosine"},
+    "precomputed": {"metric": "precomputed"},
+}
+
+
+def sample_graph(kind, n=40, seed=0):
+    """Integer coordinates, so that there are duplicates and ties."""
+    rng = np.random.default_rng(seed)
+    points = rng.integers(1, 6, (n, 2)) + 20.0 * rng.integers(0, 2, (n, 2))
+    options = dict(KINDS[kind])
+    if options.get("weights"):
+        options["weights"] = np.append(rng.integers(0, 4, n - 1) / 3, 1)
+    if kind == "precomputed":
+        points = np.abs(points[:, None] - points).sum(axis=2)
+    return decision_graph(points, {"haversine": 300, "cosine": 0.01}.get(kind, 2.5), **options)
+
+
+def assert_same_graph(actual, expected):
+    for name in FIELDS:
+        assert getattr(actual, name) == getattr(expected, name)
+        assert type(getattr(actual, name)) is type(getattr(expected, name))
+    for name in ARRAYS:
+        np.testing.assert_array_equal(getattr(actual, name), getattr(expected, name), strict=True)
+
+
+def npy(array):
+    buffer = io.BytesIO()
+    np.save(buffer, array)
+    return buffer.getvalue()
+
+
+def unpack(content):
+    with np.load(io.BytesIO(content)) as members:
+        return dict(members)
+
+
+def pack(members, compression=zipfile.ZIP_STORED):
+    """A sound zip, with right checksums, of arrays or of raw bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, value in members.items():
+            content = value if type(value) is bytes else npy(value)
+            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), content, compression)
+    return buffer.getvalue()
+
+
+def relisted(members):
+    """Bring the list of contents up to date, so that a check behind it is reached."""
+    names = [name for name in members if name not in ("dpc_graph_version", "contents")]
+    return members | {"contents": np.array(names)}
