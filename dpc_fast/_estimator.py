@@ -9,13 +9,12 @@ from dpc_fast import _validation as check
 from dpc_fast._algorithms.neighbours import nearest_within
 from dpc_fast._api import check_options, decision_graph
 from dpc_fast._auto.d_cut import estimate_d_cut
+from dpc_fast._auto.neighbours import nearest_columns
 from dpc_fast._conventions import Estimator, check_shape
 from dpc_fast._graph import DecisionGraph
 from dpc_fast._metrics import get_metric
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Array, Bools, Floats, Ints
-
-MATRIX_BLOCK_ENTRIES = 1 << 20
 
 
 class DensityPeaks(Estimator):
@@ -143,11 +142,11 @@ class DensityPeaks(Estimator):
         """
         self._check_can_predict(X)
         graph = self.graph_
-        queries = check._as_table(X, "X") if graph._points is None else check.as_points(X)
+        queries = _as_distances(X) if graph._points is None else check.as_points(X)
         self._check_column_count(queries.shape[1])
         rows = np.arange(len(graph.rho)) if graph._weights is None else graph._weights.nonzero()[0]
         if graph._points is None:
-            nearest = _nearest_columns(queries, rows, graph.d_cut)
+            nearest = nearest_columns(queries, np.arange(len(queries)), rows, graph.d_cut)
         else:
             metric = get_metric(graph.metric)
             fitted, queries = metric.embed(graph._points[rows]), metric.embed(queries)
@@ -182,18 +181,12 @@ class DensityPeaks(Estimator):
         return d_cut, self.kernel or (kernel if self.algorithm == "exact" else "cutoff")
 
 
-def _nearest_columns(distances: Array, columns: Ints, d_cut: float) -> Ints:
-    """Return the position in `columns` of each row's least distance below `d_cut`, or -1."""
-    nearest = np.empty(len(distances), np.intp)
-    step = max(1, MATRIX_BLOCK_ENTRIES // len(columns))
-    for start in range(0, len(distances), step):
-        block = distances[start : start + step].astype(np.float64)
-        if len(bad := np.argwhere(~(np.isfinite(block) & (block >= 0)))):
-            row, column = bad[0]
-            raise ValueError(
-                f"X has {block[row, column]} in row {start + row}, column {column}; "
-                f"distances must not be NaN, infinite or negative"
-            )
-        block = block[:, columns]
-        nearest[start : start + step] = np.where(block.min(1) < d_cut, block.argmin(1), -1)
-    return nearest
+def _as_distances(X: ArrayLike) -> Array:
+    table = check._as_table(X, "X")
+    if not 0 <= table.min() <= table.max() < np.inf:
+        row, column = np.argwhere(~(np.isfinite(table) & (table >= 0)))[0]
+        raise ValueError(
+            f"X has {table[row, column]} in row {row}, column {column}; "
+            f"distances must not be NaN, infinite or negative"
+        )
+    return table

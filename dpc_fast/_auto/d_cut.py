@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._auto.sample import draw_sample
+from dpc_fast._auto.sample import FEW_POINTS, draw_sample
 from dpc_fast._kernels.distance import squared_distance_table
 from dpc_fast._metrics import get_metric
-from dpc_fast._types import Array, Floats
+from dpc_fast._types import Array, Floats, Ints
 from dpc_fast._validation import SMALLEST
 
-SAMPLE_SIZE = 1500
-USUAL_FRACTION = 0.02
-MOST_GAUSSIAN_POINTS = 10_000
+SAMPLE_SIZE = 2000  # Of its two million pairs, a thousand are neighbours at a million points.
+MOST_GAUSSIAN_POINTS = 10_000  # Above this, counts are fine enough, and far quicker.
+JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
 
 class Estimate(NamedTuple):
@@ -22,19 +22,45 @@ class Estimate(NamedTuple):
 
 
 def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate:
+    """Choose the `d_cut` at which each of m distinct points has sqrt(m) / 2 neighbours on average.
+
+    That is the usual 1 to 2% from 625 to 2,500 points, and 500 neighbours at a million. Copies of
+    a point are not its neighbours, so ties cannot make the result zero.
+    """
     rows, mass, population = draw_sample(data, metric, weights, SAMPLE_SIZE)
     kernel = "gaussian" if population <= MOST_GAUSSIAN_POINTS else "cutoff"
     if population == 1:
         return Estimate(1.0, kernel)
-    space = get_metric(metric)
+    pairs = np.triu(np.ones((len(rows), len(rows)), bool), 1)
+    separation = _separations(data, metric, rows)[pairs]
+    mass = mass / mass.max()
+    fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
+    quantiles = _low_quantiles(
+        separation, np.outer(mass, mass)[pairs], fraction / np.array([16, 4, 1])
+    )
+    inner, middle, outer = (max(SMALLEST, get_metric(metric).one_distance(q)) for q in quantiles)
+    # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
+    # and a half times the growth, in logarithms, that the previous fourfold count needed.
+    d_cut = min(outer, middle * min(middle / inner, 1e100) ** 1.5)
+    return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
+
+
+def _separations(data: Array, metric: str, rows: Ints) -> Floats:
+    """Return the table of what `Metric.distance` turns into distances."""
     if metric == "precomputed":
-        table = data[np.ix_(rows, rows)].astype(float)
-    else:
-        coords = space.embed(data[rows]).T
-        table = squared_distance_table(coords, coords)
-    i, j = np.triu_indices(len(rows), 1)
-    order = np.argsort(table[i, j])
-    share = np.cumsum((mass[i] * mass[j])[order])
-    fraction = min(USUAL_FRACTION, 1 / math.sqrt(population))
-    pair = order[np.searchsorted(share, fraction * share[-1])]
-    return Estimate(max(SMALLEST, space.one_distance(table[i[pair], j[pair]]) * 1.0001), kernel)
+        return data[np.ix_(rows, rows)].astype(np.float64)
+    coords = np.ascontiguousarray(get_metric(metric).embed(data[rows]).T)
+    return squared_distance_table(coords, coords)
+
+
+def _low_quantiles(values: Floats, weights: Floats, fractions: Floats) -> list[float]:
+    """Return weighted quantiles, sorting only as many of the least values as they need."""
+    targets = fractions * weights.sum()
+    count = math.ceil(2 * fractions.max() * len(values)) + 1
+    while True:
+        least = values.argpartition(min(count, len(values) - 1))[:count]
+        least = least[values[least].argsort()]
+        places = np.searchsorted(weights[least].cumsum(), targets)
+        if places.max() < len(least):
+            return list(map(float, values[least[places]]))
+        count *= 4

@@ -13,10 +13,12 @@ from dpc_fast._algorithms.precomputed import _row_blocks
 from dpc_fast._metrics import get_metric
 from dpc_fast._types import Array, Floats, Ints
 
+FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
+
 
 class Sample(NamedTuple):
     rows: Ints
-    mass: Floats  # the weight that each sampled point stands for, at most 1
+    mass: Floats  # the weight that each sampled point stands for
     population: int  # how many distinct points have a positive weight
 
 
@@ -33,7 +35,7 @@ def draw_sample(data: Array, metric: str, weights: Floats | None, size: int) -> 
         bar = np.partition(priority, -size - 1)[-size - 1]
         kept = np.flatnonzero(priority > bar)
         rows, mass = rows[kept], np.maximum(mass[kept], bar)
-    return Sample(rows, mass / mass.max(), population)
+    return Sample(rows, mass, population)
 
 
 def _distinct_points(data: Array, metric: str, weights: Floats | None) -> tuple[Ints, Floats]:

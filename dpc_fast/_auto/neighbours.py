@@ -1,0 +1,90 @@
+"""The nearest neighbours of each sampled point, among the sampled points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._algorithms.build_tree import build_tree
+from dpc_fast._algorithms.tasks import even_tasks
+from dpc_fast._kernels.distance import sum_of_squares
+from dpc_fast._parallel import Workers
+from dpc_fast._types import Array, Floats, Ints
+from dpc_fast._validation import SMALLEST
+
+GROUP_SIZE = 32
+SECONDS_PER_PAIR = 4e-9
+
+
+class Neighbours(NamedTuple):
+    """Row i lists point i itself, then the others from the nearest outwards."""
+
+    index: Ints
+    distance: Floats
+
+
+def neighbours_of_points(points: Floats, k: int, workers: Workers) -> Neighbours:
+    """Find `k` neighbours of each of the distinct `points`."""
+    m, d = points.shape
+    # Each dimension about triples the candidates, until they are all the points.
+    seconds = SECONDS_PER_PAIR * GROUP_SIZE * min(m, k * 3 ** min(d, 10))
+    tree = build_tree(points, np.arange(m), workers)
+    groups = tree.ids.reshape(1 << tree.level_of_size(GROUP_SIZE), -1)
+    found = Neighbours(np.empty((m, k + 1), np.intp), np.empty((m, k + 1)))
+    tasks, costs = even_tasks(len(groups), seconds, workers, len(groups))
+    reads = (groups, np.ascontiguousarray(points.T))
+    workers.run("centers", _search_groups, tasks, costs, reads=reads, writes=(found,))
+    return found
+
+
+def neighbours_in_matrix(matrix: Array, rows: Ints, k: int) -> Neighbours:
+    """Find `k` neighbours of each of `rows`, as positions in `rows`."""
+    found = Neighbours(np.empty((len(rows), k + 1), np.intp), np.empty((len(rows), k + 1)))
+    for members in np.array_split(np.arange(len(rows)), -(-len(rows) // GROUP_SIZE)):
+        table = matrix[rows[members]][:, rows].astype(np.float64)
+        index = _least(table, members, k)
+        _store(found, members, index, np.take_along_axis(table, index, axis=1))
+    return found
+
+
+def _search_groups(task: slice, groups: Ints, coords: Floats, found: Neighbours) -> None:
+    k = found.index.shape[1] - 1
+    for group in groups[task]:
+        members = group[group >= 0]
+        if not len(members):
+            continue
+        # By the triangle inequality, no member has a neighbour beyond `reach` of the middle.
+        middle = np.sort(coords[:, members], axis=1)[:, len(members) // 2, None]
+        squared = sum_of_squares(coords - middle)
+        reach = np.sqrt(np.partition(squared, k)[k]) + 2 * np.sqrt(squared[members].max())
+        candidates = np.flatnonzero(squared <= 1.001 * reach * reach)
+        ours, theirs = coords[:, members] - middle, coords.take(candidates, axis=1) - middle
+        table = (-2 * ours.T) @ theirs
+        table += squared.take(candidates)
+        chosen = _least(table, np.searchsorted(candidates, members), k)
+        # The product only chooses: it cancels too many digits to be a distance.
+        exact = sum_of_squares(theirs.take(chosen, axis=1) - ours[:, :, None])
+        _store(found, members, candidates.take(chosen), np.sqrt(exact))
+
+
+def _least(table: Floats, own_column: Ints, k: int) -> Ints:
+    """Return each row's own column, then the `k` least of its other columns in any order."""
+    table[np.arange(len(table)), own_column] = np.inf
+    return np.column_stack([own_column, table.argpartition(k - 1, axis=1)[:, :k]])
+
+
+def _store(found: Neighbours, members: Ints, index: Ints, distance: Floats) -> None:
+    distance = np.maximum(distance, SMALLEST)  # Logarithms are taken of these.
+    distance[:, 0] = 0
+    order = distance.argsort(axis=1)
+    order += np.arange(0, order.size, order.shape[1])[:, None]
+    found.index[members], found.distance[members] = index.take(order), distance.take(order)
+
+
+def nearest_columns(matrix: Array, rows: Ints, columns: Ints, limit: float) -> Ints:
+    """For each of `rows`, the position in `columns` of its least entry below `limit`, or -1."""
+    nearest = np.empty(len(rows), np.intp)
+    for start in range(0, len(rows), GROUP_SIZE):
+        part = slice(start, start + GROUP_SIZE)
+        table = matrix[rows[part]][:, columns].astype(np.float64)
+        nearest[part] = np.where(table.min(axis=1) < limit, table.argmin(axis=1), -1)
+    return nearest
