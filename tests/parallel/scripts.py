@@ -22,23 +22,9 @@ import numpy as np
 import dpc_fast
 from dpc_fast._parallel import Workers, recording, workers
 from tests.parallel import kernels
-from tests.parallel.scripts import cluster
+from tests.parallel.probes import cluster, shared_files
 workers.FORCE_POOL = True
 """
-
-
-def cluster(n=500):
-    """Check two workers against one process, and return whether the workers were used."""
-    import dpc_fast
-    from dpc_fast._parallel import recording
-
-    points = dpc_fast.random_walk(n)
-    with recording() as stages:
-        graph = dpc_fast.decision_graph(points, 500, n_jobs=2)
-    alone = dpc_fast.decision_graph(points, 500)
-    for name in "rho", "delta", "dependent":
-        assert (getattr(graph, name) == getattr(alone, name)).all(), name
-    return any(stage.pooled for stage in stages)
 
 
 def guarded(body, method=None, top=""):
@@ -86,7 +72,7 @@ class Script:
     def output(self):
         """Return the words that the script prints, which must end well and in silence."""
         output, errors = self.finish()
-        assert (errors, self.process.returncode) == ("", 0)
+        assert (errors, self.process.returncode) == ("", 0), errors
         return output.split()
 
     def kill(self):
@@ -96,12 +82,6 @@ class Script:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         self.process.__exit__(None, None, None)
-
-
-def shared_files(process):
-    """Return the named blocks that `process` has mapped."""
-    lines = Path(f"/proc/{process.pid}/maps").read_text().splitlines()
-    return {Path(line.split()[-1]) for line in lines if line.split()[-1].startswith("/dev/shm/")}
 
 
 def have_ended(processes):

@@ -7,11 +7,11 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from threadpoolctl import threadpool_limits
 
 from dpc_fast._parallel import Workers, launch
 from tests.parallel import kernels
-from tests.parallel.scripts import PATIENCE, PRELUDE, ROOT, cluster, guarded, linux_only
+from tests.parallel.probes import cluster
+from tests.parallel.scripts import PATIENCE, PRELUDE, ROOT, guarded, linux_only
 
 METHODS = multiprocessing.get_all_start_methods()
 IMPORTING_METHODS = [method for method in METHODS if method != "fork"]
@@ -141,13 +141,13 @@ def test_several_threads_at_once(force_pool):
 
 @needs_blas
 def test_blas_has_one_thread_until_the_last_caller_leaves():
-    with threadpool_limits(2, "blas"):
-        before = kernels.blas_threads()
-        first, second = Workers().__enter__(), Workers().__enter__()
-        first.__exit__(None, None, None)
-        assert 1 in kernels.blas_threads()
-        second.__exit__(None, None, None)
-        assert kernels.blas_threads() == before
+    before = kernels.blas_threads()
+    with ThreadPoolExecutor(1) as other_thread:
+        with Workers():
+            last = other_thread.submit(Workers().__enter__).result()
+        assert 1 in other_thread.submit(kernels.blas_threads).result()
+        other_thread.submit(last.__exit__, None, None, None).result()
+    assert kernels.blas_threads() == before
 
 
 @needs_blas

@@ -16,13 +16,12 @@ import pytest
 import dpc_fast
 from dpc_fast._parallel import Workers, shared, stage
 from tests.parallel import kernels
+from tests.parallel.probes import cluster, shared_files
 from tests.parallel.scripts import (
-    cluster,
     guarded,
     have_ended,
     linux_only,
     posix_only,
-    shared_files,
 )
 
 METHODS = multiprocessing.get_all_start_methods()
@@ -196,7 +195,7 @@ def test_two_hundred_calls_leak_nothing(script):
             for _ in range(calls):
                 dpc_fast.decision_graph(points, 500, n_jobs=2)
             print(process.num_fds(), len(process.children()), threading.active_count())
-            print(open("/proc/self/maps").read().count("/dev/shm"), process.memory_info().rss)
+            print(len(shared_files(process)), process.memory_info().rss)
     """
     before, after = np.array(script(guarded(body, "fork")).output(), int).reshape(2, -1)
     assert after[:-1].tolist() == before[:-1].tolist()

@@ -10,7 +10,8 @@ import pytest
 
 from dpc_fast._parallel import Workers, launch, progress, recording, schedule, workers
 from tests.parallel import kernels
-from tests.parallel.scripts import cluster, guarded, posix_only
+from tests.parallel.probes import cluster
+from tests.parallel.scripts import guarded, posix_only
 
 
 @pytest.fixture

@@ -11,7 +11,8 @@ import pytest
 
 from dpc_fast._parallel import Workers, shared
 from tests.parallel import kernels
-from tests.parallel.scripts import linux_only, shared_files
+from tests.parallel.probes import shared_files
+from tests.parallel.scripts import linux_only
 
 pytestmark = pytest.mark.usefixtures("force_pool")
 
