@@ -10,12 +10,14 @@ from dpc_fast._algorithms.problem import Problem
 from dpc_fast._algorithms.s_approx import s_approx_dpc
 from dpc_fast._graph import DecisionGraph
 from dpc_fast._metrics import METRICS
-from dpc_fast._parallel import Workers
+from dpc_fast._parallel import Workers, require_memory
 from dpc_fast._weights import fixed_point
 
 ALGORITHMS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
 KERNELS = ("cutoff", "gaussian")
 LEAST_SECONDS_PER_POINT = 1e-6
+BYTES_PER_POINT = 100  # Measured at the peak of a call, beyond the points that were passed in.
+BYTES_PER_COORDINATE = 24
 
 
 def decision_graph(
@@ -54,6 +56,9 @@ def decision_graph(
     d_cut, epsilon = check.as_d_cut(d_cut), float(epsilon)
     precomputed = metric == "precomputed"
     data = check.as_matrix(points) if precomputed else check.as_points(points)
+    if not precomputed:
+        n_bytes = BYTES_PER_POINT * len(data) + BYTES_PER_COORDINATE * data.size
+        require_memory(n_bytes, f"clustering {len(data):,} points in {data.shape[1]} dimensions")
     row_weights = check.as_weights(weights, len(data))
     space = METRICS[metric]
     problem = Problem(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._types import Array, Floats
+from dpc_fast._types import Floats
 
 
 class Weights(NamedTuple):
@@ -13,10 +13,6 @@ class Weights(NamedTuple):
 
     whole: Floats | None  # None: every row weighs 1
     unit: float
-
-    def to_rho(self, totals: Floats) -> Array:
-        """Scale sums of `whole` back: to a count without weights, and to a float with them."""
-        return totals.astype(np.int64) if self.whole is None else totals * self.unit
 
 
 def fixed_point(weights: Floats | None) -> Weights:

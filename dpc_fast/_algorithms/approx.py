@@ -1,65 +1,72 @@
-"""Approx-DPC (section 4): exact densities, and dependent points from the grid where it can tell."""
+"""Approx-DPC (section 4): exact densities, and dependent points from the grid where it can tell.
+
+Arrays are by slot of the tree.
+"""
 
 import numpy as np
 
+from dpc_fast._algorithms.build_grid import build_grid
 from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import density_order, dependent_points
+from dpc_fast._algorithms.dependent_points import nearest_open, rank_slots
 from dpc_fast._algorithms.distinct import find_distinct
 from dpc_fast._algorithms.local_density import local_density
-from dpc_fast._algorithms.problem import Problem, Solution
-from dpc_fast._kernels.grid import Grid, build_grid
-from dpc_fast._kernels.nearest import NOBODY
+from dpc_fast._algorithms.problem import Problem, Solution, by_row
+from dpc_fast._kernels.tree import Tree
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Ints
+from dpc_fast._types import Floats, Ints
 
 
 def approx_dpc(problem: Problem, workers: Workers) -> Solution:
     distinct = find_distinct(problem.points, problem.embedded)
-    n, limit = len(distinct.rows), problem.limit
     tree = build_tree(problem.points, distinct.rows, workers)
-    grid = build_grid(tree.coords, problem.d_cut)
-    totals = local_density(tree, tree, distinct.weigh(problem.weights.whole), limit, n, workers)
-    order, rank = density_order(totals)
-    rank = workers.share(rank.take(tree.ids))  # From here on, a point is known by its rank.
-    peak, last = cell_peaks(grid, rank, n)
+    cell = build_grid(tree, problem.d_cut, workers)
+    totals = local_density(tree, distinct.weigh(problem.weights.whole), problem.limit, workers)
+    rank = rank_slots(tree, totals, workers)
+    peak, last_rank = cell_peaks(cell, rank)
+    nearest, distance = _dependent_points(problem, tree, rank, peak, last_rank, workers)
+
+    rows = distinct.rows.take(tree.ids)
+    is_peak = np.zeros(len(problem.points), bool)
+    is_peak[rows[rank.take(peak) == rank]] = True
+    del tree, cell, rank, peak, last_rank
+    rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
+    copies, originals = distinct.copies, distinct.rows[distinct.originals]
+    rho[copies], delta[copies] = rho[originals], problem.d_cut
+    dependent[copies] = np.where(is_peak[originals], originals, dependent[originals])
+    return Solution(rho, delta, dependent)
+
+
+def cell_peaks(cell: Ints, rank: Ints) -> tuple[Ints, Ints]:
+    """Return the peak of each slot's cell, and the last rank in that cell."""
+    first, last, peak = rank.copy(), rank.copy(), np.empty_like(cell)
+    np.minimum.at(first, cell, rank)
+    np.maximum.at(last, cell, rank)
+    peaks = np.flatnonzero(rank == first.take(cell))
+    peak[cell.take(peaks)] = peaks
+    return peak.take(cell), last.take(cell)
+
+
+def _dependent_points(
+    problem: Problem, tree: Tree, rank: Ints, peak: Ints, last_rank: Ints, workers: Workers
+) -> tuple[Ints, Floats]:
+    def search(slots: Ints, gate: Ints, limit: float) -> tuple[Ints, Floats]:
+        coords = tree.coords.take(slots, axis=1)
+        return nearest_open(tree, gate, rank, coords, rank.take(slots), limit, workers)
 
     # Rule 1: a point depends on its cell's peak.
-    dependent, delta = peak.copy(), np.full(n, problem.d_cut)
+    dependent, delta = peak.copy(), np.full(len(peak), problem.d_cut)
 
-    # Rule 3: a peak gets its exact dependent, unless rule 2 overrides it below.
-    slots = np.flatnonzero(peak.take(rank) == rank)
-    coords, peaks = tree.coords.take(slots, axis=1), rank.take(slots)
-    nearest, squared = dependent_points(tree, rank, rank, coords, peaks, workers)
+    # Rule 3: a peak gets its exact dependent, unless rule 2 overrides it.
+    peaks = np.flatnonzero(rank.take(peak) == rank)
+    nearest, squared = search(peaks, rank, np.inf)
     dependent[peaks], delta[peaks] = nearest, np.sqrt(squared)
 
-    # Rule 2: the nearest point within d_cut whose whole cell precedes the peak. That is mostly
-    # the exact dependent again, so only the other peaks with a close dependent need a search.
-    close = np.flatnonzero(squared < limit)
-    peaks, nearest = peaks.take(close), nearest.take(close)
-    again = np.flatnonzero(last.take(nearest) > peaks)
-    nearest[again], _ = dependent_points(
-        tree, last.take(rank), rank, coords[:, close[again]], peaks[again], workers, limit
-    )
-    settled = nearest != NOBODY
+    # Rule 2: the nearest point within d_cut whose whole cell precedes the peak. Often that is the
+    # exact dependent, so only the other peaks with a close dependent need a second search.
+    close = squared < problem.limit
+    peaks, nearest = peaks[close], nearest[close]
+    mixed = last_rank.take(nearest) > rank.take(peaks)
+    nearest[mixed], _ = search(peaks[mixed], last_rank, problem.limit)
+    settled = nearest >= 0
     dependent[peaks[settled]], delta[peaks[settled]] = peak[nearest[settled]], problem.d_cut
-
-    row_of_rank = np.append(distinct.rows.take(order), -1)
-    rank = np.empty(n, np.intp)
-    rank[order] = np.arange(n)
-    return Solution(
-        rho=distinct.by_row(problem.to_rho(totals)),
-        delta=distinct.by_row(delta.take(rank), problem.d_cut),
-        dependent=distinct.by_row(
-            row_of_rank.take(dependent.take(rank), mode="clip"),
-            row_of_rank[peak[rank[distinct.originals]]],
-        ),
-    )
-
-
-def cell_peaks(grid: Grid, slot_rank: Ints, n: int) -> tuple[Ints, Ints]:
-    """Return, by rank, the first and the last rank in each point's cell."""
-    ranks = slot_rank.take(grid.members)
-    peak, last = np.empty(n, np.int32), np.empty(n, np.int32)
-    peak[ranks] = np.minimum.reduceat(ranks, grid.starts).repeat(grid.sizes)
-    last[ranks] = np.maximum.reduceat(ranks, grid.starts).repeat(grid.sizes)
-    return peak, last
+    return dependent, delta

@@ -12,12 +12,13 @@ SUBTREE_VALUES = 1 << 17  # slots times dimensions of a subtree that is built in
 SECONDS_PER_VALUE = 5e-9  # for one coordinate on one level
 
 
-def build_tree(points: Floats, rows: Ints, workers: Workers, leaf_size: int | None = None) -> Tree:
+def build_tree(points: Floats, rows: Ints, workers: Workers, leaf_factor: int = 1) -> Tree:
     """Index `points[rows]`. A point's id in the tree is its position in `rows`."""
     n, d = len(rows), points.shape[1]
-    n_leaves = 1 << kernels.level_of_size(n, leaf_size or LEAF_SIZE)
+    n_leaves = 1 << kernels.level_of_size(n, LEAF_SIZE * leaf_factor)
     n_slots = -(-n // n_leaves) * n_leaves
     tree = Tree(
+        n_points=n,
         coords=workers.empty((d, n_slots), np.float64),
         ids=workers.empty(n_slots, np.int32),
         low=workers.empty((d, 2 * n_leaves), np.float64),

@@ -5,41 +5,49 @@ import numpy as np
 from dpc_fast._algorithms.tasks import even_tasks
 from dpc_fast._kernels import nearest
 from dpc_fast._kernels.sorting import sort_rows
-from dpc_fast._kernels.tree import Tree, reduce_nodes
+from dpc_fast._kernels.tree import Tree
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Floats, Ints
+from dpc_fast._types import Array, Floats, Ints
 
-BLOCK_SIZE = 64
+BLOCK_SIZE = 96
 TASK_QUERIES = 1 << 14
+SECONDS_PER_VALUE = 3e-7  # for one coordinate of one query
 
 
-def density_order(totals: Floats) -> tuple[Ints, Ints]:
-    """Given densities listed in tie-breaking order, return (the order, each point's rank in it)."""
-    order, _ = sort_rows([-totals], len(totals))
+def density_order(densities: Array) -> Ints:
+    """Return each point's rank in density order, given densities in the order that breaks ties."""
+    order, _ = sort_rows([-densities], len(densities))
     rank = np.empty(len(order), np.int32)
     rank[order] = np.arange(len(order), dtype=np.int32)
-    return order, rank
+    return rank
 
 
-def dependent_points(
-    tree: Tree,
-    gate: Ints,
-    rank: Ints,
-    coords: Floats,
-    keys: Ints,
-    workers: Workers,
-    limit: float = np.inf,
+def rank_slots(tree: Tree, densities: Array, workers: Workers) -> Ints:
+    """`density_order` by slot, for a tree whose ids break ties."""
+    by_id = np.empty(tree.n_points, densities.dtype)
+    by_id[tree.ids] = densities
+    return workers.share(density_order(by_id).take(tree.ids))
+
+
+def dependent_points(tree: Tree, rank: Ints, workers: Workers) -> tuple[Ints, Floats]:
+    """Return, for each slot, the nearest slot of lower rank (or -1) and its squared distance."""
+    return nearest_open(tree, rank, rank, tree.coords, rank, np.inf, workers)
+
+
+def nearest_open(
+    tree: Tree, gate: Ints, rank: Ints, coords: Floats, keys: Ints, limit: float, workers: Workers
 ) -> tuple[Ints, Floats]:
-    """Find each query's nearest slot whose gate is below its key, within `limit`.
+    """For each query, find the nearest slot within `limit` whose gate is below the query's key.
 
-    Returns that slot's rank, or `nearest.NOBODY`, and its squared distance.
+    Ties go to the lowest rank. Returns the slot, or -1, and its squared distance.
     """
     d, n = coords.shape
-    n_blocks = 1 << tree.level_of_size(BLOCK_SIZE)
-    packed = reduce_nodes(np.minimum, gate.astype(np.int64) << 32 | np.arange(len(gate)), n_blocks)
-    priorities = nearest.Priorities(gate, rank, packed & 0xFFFFFFFF, (packed >> 32).astype(np.int32))
-    tasks, seconds = even_tasks(n, 3e-7 * d, workers, TASK_QUERIES)
+    # Boxes prune less in more dimensions, where larger blocks keep the work in matrix products.
+    n_blocks = 1 << tree.level_of_size(BLOCK_SIZE * min(8, max(1, d / 3)))
+    tasks, seconds = even_tasks(
+        n, SECONDS_PER_VALUE * min(d, 16) * max(1, d / 8), workers, TASK_QUERIES
+    )
     found = workers.empty(n, np.int32), workers.empty(n, np.float64)
-    reads = (tree, priorities, coords, keys, limit)
-    workers.run("dependent", nearest.nearest_open, tasks, seconds, reads=reads, writes=found)
+    reads = (tree, nearest.prioritise(gate, rank, n_blocks), coords, keys, limit)
+    workers.run("dependent", nearest.search, tasks, seconds, reads=reads, writes=found)
     return found

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._kernels.sorting import sort_rows
-from dpc_fast._types import Array, Floats, Ints
+from dpc_fast._types import Floats, Ints
 
 
 class Distinct(NamedTuple):
@@ -25,13 +25,6 @@ class Distinct(NamedTuple):
         np.add.at(totals, self.originals, 1.0 if weights is None else weights.take(self.copies))
         return totals
 
-    def by_row(self, values: Array, of_copies: Array | float | None = None) -> Array:
-        """Spread values of the distinct points over the rows. Copies share them unless given."""
-        spread = np.empty(len(self.rows) + len(self.copies), values.dtype)
-        spread[self.rows] = values
-        spread[self.copies] = values.take(self.originals) if of_copies is None else of_copies
-        return spread
-
 
 def find_distinct(points: Floats, embedded: Floats) -> Distinct:
     """Points are copies if their embeddings are equal; ties go by the coordinates as given."""
@@ -40,7 +33,7 @@ def find_distinct(points: Floats, embedded: Floats) -> Distinct:
         later = np.flatnonzero(~first)
         rows = order[first] if len(later) else order
         return Distinct(rows, order.take(later), later - np.arange(1, len(later) + 1))
-    regrouped, first = sort_rows((column.take(order) for column in embedded.T), len(points))
+    regrouped, first = sort_rows(embedded.take(order, axis=0).T, len(points))
     leaders = regrouped[first]
     kept = np.sort(leaders)
     originals = np.searchsorted(kept, leaders.take(np.cumsum(first)[~first] - 1))

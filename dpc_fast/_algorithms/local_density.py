@@ -1,93 +1,72 @@
-"""The density stage: estimates each group's cost, then runs the joint range searches."""
+"""The density stage. Results are sums of whole-number weights, by slot of the queries' tree."""
 
 import warnings
 
 import numpy as np
 
-from dpc_fast._algorithms.tasks import equal_tasks
-from dpc_fast._kernels import density, gaussian, range_search
+from dpc_fast._algorithms.range_costs import Scan, range_tasks
+from dpc_fast._kernels import density, gaussian
 from dpc_fast._kernels.tree import Tree, reduce_nodes
 from dpc_fast._metrics import Metric
 from dpc_fast._parallel import Workers
+from dpc_fast._parallel.adding import add_result
 from dpc_fast._types import Floats
 
-GROUP_SIZE = 128
-TASK_VALUES = 1 << 16  # queries times dimensions
-SAMPLED_GROUPS = 64
-SECONDS_PER_PAIR = 0.5e-9
-GAUSSIAN_SLOWDOWN = 20
 LONG_JOB_SECONDS = 60
 
 
-def local_density(
-    queries: Tree, tree: Tree, weights: Floats | None, limit: float, n: int, workers: Workers
+def local_density(tree: Tree, weights: Floats | None, limit: float, workers: Workers) -> Floats:
+    """Return the weight within `limit` of each of the tree's own points."""
+    tasks, seconds = range_tasks(tree, tree, limit, Scan.PAIRS_ONCE, workers)
+    _announce(seconds, workers)
+    mass = _weigh(tree, weights)
+    by_leaf = workers.empty((tree.n_leaves, tree.node_size(tree.depth)), mass.of_slot.dtype)
+    by_leaf[...] = 0
+    reads = (density.count_pairs, tree, mass, limit)
+    workers.run("density", add_result, tasks, seconds, reads=reads, writes=(by_leaf,))
+    return by_leaf.ravel()
+
+
+def density_at(
+    queries: Tree, tree: Tree, weights: Floats | None, limit: float, workers: Workers
 ) -> Floats:
-    """Return, for each of the `n` queries, the weight of `tree`'s points within `limit`."""
-    of_slot = _weigh_slots(tree, weights)
-    of_node = reduce_nodes(np.add, of_slot, tree.n_leaves) if of_slot.dtype == np.float64 else reduce_nodes(np.add, of_slot.astype(float), tree.n_leaves)
-    tasks, seconds = range_tasks(queries, tree, limit, workers, skips_enclosed=True)
-    _warn_if_long(seconds.sum() / workers.count)
-    workers.expect(2 * seconds.sum())  # Dependent points take about as long again.
-    totals = workers.empty(n, np.float64)
-    reads = (queries, tree, density.Mass(of_slot, of_node), limit)
+    """Return the weight of `tree`'s points within `limit` of each of the queries."""
+    tasks, seconds = range_tasks(queries, tree, limit, Scan.COUNT, workers)
+    _announce(seconds, workers)
+    totals = workers.empty(len(queries.ids), np.float64)
+    reads = (queries, tree, _weigh(tree, weights), limit)
     workers.run("density", density.count_within, tasks, seconds, reads=reads, writes=(totals,))
     return totals
 
 
 def gaussian_density(
-    tree: Tree, weights: Floats | None, d_cut: float, metric: Metric, n: int, workers: Workers
+    tree: Tree, weights: Floats | None, d_cut: float, metric: Metric, workers: Workers
 ) -> Floats:
-    """Return the Gaussian sum at each of the tree's `n` points."""
+    """Return the Gaussian sum at each of the tree's points."""
     limit = metric.limit(gaussian.REACH * d_cut)
-    tasks, seconds = range_tasks(tree, tree, limit, workers, slowdown=GAUSSIAN_SLOWDOWN)
-    _warn_if_long(seconds.sum() / workers.count)
-    totals = workers.empty(n, np.float64)
+    tasks, seconds = range_tasks(tree, tree, limit, Scan.EVERY_DISTANCE, workers)
+    _announce(seconds, workers)
+    totals = workers.empty(len(tree.ids), np.float64)
     bell = gaussian.Bell(d_cut, metric.distance, metric.one_distance)
-    reads = (tree, _weigh_slots(tree, weights).astype(np.float64), limit, bell)
+    reads = (tree, _weigh(tree, weights).of_slot.astype(np.float64), limit, bell)
     workers.run("density", gaussian.sum_gaussian, tasks, seconds, reads=reads, writes=(totals,))
     return totals
 
 
-def range_tasks(
-    queries: Tree,
-    tree: Tree,
-    limit: float,
-    workers: Workers,
-    *,
-    skips_enclosed: bool = False,
-    slowdown: float = 1,
-) -> tuple[list[slice], Floats]:
-    """Cut the groups into tasks. A group costs its size times its candidates, as in section 4.5.
-
-    Candidates are counted for an even sample of the groups; neighbours in the tree are alike.
-    """
-    d = len(tree.coords)
-    level = queries.level_of_size(GROUP_SIZE)
-    n_groups, size = 1 << level, queries.node_size(level)
-    stride = max(1, min(16, n_groups // SAMPLED_GROUPS), n_groups // (16 * SAMPLED_GROUPS))
-    sample = range_search.groups_of(queries, slice(n_groups + stride // 2, 2 * n_groups, stride))
-    leaves = np.zeros(n_groups // stride)
-    settle = (lambda group, node, farthest: farthest < limit) if skips_enclosed else None
-    for group, _ in range_search.leaves_in_reach(tree, sample, limit, settle):
-        leaves += np.bincount(group, minlength=len(leaves))
-    candidates = leaves.repeat(stride) * tree.node_size(tree.depth)
-    seconds = SECONDS_PER_PAIR * (slowdown * size + 10 * d) * (candidates + 100)
-    return equal_tasks(seconds, workers, TASK_VALUES // (d * size), first=n_groups)
+def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:
+    total = tree.n_points if weights is None else weights.sum()
+    of_slot = (tree.ids >= 0).astype(np.float32 if total <= density.FLOAT32_TOTAL else np.float64)
+    if weights is not None:
+        of_slot *= weights.take(tree.ids)
+    return density.Mass(of_slot, reduce_nodes(np.add, of_slot, tree.n_leaves))
 
 
-def _weigh_slots(tree: Tree, weights: Floats | None) -> Floats:
-    is_original = tree.ids >= 0
-    if weights is None:
-        return is_original.astype(np.float32)
-    # float32 holds whole numbers up to 2**24, and a tile's total is at most the grand total.
-    exact_type = np.float32 if weights.sum() <= 2**24 else np.float64
-    return weights.astype(exact_type).take(tree.ids) * is_original
-
-
-def _warn_if_long(seconds: float) -> None:
-    if seconds > LONG_JOB_SECONDS:
+def _announce(seconds: Floats, workers: Workers) -> None:
+    """Warn of a very long job, and start the pool if this stage and the next will repay it."""
+    if (wait := seconds.sum() / workers.count) > LONG_JOB_SECONDS:
         warnings.warn(
-            f"d_cut is so large that the densities may take about {seconds / 60:.0f} min; "
-            f"try a smaller d_cut, or S-Approx-DPC (algorithm='s-approx')",
+            f"d_cut gives each point so many candidate neighbours that the densities may take "
+            f"{wait / 60:.0f} min; try a smaller d_cut, or S-Approx-DPC (algorithm='s-approx')",
             stacklevel=5,
         )
+    workers.expect(2 * seconds.sum())

@@ -3,9 +3,9 @@
 import numpy as np
 
 from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import density_order, dependent_points
+from dpc_fast._algorithms.dependent_points import density_order, nearest_open
 from dpc_fast._algorithms.distinct import find_distinct
-from dpc_fast._algorithms.local_density import range_tasks
+from dpc_fast._algorithms.range_costs import Scan, range_tasks
 from dpc_fast._kernels import border
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._kernels.tree import reduce_nodes
@@ -20,10 +20,10 @@ def nearest_within(
     """Return the row of each query's nearest point within `d_cut`, or -1. Ties: by coordinates."""
     rows = find_distinct(points, points).rows
     tree = build_tree(points, rows, workers)
-    rank = tree.ids % np.int32(len(rows))
-    keys = np.full(len(queries), len(rows), np.int32)  # Every point is open to every query.
-    nearest, _ = dependent_points(tree, rank, rank, queries.T, keys, workers, metric.limit(d_cut))
-    return np.append(rows, -1).take(nearest, mode="clip")
+    rank = tree.point_ids(slice(None))
+    keys = np.full(len(queries), len(rows))  # Every point is open to every query.
+    nearest, _ = nearest_open(tree, rank, rank, queries.T, keys, metric.limit(d_cut), workers)
+    return np.where(nearest < 0, -1, rows[rank[nearest]])
 
 
 def border_partners(
@@ -38,17 +38,20 @@ def border_partners(
     order, first = sort_rows([*points[clustered].T, labels[clustered]], len(clustered))
     rows = clustered[order[first]]
     tree = build_tree(points, rows, workers)
-    by_density, rank = density_order(rho[rows])
+    rank = density_order(rho[rows])
     label = labels[rows].take(tree.ids)
     least, most = (reduce_nodes(pick, label, tree.n_leaves) for pick in (np.minimum, np.maximum))
     node_label = np.where(least == most, least, border.MIXED)
 
     limit = metric.limit(d_cut)
-    tasks, seconds = range_tasks(tree, tree, limit, workers)
+    tasks, seconds = range_tasks(tree, tree, limit, Scan.EVERY_DISTANCE, workers)
     found = np.full(len(tree.ids), len(rows), np.int32)
     reads = (tree, border.Members(label, rank.take(tree.ids), node_label), limit)
-    workers.run("border", border.densest_across_border, tasks, seconds, reads=reads, writes=(found,))
-    by_point = np.empty(len(rows), np.intp)
-    by_point[tree.ids] = np.append(rows[by_density], -1).take(found)
+    workers.run(
+        "border", border.densest_across_border, tasks, seconds, reads=reads, writes=(found,)
+    )
+    row_of_rank, by_point = np.full(len(rows) + 1, -1), np.empty_like(rows)
+    row_of_rank[rank] = rows
+    by_point[tree.ids] = row_of_rank.take(found)
     partners[clustered[order]] = by_point[np.cumsum(first) - 1]
     return partners

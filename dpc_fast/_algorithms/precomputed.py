@@ -19,7 +19,8 @@ BLOCK_ENTRIES = 1 << 17
 
 def scan_matrix(problem: Problem, workers: Workers) -> Solution:
     totals = _local_density(problem)
-    order, rank = density_order(totals)
+    rank = density_order(totals)
+    order = np.argsort(rank)
     dependent, delta = np.empty(len(order), np.intp), np.empty(len(order))
     for rows, block in _row_blocks(problem.points):
         # With the columns in density order, argmin breaks ties as defined.

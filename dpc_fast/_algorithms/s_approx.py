@@ -5,53 +5,50 @@ The paper's two phases both find a pick's nearest preceding pick, so one search 
 
 import numpy as np
 
+from dpc_fast._algorithms.build_grid import build_grid
 from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import density_order, dependent_points
-from dpc_fast._algorithms.local_density import local_density
-from dpc_fast._algorithms.problem import Problem, Solution
+from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
+from dpc_fast._algorithms.local_density import density_at, local_density
+from dpc_fast._algorithms.problem import Problem, Solution, by_row
 from dpc_fast._kernels.distance import sum_of_squares
-from dpc_fast._kernels.grid import Grid, build_grid, off_middle
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Floats, Ints
+
+# Picks lie far apart, so their groups are wide and gain nothing from small leaves.
+LEAF_FACTOR = 4
+# Above this share of picks it is cheaper to count for all points, which visits each pair once.
+MOST_POINTS = 0.5
 
 
 def s_approx_dpc(problem: Problem, workers: Workers) -> Solution:
-    points, n = problem.points, len(problem.points)
-    coords = np.ascontiguousarray(points.T)
-    grid = build_grid(coords, problem.epsilon * problem.d_cut)
-    cell_pick = cell_picks(grid, coords)
-    picks = cell_pick.take(sort_rows(points.take(cell_pick, axis=0).T, len(cell_pick))[0])
+    points = problem.points
+    tree = build_tree(points, np.arange(len(points)), workers, LEAF_FACTOR)
+    rows = tree.point_ids(slice(None))
+    pick = build_grid(tree, problem.epsilon * problem.d_cut, workers)
+    picks = np.flatnonzero(pick == np.arange(len(pick), dtype=pick.dtype))
+    picks = picks.take(sort_rows(tree.coords.take(picks, axis=1), len(picks))[0])
 
-    tree = build_tree(points, np.arange(n), workers)
-    pick_tree = build_tree(points, picks, workers)
-    totals = local_density(pick_tree, tree, problem.weights.whole, problem.limit, len(picks), workers)
-    order, rank = density_order(totals)
-    rank = workers.share(rank.take(pick_tree.ids))
-    nearest, squared = dependent_points(pick_tree, rank, rank, pick_tree.coords, rank, workers)
+    pick_tree = build_tree(points, rows.take(picks), workers)
+    picks = picks.take(pick_tree.ids)  # From here on, by slot of the picks' own tree.
+    weights, limit = problem.weights.whole, problem.limit
+    if pick_tree.n_points > MOST_POINTS * len(points):
+        pick_totals = local_density(tree, weights, limit, workers).take(picks)
+    else:
+        pick_totals = density_at(pick_tree, tree, weights, limit, workers)
+    pick_rank = rank_slots(pick_tree, pick_totals, workers)
+    nearest_pick, squared = dependent_points(pick_tree, pick_rank, workers)
 
-    dependent = np.empty(n, np.intp)
-    dependent[grid.members] = cell_pick.repeat(grid.sizes)
-    delta = np.sqrt(sum_of_squares(coords - coords.take(dependent, axis=1)))
-    pick_rho = problem.to_rho(totals)
-    rho = np.empty(n, pick_rho.dtype)
-    rho[picks] = pick_rho
-    rho = rho.take(dependent)
-    rows = picks.take(pick_tree.ids)
-    dependent[rows] = np.append(picks.take(order), -1).take(nearest, mode="clip")
-    delta[rows] = np.sqrt(squared)
-    is_pick = np.zeros(n, bool)
-    is_pick[picks] = True
+    # Every point follows its pick, and then the picks get their own dependents.
+    totals = np.empty(len(pick))
+    totals[picks] = pick_totals
+    offset = tree.coords.take(pick, axis=1)
+    offset -= tree.coords
+    distance = np.sqrt(sum_of_squares(offset))
+    del tree, offset
+    rho, delta, dependent = by_row(problem, rows, totals.take(pick), distance, pick)
+    pick_rows = rows.take(picks)
+    delta[pick_rows] = np.sqrt(squared)
+    dependent[pick_rows] = np.where(nearest_pick < 0, -1, pick_rows.take(nearest_pick))
+    is_pick = np.zeros(len(points), bool)
+    is_pick[pick_rows] = True
     return Solution(rho, delta, dependent, is_pick)
-
-
-def cell_picks(grid: Grid, coords: Floats) -> Ints:
-    """Return each cell's row nearest its middle; ties go by coordinates, then by row."""
-    offset = off_middle(coords, grid).take(grid.members)
-    tied = np.flatnonzero(offset == np.minimum.reduceat(offset, grid.starts).repeat(grid.sizes))
-    rows = grid.members.take(tied)
-    if len(rows) == len(grid.starts):
-        return rows
-    cell = np.searchsorted(grid.starts, tied, side="right")
-    order, _ = sort_rows([cell, *coords.take(rows, axis=1)], len(rows))
-    return rows.take(order[np.diff(cell, prepend=0) > 0])

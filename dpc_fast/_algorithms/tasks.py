@@ -5,34 +5,35 @@ import numpy as np
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Floats
 
-TASKS_PER_WORKER = 8  # The heaviest task is at most this fraction of a worker's share.
-SHORTEST_TASK = 0.008  # seconds; below this, NumPy's cost per call starts to show
-LONGEST_TASK = 1.0
+SHORTEST_TASK = 0.002  # seconds; below this, NumPy's cost per call takes over
+LONGEST_TASK = 0.5  # seconds; keeps the progress bar and the watch on the workers lively
+EVEN_ITEMS = 1024
 
 
-def equal_tasks(
+def cut_tasks(
     seconds: Floats, workers: Workers, most_items: int, first: int = 0
 ) -> tuple[list[slice], Floats]:
-    """Cut items with estimated `seconds` into stretches of equal length, numbered from `first`."""
-    share = seconds.sum() / (TASKS_PER_WORKER * workers.count) if workers.count > 1 else np.inf
-    allowed = min(max(share, SHORTEST_TASK), LONGEST_TASK)
-    length = max(1, min(most_items, len(seconds)))
-    while True:
-        starts = np.arange(0, len(seconds), length)
-        costs = np.add.reduceat(seconds, starts)
-        if length == 1 or costs.max() <= allowed:
-            stops = np.minimum(starts + length, len(seconds))
-            return list(map(slice, (first + starts).tolist(), (first + stops).tolist())), costs
-        length = (length + 1) // 2
+    """Cut items with estimated `seconds` into stretches, numbering the items from `first`.
+
+    Each task takes half a worker's share of what is left. The long tasks keep the overhead low,
+    and the short ones, which LPT runs last, fill the gaps that wrong estimates leave.
+    """
+    before = np.append(0, np.cumsum(seconds))
+    edges = [0]
+    while (start := edges[-1]) < len(seconds):
+        share = (before[-1] - before[start]) / (2 * workers.count)
+        budget = np.clip(share, SHORTEST_TASK, LONGEST_TASK) if workers.count > 1 else LONGEST_TASK
+        stop = min(int(before.searchsorted(before[start] + budget)), start + most_items)
+        edges.append(min(max(stop, start + 1), len(seconds)))
+    tasks = [slice(first + start, first + stop) for start, stop in zip(edges, edges[1:])]
+    return tasks, np.diff(before[edges])
 
 
 def even_tasks(
     n: int, seconds_each: float, workers: Workers, most_items: int
 ) -> tuple[list[slice], Floats]:
-    """Like `equal_tasks`, for `n` items that all cost the same."""
-    length = min(most_items, LONGEST_TASK / seconds_each)
-    if workers.count > 1:
-        share = n / (TASKS_PER_WORKER * workers.count)
-        length = min(length, max(share, SHORTEST_TASK / seconds_each))
-    edges = np.linspace(0, n, min(n, int(np.ceil(n / length))) + 1).astype(int)
-    return list(map(slice, edges[:-1].tolist(), edges[1:].tolist())), np.diff(edges) * seconds_each
+    """Like `cut_tasks`, for `n` items that all cost the same."""
+    bundle = max(1, min(n // EVEN_ITEMS, most_items // 8))
+    seconds = np.full(-(-n // bundle), bundle * seconds_each)
+    tasks, costs = cut_tasks(seconds, workers, most_items // bundle)
+    return [slice(task.start * bundle, min(n, task.stop * bundle)) for task in tasks], costs

@@ -32,6 +32,8 @@ def densest_across_border(
 
     for ours, slots, squared in range_search.distance_tables(tree, groups, limit, same_cluster):
         across = (squared < limit) & (label[ours, None] != members.label.take(slots))
-        best[ours] = np.where(across, members.rank.take(slots), best[ours, None]).min(axis=1).clip(
-            max=best[ours]
+        best[ours] = (
+            np.where(across, members.rank.take(slots), best[ours, None])
+            .min(axis=1)
+            .clip(max=best[ours])
         )

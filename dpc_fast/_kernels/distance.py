@@ -7,7 +7,7 @@ addition are monotonic, so a box's distance, summed in the same order as a point
 
 import numpy as np
 
-from dpc_fast._types import Floats
+from dpc_fast._types import Floats, Ints
 
 
 def sum_of_squares(differences: Floats) -> Floats:
@@ -15,6 +15,17 @@ def sum_of_squares(differences: Floats) -> Floats:
     differences *= differences
     total: Floats = differences[0]
     for term in differences[1:]:
+        total += term
+    return total
+
+
+def squared_distances(first: Floats, ours: Ints, second: Floats, theirs: Ints) -> Floats:
+    """Return the squared distance of each pair of points `first[:, ours]`, `second[:, theirs]`."""
+    total = np.zeros(len(ours))
+    for first_axis, second_axis in zip(first, second, strict=True):
+        term = first_axis.take(ours)
+        term -= second_axis.take(theirs)
+        term *= term
         total += term
     return total
 

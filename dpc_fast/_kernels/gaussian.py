@@ -63,9 +63,9 @@ class WideSums:
 def sum_gaussian(
     nodes: slice, tree: Tree, mass: Floats, limit: float, bell: Bell, totals: Floats
 ) -> None:
-    """Write the Gaussian sum of every point under `nodes` to `totals`, by id."""
+    """Write the Gaussian sum of every slot under `nodes` to `totals`."""
     groups = range_search.groups_of(tree, nodes)
     sums = WideSums(groups.slots.stop - groups.slots.start)
     for members, slots, squared in range_search.distance_tables(tree, groups, limit):
         sums.add(members, bell.terms(squared), mass.take(slots))
-    totals[tree.ids[groups.slots]] = sums.rounded() / ONE
+    totals[groups.slots] = sums.rounded() / ONE

@@ -5,63 +5,72 @@ can overflow or collide, and no neighbourhood of cells is ever enumerated.
 """
 
 import math
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dpc_fast._kernels.distance import sum_of_squares
 from dpc_fast._kernels.sorting import sort_rows
+from dpc_fast._kernels.tree import Tree
 from dpc_fast._types import Floats, Ints
 
 MAX_CELLS_PER_AXIS = 2.0**52
 
 
 class Grid(NamedTuple):
-    members: Ints  # the points, cell after cell
-    starts: Ints  # where each cell begins in `members`
-    sizes: Ints
-    corner: Floats  # (d,)
+    corner: Floats  # (d, 1)
     side: float
 
 
-def build_grid(coords: Floats, diagonal: float) -> Grid:
-    """Group points (d, n) into cubes with the given diagonal."""
-    d, n = coords.shape
-    side = diagonal / math.sqrt(d)
-    corner = coords.min(axis=1)
-    span = coords.max(axis=1) - corner
-    with np.errstate(over="ignore", divide="ignore", invalid="ignore"):
-        cells_per_axis = np.floor(span / side) + 1
-    if not cells_per_axis.max() <= MAX_CELLS_PER_AXIS:
+def lay_grid(tree: Tree, diagonal: float) -> Grid:
+    """Cover the tree's points with cubes of the given diagonal."""
+    side = diagonal / math.sqrt(len(tree.coords))
+    span = tree.high[:, 1] - tree.low[:, 1]
+    if not float(span.max()) < MAX_CELLS_PER_AXIS * side:
         raise ValueError(
             f"d_cut is too small for the grid: float64 cannot tell cells of side {side:g} apart "
             f"over column {span.argmax()}'s range of {span.max():g}; raise d_cut (or epsilon), "
             f"remove far outliers, or use algorithm='exact'"
         )
-    members, first = sort_rows(_cell_keys(coords, corner, side, cells_per_axis), n)
+    return Grid(tree.low[:, 1:2].copy(), side)
+
+
+def pick_within(slots: slice, tree: Tree, grid: Grid, picks: Ints) -> None:
+    """Write, for each of some slots, the one among them that its cell would pick."""
+    picks[slots] = slots.start + cell_picks(tree.coords[:, slots], tree.point_ids(slots), grid)
+
+
+def cell_picks(coords: Floats, ids: Ints, grid: Grid) -> Ints:
+    """For each point, the point nearest the middle of its cell; ties by coordinates, then id."""
+    cells = np.floor((coords - grid.corner) / grid.side)
+    members, first = sort_rows(_cell_keys(cells), len(ids))
     starts = np.flatnonzero(first)
-    return Grid(members, starts, np.diff(starts, append=n), corner, side)
-
-
-def _cell_keys(
-    coords: Floats, corner: Floats, side: float, cells_per_axis: Floats
-) -> Iterator[Ints]:
-    """Yield the cell coordinates, with as many axes to a key as fit in 63 bits."""
-    key, room = np.zeros(coords.shape[1], np.int64), 2**63
-    for values, low, cells in zip(coords, corner, map(int, cells_per_axis), strict=True):
-        if cells > room:
-            yield key
-            key, room = np.zeros_like(key), 2**63
-        key *= cells
-        key += ((values - low) / side).astype(np.int64)
-        room //= cells
-    yield key
-
-
-def off_middle(coords: Floats, grid: Grid) -> Floats:
-    """Return each point's squared distance to the middle of its cell."""
-    corner = grid.corner[:, None]
-    middle = corner + (np.floor((coords - corner) / grid.side) + 0.5) * grid.side
+    sizes = np.diff(starts, append=len(ids))
     with np.errstate(over="ignore"):
-        return sum_of_squares(coords - middle)
+        offset = sum_of_squares(coords - (grid.corner + (cells + 0.5) * grid.side)).take(members)
+    cell = np.arange(len(starts)).repeat(sizes)
+    least = np.full(len(starts), np.inf)
+    np.minimum.at(least, cell, offset)
+    tied = np.flatnonzero(offset == least.take(cell))
+    winners, cell = members.take(tied), cell.take(tied)
+    if len(winners) > len(starts):
+        order, _ = sort_rows([cell, *coords.take(winners, axis=1), ids.take(winners)], len(tied))
+        winners = winners.take(order[np.diff(cell, prepend=-1) > 0])
+    picks = np.empty(len(ids), np.intp)
+    picks[members] = winners.repeat(sizes)
+    return picks
+
+
+def _cell_keys(cells: Floats) -> list[Ints]:
+    """Combine the cell coordinates into keys, with as many axes to a key as fit in 62 bits."""
+    keys: list[Ints] = []
+    room = 0
+    for axis in (cells - cells.min(axis=1, keepdims=True)).astype(np.int64):
+        extent = int(axis.max()) + 1
+        if extent > room:
+            keys.append(axis)
+            room = 2**62 // extent
+        else:
+            keys[-1] = keys[-1] * extent + axis
+            room //= extent
+    return keys

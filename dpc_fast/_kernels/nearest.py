@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._kernels.distance import squared_gap, sum_of_squares
-from dpc_fast._kernels.shortlist import shortlist
-from dpc_fast._kernels.tree import Tree, children
+from dpc_fast._kernels.distance import squared_distances, squared_gap
+from dpc_fast._kernels.shortlist import Queries, shortlist
+from dpc_fast._kernels.tree import Tree, children, reduce_nodes
 from dpc_fast._types import Floats, Ints
 
-NOBODY = np.iinfo(np.int32).max
+NOBODY = np.iinfo(np.int64).max  # after every (rank, slot), and slot -1 in its low half
 FRONTIER_VALUES = 1 << 16  # (query, node) pairs times dimensions, tested at once
 PENDING_VISITS = 1 << 16  # (query, block) pairs collected before they are scanned
 
@@ -28,7 +28,33 @@ class Priorities(NamedTuple):
     earliest_gate: Ints
 
 
-class Search:
+def prioritise(gate: Ints, rank: Ints, n_blocks: int) -> Priorities:
+    by_block = gate.reshape(n_blocks, -1)
+    slots = by_block.argmin(axis=1) + np.arange(0, len(gate), by_block.shape[1])
+    earliest = reduce_nodes(np.minimum, gate.take(slots).astype(int) << 32 | slots, n_blocks)
+    return Priorities(gate, rank, earliest & 0xFFFFFFFF, (earliest >> 32).astype(gate.dtype))
+
+
+def search(
+    queries: slice,
+    tree: Tree,
+    priorities: Priorities,
+    coords: Floats,
+    keys: Ints,
+    limit: float,
+    nearest: Ints,
+    squared: Floats,
+) -> None:
+    """Write some queries' nearest open slots below `limit`, or -1, and their squared distances."""
+    bound = limit if limit == np.inf else np.nextafter(limit, 0)
+    batch = _Search(
+        tree, priorities, np.ascontiguousarray(coords[:, queries]), keys[queries], bound
+    )
+    batch.run()
+    nearest[queries], squared[queries] = batch.winner.astype(np.int32), batch.squared
+
+
+class _Search:
     """The best answers so far for a batch of queries."""
 
     def __init__(
@@ -37,7 +63,7 @@ class Search:
         self.tree, self.priorities, self.coords, self.keys = tree, priorities, coords, keys
         self.n_blocks = len(priorities.earliest) // 2
         self.squared = np.full(len(keys), bound)
-        self.rank = np.full(len(keys), NOBODY, np.int32)
+        self.winner = np.full(len(keys), NOBODY)  # rank << 32 | slot
 
     def run(self) -> None:
         """*Plane test:* a sibling on the way home matters only if the ball crosses the split."""
@@ -100,39 +126,17 @@ class Search:
 
     def _scan(self, query: Ints, block: Ints) -> None:
         if len(query):
-            self._offer(
-                *shortlist(
-                    self.tree, self.priorities.gate, self.n_blocks, self.coords, self.keys,
-                    self.squared, query, block,
-                )
-            )  # fmt: skip
+            gates = self.priorities.gate.reshape(self.n_blocks, -1)
+            queries = Queries(self.coords, self.keys, self.squared)
+            for pairs in shortlist(self.tree, gates, queries, query, block):
+                self._offer(*pairs)
 
     def _offer(self, query: Ints, slot: Ints) -> None:
         """Judge (query, open slot) pairs by the float64 definition, ties by rank."""
-        differences = self.coords.take(query, axis=1, mode="clip")
-        differences -= self.tree.coords.take(slot, axis=1, mode="clip")
-        squared = sum_of_squares(differences)
+        squared = squared_distances(self.coords, query, self.tree.coords, slot)
         before = self.squared.take(query)
         np.minimum.at(self.squared, query, squared)
         best = np.flatnonzero(squared == self.squared.take(query))
-        query = query.take(best)
-        self.rank[query[squared.take(best) < before.take(best)]] = NOBODY
-        np.minimum.at(self.rank, query, self.priorities.rank.take(slot.take(best)))
-
-
-def nearest_open(
-    queries: slice,
-    tree: Tree,
-    priorities: Priorities,
-    coords: Floats,
-    keys: Ints,
-    limit: float,
-    rank: Ints,
-    squared: Floats,
-) -> None:
-    """Write the rank and squared distance of some queries' nearest open slots below `limit`."""
-    batch = np.ascontiguousarray(coords[:, queries])
-    bound = limit if limit == np.inf else np.nextafter(limit, 0)
-    search = Search(tree, priorities, batch, keys[queries], bound)
-    search.run()
-    rank[queries], squared[queries] = search.rank, search.squared
+        query, slot = query.take(best), slot.take(best)
+        self.winner[query[squared.take(best) < before.take(best)]] = NOBODY
+        np.minimum.at(self.winner, query, self.priorities.rank.take(slot).astype(int) << 32 | slot)

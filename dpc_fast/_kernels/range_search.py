@@ -49,7 +49,8 @@ class Candidates(NamedTuple):
 
     slots: Ints
     lifted: Floats  # (d + 2, candidates) float32 [c, |c|^2, 1], in their group's frame
-    tiles: list[tuple[int, int, int]]  # (group, first candidate, end)
+    tiles: Ints  # rows of (group, first candidate, end)
+    leaves: Ints  # where the candidates came from
 
 
 def groups_of(queries: Tree, nodes: slice) -> Groups:
@@ -90,6 +91,13 @@ def leaves_in_reach(
             stack.append(children(group.take(kept), node.take(kept)))
 
 
+def enclosing_balls(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return each box's middle, its half-widths from there, and its radius."""
+    middle = (low + high) / 2
+    half_width = np.maximum(high - middle, middle - low)
+    return middle, half_width, np.sqrt(sum_of_squares(half_width.copy()))
+
+
 def frame_of(groups: Groups, limit: float) -> Frame:
     """Center on each group, and scale so that float32 neither overflows nor underflows.
 
@@ -99,9 +107,7 @@ def frame_of(groups: Groups, limit: float) -> Frame:
     summation it adds (d + 2)u times that. In all, under (2d + 4)u((1 + a)^2 + 1). Four more units
     cover the rounding of the limit, second-order terms and the float64 definition's own error.
     """
-    origin = (groups.low + groups.high) / 2
-    half_width = np.maximum(groups.high - origin, origin - groups.low)
-    radius = np.sqrt(sum_of_squares(half_width.copy()))
+    origin, half_width, radius = enclosing_balls(groups.low, groups.high)
     scale = 1 / (radius + np.sqrt(limit))
     band = (2 * len(origin) + 8) * 2.0**-24 * ((1 + radius * scale) ** 2 + 1)
     scaled_limit = (np.sqrt(limit) * scale) ** 2
@@ -113,10 +119,13 @@ def candidates(
 ) -> Iterator[Candidates]:
     """Yield, in batches, a superset of the points in reach of each group's box."""
     step = max(1, BATCH_VALUES // (len(tree.coords) * tree.node_size(tree.depth)))
+    tile_width = max(1, TILE_PAIRS // groups.size)
     for group, leaf in leaves_in_reach(tree, groups, limit, settle):
         for start in range(0, len(leaf), step):
-            batch = slice(start, start + step)
-            yield _gather(tree, frame, group[batch], leaf[batch], max(1, TILE_PAIRS // groups.size))
+            pairs = slice(start, start + step)
+            batch = _gather(tree, frame, group[pairs], leaf[pairs], tile_width)
+            if len(batch.slots):
+                yield batch
 
 
 def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) -> Candidates:
@@ -152,7 +161,7 @@ def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) 
         for member, first, end in zip(range(present.start, present.stop), ends, ends[1:])
         for start in range(first, end, tile_width)
     ]
-    return Candidates(slots, lifted, tiles)
+    return Candidates(slots, lifted, np.array(tiles), leaf)
 
 
 def distance_tables(
@@ -161,7 +170,7 @@ def distance_tables(
     """Yield (some of the groups' slots, candidate slots, their float64 squared distances)."""
     coords = tree.coords[:, groups.slots]
     for batch in candidates(tree, groups, frame_of(groups, limit), limit, settle):
-        for group, start, end in batch.tiles:
+        for group, start, end in batch.tiles.tolist():
             members = slice(group * groups.size, (group + 1) * groups.size)
             slots = batch.slots[start:end]
             others = tree.coords.take(slots, axis=1)

@@ -1,88 +1,135 @@
-"""Which points of a block can be the nearest to a visiting query, by a float32 matrix product."""
+"""Which points of a block can be the nearest to a visiting query, by a float32 matrix product.
+
+A point's *score* is the query's squared bound less their squared distance, plus a proven margin
+for rounding, so only a point with a positive score can beat or tie the best so far.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from dpc_fast._kernels.distance import sum_of_squares
+from dpc_fast._kernels.range_search import TILE_PAIRS, enclosing_balls
 from dpc_fast._kernels.tree import Tree
-from dpc_fast._types import Floats, Ints
+from dpc_fast._types import Bools, Floats, Ints
 
-BATCH_VALUES = 1 << 16
-TILE_PAIRS = 1 << 16
+BATCH_VALUES = 1 << 16  # visits times dimensions, lifted at once
+CROWDED = 8  # positive scores a visit, above which it pays to find each visit's best
+TILE_HEIGHTS = (2, 4, 8, 16, 32, 64, 128)
+TILE_OVERHEAD = 4  # what starting a tile costs, in rows
+SMALLEST_RADIUS = 1e-150  # Below this, squares underflow and the definition itself is coarse.
+FARTHEST = 1e18  # block radii; from there on the margin admits a whole block anyway
+PADDING = -1
+
+
+class Queries(NamedTuple):
+    coords: Floats  # (d, queries)
+    keys: Ints
+    bound: Floats  # the squared distance of the best so far
 
 
 def shortlist(
-    tree: Tree, gate: Ints, n_blocks: int, coords: Floats, keys: Ints, bound: Floats,
-    query: Ints, node: Ints,
-) -> tuple[Ints, Ints]:
-    visitors, nodes = _tiles(query, node)
-    d, height = len(coords), visitors.shape[1]
-    size = len(gate) // n_blocks
-    step = max(1, BATCH_VALUES // (d * height))
-    found_query, found_slot = [], []
-    for start in range(0, len(nodes), step):
-        who, node = visitors[start : start + step], nodes[start : start + step]
-        new = np.append(True, node[1:] != node[:-1])
-        distinct, which = node[new], np.cumsum(new) - 1
-        low, high = tree.low.take(distinct, axis=1), tree.high.take(distinct, axis=1)
-        origin = (low + high) / 2
-        scale = 1 / (np.sqrt(sum_of_squares(np.maximum(high - origin, origin - low))) + 1e-150)
-        local = tree.coords.reshape(d, -1, size).take(distinct - n_blocks, axis=1)
-        local -= origin[:, :, None]
-        local *= scale[:, None]
-        blocks = np.empty((d + 2, len(distinct), size), np.float32)
-        blocks[:d] = local
-        np.einsum("ijk,ijk->jk", blocks[:d], blocks[:d], out=blocks[d])
-        blocks[d + 1] = 1
-        blocks = blocks.transpose(1, 0, 2).copy()
-        gates = gate.reshape(-1, 1, size).take(node - n_blocks, axis=0)
+    tree: Tree, gates: Ints, queries: Queries, query: Ints, block: Ints
+) -> Iterator[tuple[Ints, Ints]]:
+    """Given (query, block node) visits, yield (query, open slot) pairs that include every best.
 
-        tile_scale = scale.take(which)[:, None]
-        local = coords.take(who, axis=1, mode="clip")
-        local -= origin.take(which, axis=1)[:, :, None]
-        local *= 2 * tile_scale
-        np.clip(local, -1e18, 1e18, out=local)
-        lifted = np.empty((d + 2, *who.shape), np.float32)
-        lifted[:d] = local
-        norm = sum_of_squares(local) / 4
-        lifted[d] = -1
-        lifted[d + 1] = offset = (4 * np.sqrt(norm) + 2).astype(np.float32)
-        band = (2 * d + 8) * (2.0**-23 * offset + 2.0**-52 * norm)
-        with np.errstate(over="ignore"):
-            needed = offset + norm - bound.take(who) * tile_scale * tile_scale - band
-        lifted = lifted.transpose(1, 2, 0)
-        who_keys = np.where(who < 0, -1, keys.take(who))[:, :, None]
+    `gates` is (blocks, block size). The caller may lower `queries.bound` between batches.
+    """
+    n_blocks, size = gates.shape
+    all_visitors, all_nodes = _tiles(query, block)
+    height = all_visitors.shape[1]
+    step = max(1, BATCH_VALUES // (len(tree.coords) * height))
+    for start in range(0, len(all_nodes), step):
+        visitors, nodes = all_visitors[start : start + step], all_nodes[start : start + step]
+        is_new = np.append(True, nodes[1:] != nodes[:-1])
+        which = np.cumsum(is_new) - 1
+        blocks, origin, scale = _lift_blocks(tree, nodes[is_new], n_blocks)
+        lifted, margin = _lift_visitors(queries, visitors, origin[:, which], scale[which])
+        keys = queries.keys.take(visitors)
+        first_slots = (nodes - n_blocks) * size
 
         hits = []
-        per = max(1, TILE_PAIRS // (height * size))
-        row_starts = np.arange(0, per * height * size, size)
-        needed = np.maximum(needed, 0.5).astype(np.float32).ravel()
-        band = (2 * band).astype(np.float32).ravel()
-        for first in range(0, len(node), per):
-            part = slice(first, first + per)
-            rows = slice(first * height, (first + per) * height)
-            score = lifted[part] @ blocks.take(which[part], axis=0)
-            score *= gates[part] < who_keys[part]
-            score = score.reshape(-1, size)
-            top = score.take(score.argmax(axis=1) + row_starts[: len(score)])
-            floor = np.maximum(top - band[rows], needed[rows])
-            hits.append((score >= floor[:, None]).ravel().nonzero()[0] + first * height * size)
+        at_once = max(1, TILE_PAIRS // (height * size))
+        for first in range(0, len(nodes), at_once):
+            tiles = slice(first, first + at_once)
+            score = lifted[tiles] @ blocks.take(which[tiles], axis=0)
+            listed = score > 0
+            if np.count_nonzero(listed) > CROWDED * listed.size // size:
+                score *= gates.take(nodes[tiles] - n_blocks, axis=0)[:, None] < keys[tiles, :, None]
+                listed = _near_best(score.reshape(-1, size), margin[tiles].ravel())
+            hits.append(listed.ravel().nonzero()[0] + first * height * size)
         flat = np.concatenate(hits)
         row = flat // size
-        found_query.append(who.take(row))
-        found_slot.append(flat + ((node - n_blocks).take(row // height) - row) * size)
-    return np.concatenate(found_query), np.concatenate(found_slot)
+        slot = flat - row * size + first_slots.take(row // height)
+        is_open = np.flatnonzero(gates.take(slot) < keys.take(row))
+        yield visitors.take(row.take(is_open)), slot.take(is_open)
+
+
+def _near_best(score: Floats, margin: Floats) -> Bools:
+    """Mark the positive scores that rounding could have put behind the best of their row."""
+    best = score.take(score.argmax(axis=1) + np.arange(0, score.size, score.shape[1]))
+    near: Bools = score > np.maximum(best - 2 * margin, 0)[:, None]
+    return near
+
+
+def _lift_blocks(tree: Tree, nodes: Ints, n_blocks: int) -> tuple[Floats, Floats, Floats]:
+    """Move each block into the unit ball; return (blocks, d + 2, size) columns [c, |c|^2, 1]."""
+    d = len(tree.coords)
+    origin, _, radius = enclosing_balls(tree.low.take(nodes, axis=1), tree.high.take(nodes, axis=1))
+    scale = 1 / (radius + SMALLEST_RADIUS)
+    local = tree.coords.reshape(d, n_blocks, -1).take(nodes - n_blocks, axis=1)
+    local -= origin[:, :, None]
+    local *= scale[:, None]
+    lifted = np.empty((len(nodes), d + 2, local.shape[2]), np.float32)
+    lifted[:, :d] = local.transpose(1, 0, 2)
+    lifted[:, d] = sum_of_squares(local)
+    lifted[:, d + 1] = 1
+    return lifted, origin, scale
+
+
+def _lift_visitors(
+    queries: Queries, visitors: Ints, origin: Floats, scale: Floats
+) -> tuple[Floats, Floats]:
+    """Return (tiles, height, d + 2) rows [2q, -1, bound - |q|^2 + margin], and the margins.
+
+    The margin: with |c| <= 1, the terms' magnitudes total under 4(|q| + 1). Rounding them to
+    float32 and adding them in any order errs by under (d + 4) * 2**-24 times that. In float64, the
+    definition and the constant term together err by under (d + 5) * 2**-52 * (|q| + 1)^2.
+    """
+    d = len(origin)
+    local = queries.coords.take(visitors, axis=1, mode="clip")
+    local -= origin[:, :, None]
+    local *= scale[:, None]
+    np.clip(local, -FARTHEST, FARTHEST, out=local)
+    lifted = np.empty((d + 2, *visitors.shape), np.float32)
+    lifted[:d] = local
+    lifted[:d] *= 2
+    lifted[d] = -1
+    norm = sum_of_squares(local)
+    span = np.sqrt(norm) + 1
+    margin = (d + 8) * span * (2.0**-22 + 2.0**-52 * span)
+    with np.errstate(over="ignore"):
+        room = queries.bound.take(visitors) * (scale * scale)[:, None] - norm
+    # Beyond twice the span, either way, the bound admits the whole block or none of it.
+    span *= 2
+    lifted[d + 1] = np.maximum(np.minimum(room, span), -span) + margin
+    lifted[d + 1][visitors == PADDING] = -(FARTHEST**2)
+    return lifted.transpose(1, 2, 0), margin.astype(np.float32)
 
 
 def _tiles(query: Ints, node: Ints) -> tuple[Ints, Ints]:
-    """Group visits by block into equal rows of queries, padded with -1; return each row's block."""
+    """Group visits by block into padded tiles of one height; return (queries, block) by tile."""
     packed = np.sort(node << 32 | query)
     query, node = packed & 0xFFFFFFFF, packed >> 32
     starts = np.flatnonzero(np.append(True, node[1:] != node[:-1]))
     counts = np.append(starts[1:], len(node)) - starts
-    heights = np.array([2, 4, 8, 16, 32, 64, 128, min(256, counts[len(counts) // 2])])[:, None]
-    height = int(heights[(-(-counts // heights) * (heights + 4)).sum(axis=1).argmin(), 0])
-    rows = -(-counts // height)
-    visitors = np.full((rows.sum(), height), -1)
-    shift = (np.cumsum(rows) - rows) * height - starts
+    typical = min(counts[len(counts) // 2], 2 * TILE_HEIGHTS[-1])
+    heights = np.array([*TILE_HEIGHTS, typical])[:, None]
+    cost = (-(-counts // heights) * (heights + TILE_OVERHEAD)).sum(axis=1)
+    height = int(heights[cost.argmin(), 0])
+    tiles = -(-counts // height)
+    visitors = np.full((tiles.sum(), height), PADDING)
+    shift = (np.cumsum(tiles) - tiles) * height - starts
     visitors.ravel()[np.arange(len(query)) + shift.repeat(counts)] = query
-    return visitors, node.take(starts).repeat(rows)
+    return visitors, node.take(starts).repeat(tiles)

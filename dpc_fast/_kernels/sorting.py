@@ -1,13 +1,13 @@
 """A stable lexicographic sort that also finds the equal rows."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 
 import numpy as np
 
 from dpc_fast._types import Array, Bools, Ints
 
 
-def sort_rows(columns: Iterable[Array], n: int) -> tuple[Ints, Bools]:
+def sort_rows(columns: Collection[Array], n: int) -> tuple[Ints, Bools]:
     """Return the order of `np.lexsort`, first column first, and where each distinct row starts.
 
     *Packed sort.* NumPy sorts integers several times faster than it argsorts, so each pass packs
@@ -18,7 +18,7 @@ def sort_rows(columns: Iterable[Array], n: int) -> tuple[Ints, Bools]:
     starts = np.zeros(n, bool)
     starts[0] = True
     tied: slice | Ints = slice(None)
-    for column in columns:
+    for index, column in enumerate(columns, 1):
         codes = _ordered_codes(column if isinstance(tied, slice) else column.take(order[tied]))
         while ((codes[1:] != codes[:-1]) & ~starts[tied][1:]).any():
             shuffle, new_starts, spare_bits = _sort_leading_bits(codes, starts[tied])
@@ -27,6 +27,8 @@ def sort_rows(columns: Iterable[Array], n: int) -> tuple[Ints, Bools]:
             else:
                 order[tied] = order[tied].take(shuffle)
             starts[tied] = new_starts
+            if index == len(columns) and not spare_bits:
+                break
             still_tied = np.flatnonzero(~(new_starts & np.append(new_starts[1:], True)))
             if not len(still_tied):
                 return order, starts
@@ -38,9 +40,10 @@ def sort_rows(columns: Iterable[Array], n: int) -> tuple[Ints, Bools]:
 def _ordered_codes(values: Array) -> Array:
     """Map numbers to unsigned integers in the same order, the least of them to 0."""
     if values.dtype.kind == "f":
-        codes = (values + 0.0).view(np.int64)  # Adding zero turns -0.0 into 0.0.
+        codes = (values + 0.0).view(f"i{values.itemsize}")  # Adding zero turns -0.0 into 0.0.
         if codes.min() < 0:
-            codes ^= (codes >> 63) & np.iinfo(np.int64).max
+            codes ^= (codes >> (8 * codes.itemsize - 1)) & np.iinfo(codes.dtype).max
+        codes = codes.astype(np.int64, copy=False)
     else:
         codes = values.astype(np.int64)
     codes -= codes.min()

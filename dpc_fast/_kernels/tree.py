@@ -15,8 +15,9 @@ SAMPLE_SIZE = 32
 
 
 class Tree(NamedTuple):
+    n_points: int
     coords: Floats  # (d, slots)
-    ids: Ints  # (slots,) the point in each slot; a second copy of point i is i - n
+    ids: Ints  # (slots,) the point in each slot; a second copy of point i is i - n_points
     low: Floats  # (d, nodes) the corners of each node's bounding box
     high: Floats
     axis: Ints  # (inner nodes,) the left child is at most `split` on this axis, the right at least
@@ -36,6 +37,12 @@ class Tree(NamedTuple):
     def level_of_size(self, size: float) -> int:
         """Return the level whose nodes are closest to holding `size` slots."""
         return min(self.depth, level_of_size(len(self.ids), size))
+
+    def point_ids(self, slots: slice | Ints) -> Ints:
+        """Return the ids in some slots, with second copies under their point's own id."""
+        ids = self.ids[slots].astype(np.intp)
+        ids[ids < 0] += self.n_points
+        return ids
 
     def slots(self, node: int) -> slice:
         level = node.bit_length() - 1
@@ -79,9 +86,9 @@ def split_node(root: int, levels: int, tree: Tree) -> None:
 
 
 def _widest_axis(by_node: Floats) -> Ints:
-    """Judge each node by a sample of its points: any axis gives a correct tree."""
+    """Judge each node by the variance of a sample of its points: any axis gives a correct tree."""
     sample = by_node[:, :, :: max(1, by_node.shape[2] // SAMPLE_SIZE)]
-    widest: Ints = np.ptp(sample.transpose(2, 0, 1).copy(), axis=0).argmax(axis=0)
+    widest: Ints = sample.transpose(2, 0, 1).copy().var(axis=0).argmax(axis=0)
     return widest
 
 

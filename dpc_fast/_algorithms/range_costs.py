@@ -1,0 +1,71 @@
+"""Cost estimates for joint range searches: a group's size times its candidates (section 4.5)."""
+
+from enum import Enum
+
+import numpy as np
+
+from dpc_fast._algorithms.tasks import cut_tasks
+from dpc_fast._kernels import range_search
+from dpc_fast._kernels.tree import Tree
+from dpc_fast._parallel import Workers
+from dpc_fast._types import Bools, Floats, Ints
+
+GROUP_SIZE = 128
+TASK_VALUES = 1 << 17  # queries times dimensions
+SAMPLED_GROUPS = 64  # at least, and one in SAMPLE_STRIDE while that stays under SAMPLE_WORK
+SAMPLE_STRIDE = 16
+SAMPLE_WORK = 1 << 28  # groups times leaves times dimensions: the descent at its worst
+SECONDS_PER_GROUP = 2e-5
+SECONDS_PER_GATHERED_VALUE = 4e-9
+
+
+class Scan(Enum):
+    """What is done with a group's candidates, and the seconds that takes for a pair."""
+
+    COUNT = 0.5e-9
+    PAIRS_ONCE = 0.6e-9
+    EVERY_DISTANCE = 8e-9
+
+
+def range_tasks(
+    queries: Tree, tree: Tree, limit: float, scan: Scan, workers: Workers
+) -> tuple[list[slice], Floats]:
+    """Cut the groups of `queries` into tasks, each a stretch of nodes on one level.
+
+    Candidates are counted for an even sample of the groups; neighbours in the tree are alike.
+    """
+    d = len(tree.coords)
+    level = queries.level_of_size(group_size(d))
+    n_groups, size = 1 << level, queries.node_size(level)
+    sampled = max(
+        SAMPLED_GROUPS, min(n_groups // SAMPLE_STRIDE, SAMPLE_WORK // (tree.n_leaves * d))
+    )
+    stride = max(1, n_groups >> (sampled.bit_length() - 1))
+    nodes = slice(n_groups + stride // 2, 2 * n_groups, stride)
+    candidates = _count_candidates(queries, nodes, tree, limit, scan).repeat(stride)
+    seconds = SECONDS_PER_GROUP + candidates * (scan.value * size + SECONDS_PER_GATHERED_VALUE * d)
+    return cut_tasks(seconds, workers, TASK_VALUES // (d * size), first=n_groups)
+
+
+def group_size(d: int) -> float:
+    """Boxes prune less in more dimensions, where larger groups share the gathering better."""
+    return GROUP_SIZE * min(4, max(1, d / 8))
+
+
+def _count_candidates(queries: Tree, nodes: slice, tree: Tree, limit: float, scan: Scan) -> Floats:
+    groups = range_search.groups_of(queries, nodes)
+    counts = np.zeros(groups.low.shape[1])
+    own_node = np.arange(nodes.start, nodes.stop, nodes.step)
+
+    def settle(group: Ints, node: Ints, farthest: Floats) -> Bools:
+        level = int(node[0]).bit_length() - 1
+        enclosed = farthest < limit
+        if scan is Scan.EVERY_DISTANCE:
+            np.add.at(counts, group[enclosed], float(tree.node_size(level)))
+        elif scan is Scan.PAIRS_ONCE and level == nodes.start.bit_length() - 1:
+            return enclosed | (node < own_node.take(group))
+        return enclosed
+
+    for group, _ in range_search.leaves_in_reach(tree, groups, limit, settle):
+        np.add.at(counts, group, float(tree.node_size(tree.depth)))
+    return counts

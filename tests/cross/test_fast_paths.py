@@ -1,0 +1,118 @@
+"""Each shortcut of dpc_fast, forced by data made for it, against the definition."""
+
+import numpy as np
+import pytest
+
+import dpc_fast
+from dpc_fast._algorithms import s_approx
+from dpc_fast._kernels import density, gaussian, nearest, range_search, shortlist
+from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
+
+RNG = np.random.default_rng
+
+
+def spy(monkeypatch, owner, name):
+    """Return a list that gains (arguments, result) at each call of `owner.name`."""
+    calls, original = [], getattr(owner, name)
+
+    def watched(*arguments):
+        calls.append((arguments, original(*arguments)))
+        return calls[-1][1]
+
+    monkeypatch.setattr(owner, name, watched)
+    return calls
+
+
+def shell(d, n, seed):
+    """The origin, and points within a few float64 or float32 roundings of distance 1 from it."""
+    rng = RNG(seed)
+    directions = rng.normal(size=(n, d))
+    radii = 1 + rng.integers(-3, 4, (n, 1)) * rng.choice([1e-16, 1e-8, 1e-7, 1e-6], (n, 1))
+    return np.vstack(
+        [np.zeros(d), directions * radii / np.linalg.norm(directions, axis=1)[:, None]]
+    )
+
+
+@pytest.mark.parametrize("d", [2, 3, 10, 50])
+def test_banded_product_leaves_close_calls_to_float64(monkeypatch, d):
+    confirmed = spy(monkeypatch, density._Counter, "_confirm")
+    assert_packages_agree(shell(d, 150, d) + 1 / 3, 1.0)
+    assert sum(len(queries) for _, (queries, _) in confirmed) > 50
+
+
+@pytest.mark.parametrize("crowded", [0, 10**6])
+@pytest.mark.parametrize("d", [2, 3, 10, 50])
+def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
+    monkeypatch.setattr(shortlist, "CROWDED", crowded)
+    narrowed = spy(monkeypatch, shortlist, "_near_best")
+    points = shell(d, 300, d) + 1 / 3
+    weights = np.append(1, np.full(300, 2))  # The middle comes last, so all compete for it.
+    graph = dpc_fast.decision_graph(points, 1e-9, weights=weights)
+    assert_same_graph(graph, reference(points, 1e-9, weights=weights))
+    assert bool(narrowed) == (crowded == 0)
+
+
+def test_shortlist_with_visitors_too_far_for_float32():
+    specks = RNG(0).normal(size=(60, 2)) * 1e-140
+    assert_packages_agree(np.vstack([specks, [[1e140, 0], [0, -1e30], [1, 1]]]), 1e-140)
+
+
+def test_enclosed_nodes_are_counted_without_a_scan(monkeypatch):
+    enclosed = spy(monkeypatch, density._Counter, "add_enclosed")
+    points = RNG(0).uniform(size=(700, 2)) * [8, 1]
+    assert_same_graph(dpc_fast.decision_graph(points, 5), reference(points, 5))
+    assert any(inside.any() and not inside.all() for _, inside in enclosed)
+
+
+def test_each_pair_once_and_the_box_filter_shorten_the_scan(monkeypatch):
+    batches = spy(monkeypatch, range_search, "_gather")
+    points = RNG(0).uniform(size=(1024, 2))
+    assert_same_graph(dpc_fast.decision_graph(points, 0.2), reference(points, 0.2))
+    (((tree, _, groups, leaves, _), batch),) = batches
+    leaves_a_group = tree.n_leaves // (groups.max() + 1)
+    assert (leaves // leaves_a_group >= groups).all()
+    assert len(batch.slots) < len(leaves) * tree.node_size(tree.depth)
+
+
+def test_plane_test_spares_most_queries_the_walk(monkeypatch):
+    walks = spy(monkeypatch, nearest._Search, "_walk")
+    points = RNG(0).uniform(size=(800, 2))
+    assert_same_graph(dpc_fast.decision_graph(points, 0.1), reference(points, 0.1))
+    (((_, walkers, _), _),) = walks
+    assert 0 < len(np.unique(walkers)) < len(points) / 2
+
+
+@pytest.mark.parametrize("total", [density.FLOAT32_TOTAL, density.FLOAT32_TOTAL + 1])
+def test_weights_on_either_side_of_what_float32_adds_exactly(total):
+    points = RNG(0).uniform(size=(50, 2))
+    assert_packages_agree(points, 1.2, weights=np.append(total - 49, np.ones(49)))
+
+
+def test_collapsed_duplicates_whose_distance_to_another_point_underflows():
+    points = [[1e-200], [0.0], [-0.0], [1e-200], [2e-200], [2e-200], [5], [5]]
+    assert_packages_agree(points, 1.0)
+
+
+@pytest.mark.parametrize("share", [0, 1])
+def test_both_ways_to_count_around_picks(monkeypatch, share):
+    monkeypatch.setattr(s_approx, "MOST_POINTS", share)
+    for_all = spy(monkeypatch, s_approx, "local_density")
+    assert_packages_agree(RNG(0).normal(size=(200, 2)), 0.5, algorithm="s-approx")
+    assert bool(for_all) == (share == 0)
+
+
+@pytest.mark.parametrize("algorithm", ["approx", "s-approx"])
+def test_grid_keys_that_need_many_words(algorithm):
+    rng = RNG(0)
+    hubs = rng.uniform(0, 1e14, (12, 10))
+    hubs[:6, :8] = hubs[0, :8]  # These differ only in the last word.
+    assert_packages_agree(hubs.repeat(6, 0) + rng.uniform(0, 0.4, (72, 10)), 1, algorithm=algorithm)
+
+
+def test_gaussian_terms_do_not_depend_on_numpys_last_place(monkeypatch):
+    halfway = (gaussian.ONE - np.arange(1, 40) * 10**9 - 0.5) / gaussian.ONE
+    points = np.append(0, np.sqrt(-np.log(halfway)))[:, None]
+    expected, exp = reference(points, 1, kernel="gaussian"), np.exp
+    for error in 1 - 2.0**-51, 1 + 2.0**-51:
+        monkeypatch.setattr(np, "exp", lambda x, out, e=error: np.multiply(exp(x), e, out=out))
+        assert_same_graph(dpc_fast.decision_graph(points, 1, kernel="gaussian"), expected)
