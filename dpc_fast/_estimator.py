@@ -1,5 +1,6 @@
 """`DensityPeaks`: `decision_graph` and its cut as one scikit-learn estimator."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,8 +9,10 @@ from numpy.typing import ArrayLike
 from dpc_fast import _validation as check
 from dpc_fast._algorithms.neighbours import nearest_within
 from dpc_fast._api import check_options, decision_graph
+from dpc_fast._auto.centers import map_terrain
 from dpc_fast._auto.d_cut import estimate_d_cut
 from dpc_fast._auto.neighbours import nearest_columns
+from dpc_fast._auto.retry import best_graph
 from dpc_fast._conventions import Estimator, check_shape
 from dpc_fast._graph import DecisionGraph
 from dpc_fast._metrics import get_metric
@@ -97,26 +100,11 @@ class DensityPeaks(Estimator):
                 f"n_clusters={self.n_clusters} is more than the {len(data)} that can be had: "
                 f"each needs a point of its own, and n_samples={len(data)}"
             )
-        d_cut, kernel = self._choose_density(data, weights)
-        if self.algorithm == "approx" and self.delta_min is not None and self.delta_min <= d_cut:
-            raise ValueError(
-                f"delta_min={self.delta_min:g} must be above d_cut={d_cut:g} under Approx-DPC; "
-                f"raise it or use algorithm='exact'"
-            )
-        graph = decision_graph(
-            data,
-            d_cut,
-            algorithm=self.algorithm,
-            epsilon=self.epsilon,
-            kernel=kernel,
-            metric=self.metric,
-            weights=weights,
-            n_jobs=self.n_jobs,
-            progress=self.progress,
-        )
+        graph, centers = self._search(data, weights)
         clustering = graph.cut(
             n_clusters=self.n_clusters,
             delta_min=self.delta_min,
+            centers=centers,
             rho_min=self.rho_min,
             halo=self.halo,
             n_jobs=self.n_jobs,
@@ -173,12 +161,34 @@ class DensityPeaks(Estimator):
             if not isinstance(flag, bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {flag!r}")
 
-    def _choose_density(self, data: Array, weights: Floats | None) -> tuple[float, str]:
-        """Return `d_cut` and the kernel, as given or else as estimated."""
-        if self.d_cut is not None:
-            return check.as_d_cut(self.d_cut), self.kernel or "cutoff"
-        d_cut, kernel = estimate_d_cut(data, self.metric, weights)
-        return d_cut, self.kernel or (kernel if self.algorithm == "exact" else "cutoff")
+    def _search(self, data: Array, weights: Floats | None) -> tuple[DecisionGraph, Ints | None]:
+        """Return the graph, and its automatic centers if choosing `d_cut` has found them too."""
+        if self.d_cut is None:
+            d_cut, is_small = estimate_d_cut(data, self.metric, weights)
+        else:
+            d_cut, is_small = check.as_d_cut(self.d_cut), False
+        if self.algorithm == "approx" and self.delta_min is not None and self.delta_min <= d_cut:
+            raise ValueError(
+                f"delta_min={self.delta_min:g} must be above d_cut={d_cut:g} under Approx-DPC; "
+                f"raise it or use algorithm='exact'"
+            )
+        smooth = is_small and self.algorithm == "exact"
+        build = partial(
+            decision_graph,
+            data,
+            algorithm=self.algorithm,
+            epsilon=self.epsilon,
+            kernel=self.kernel or ("gaussian" if smooth else "cutoff"),
+            metric=self.metric,
+            weights=weights,
+            n_jobs=self.n_jobs,
+            progress=self.progress,
+        )
+        # A `rho_min` would mean something else at each `d_cut` tried.
+        if is_small and self.n_clusters is None and self.delta_min is None and not self.rho_min:
+            terrain = map_terrain(data, self.metric, weights, self.n_jobs)
+            return best_graph(build, d_cut, terrain, self.n_jobs)
+        return build(d_cut), None
 
 
 def _as_distances(X: ArrayLike) -> Array:

@@ -1,69 +1,113 @@
-"""The centers, for a cut that names none: a peak of the graph for each hill of the data."""
+"""The centers, for a cut that names none: a peak of the graph for each hill of the data.
 
-from typing import TYPE_CHECKING
+A *peak* of the graph is a possible center with a delta above `d_cut`. Its *basin* is the points
+that reach it before any other peak.
+"""
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dpc_fast._algorithms.neighbours import nearest_within
 from dpc_fast._auto.gamma import centers_by_gamma
-from dpc_fast._auto.hills import SCALES, hills_at_each_scale
+from dpc_fast._auto.hills import SCALES, find_hills
 from dpc_fast._auto.neighbours import nearest_columns, neighbours_in_matrix, neighbours_of_points
 from dpc_fast._auto.sample import FEW_POINTS, draw_sample
 from dpc_fast._cut import center_candidates, in_density_order, propagate_labels
 from dpc_fast._metrics import get_metric
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Floats, Ints
+from dpc_fast._types import Array, Floats, Ints
 
 if TYPE_CHECKING:
     from dpc_fast._graph import DecisionGraph
 
 SAMPLE_SIZE = 1 << 14  # A cluster of one point in a thousand still has sixteen in the sample.
-EX = 9.0
+LARGE_PART = 0.2  # of a hill: more than a fringe, which may as well go to the hill next door
+
+
+class Terrain(NamedTuple):
+    """The hills of a sample of the data. They do not depend on `d_cut`."""
+
+    data: Array
+    rows: Ints
+    mass: Floats
+    hills: Ints  # (scales, sample), the coarsest scale first
+
+
+class Choice(NamedTuple):
+    centers: Ints
+    astray: float  # the share of the data that one center a hill would put with another hill
 
 
 def choose_centers(graph: "DecisionGraph", rho_min: float, n_jobs: int | None) -> Ints:
-    """Return the rows of the centers. Each has a delta above `d_cut`, and the first point is one."""
+    """Return the rows of the centers, among them the first point in density order."""
     data = graph._matrix if graph._points is None else graph._points
     if data is None:
         return centers_by_gamma(graph, rho_min)
+    terrain = map_terrain(data, graph.metric, graph._weights, n_jobs)
+    return place_centers(graph, terrain, rho_min, n_jobs).centers
+
+
+def map_terrain(data: Array, metric: str, weights: Floats | None, n_jobs: int | None) -> Terrain:
+    rows, mass, population = draw_sample(data, metric, weights, SAMPLE_SIZE)
+    # Too few places to tell a density from, but each holds a crowd: each is a cluster.
+    piles = population <= FEW_POINTS <= mass.min()
+    mass = mass / mass.max()
+    if piles or population == 1:
+        return Terrain(data, rows, mass, np.arange(population)[None])
+    k = min(SCALES[-1], len(rows) - 1)
+    with Workers(n_jobs) as workers:
+        if metric == "precomputed":
+            near = neighbours_in_matrix(data, rows, k)
+        else:
+            near = neighbours_of_points(get_metric(metric).embed(data[rows]), k, workers)
+        return Terrain(data, rows, mass, find_hills(near, mass, workers))
+
+
+def place_centers(
+    graph: "DecisionGraph", terrain: Terrain, rho_min: float, n_jobs: int | None
+) -> Choice:
+    """Give a center to each hill, at any scale, that has none yet."""
     is_peak = center_candidates(graph, rho_min) & (graph.delta > graph.d_cut)
     peaks = in_density_order(graph, np.flatnonzero(is_peak))
-    if len(peaks) == 1:
-        return peaks
-    rows, mass, population = draw_sample(data, graph.metric, graph._weights, SAMPLE_SIZE)
     basin = propagate_labels(graph.dependent, peaks)
-    if population <= FEW_POINTS and mass.min() >= FEW_POINTS:
-        return peaks[np.union1d(basin[rows], 0)]  # Piles of copies: each is a cluster.
-    if population == 1:
-        return peaks[:1]
+    parent, basin = basin[graph.dependent[peaks]], basin[terrain.rows]
+    mass = terrain.mass * (graph.rho[terrain.rows] >= rho_min)
+    basin_mass = np.bincount(basin, mass, len(peaks))
+    stand_in = _nearest_sampled(terrain, graph.metric, peaks, n_jobs)
 
-    k = min(SCALES[-1], len(rows) - 1)
-    if graph._points is None:
-        near = neighbours_in_matrix(data, rows, k)
-        stand_in = nearest_columns(data, peaks, rows, np.inf)
-    else:
-        metric = get_metric(graph.metric)
-        sampled = metric.embed(data[rows])
-        with Workers(n_jobs) as workers:
-            near = neighbours_of_points(sampled, k, workers)
-            stand_in = nearest_within(sampled, metric.embed(data[peaks]), np.inf, metric, workers)
-
-    mass = mass / mass.max()
-    parent = basin[graph.dependent[peaks]]
-    basin_mass = np.bincount(basin[rows], mass * (graph.rho[rows] >= rho_min), len(peaks))
     centers = np.array([0])
-    for hill in hills_at_each_scale(near, mass):
-        outlets = _main_outlets(hill[stand_in], parent, basin_mass)
-        is_new = ~np.isin(hill[stand_in[outlets]], hill[stand_in[centers]])
-        centers = np.append(centers, outlets[is_new])
-    return peaks[centers]
+    for hill in terrain.hills[:, stand_in]:
+        outlets, _ = _outlets(hill, parent, basin_mass)
+        main = outlets[np.unique(hill[outlets], return_index=True)[1]]
+        centers = np.append(centers, main[~np.isin(hill[main], hill[centers])])
+
+    # A long hill can drain into its neighbour at a second place. Better to split it than to join
+    # a large part of it to the wrong cluster.
+    sample_hill = max(terrain.hills, key=lambda hills: len(np.unique(hills)))
+    hill = sample_hill[stand_in]
+    joined_hill = hill[centers][propagate_labels(parent, centers)]
+    outlets, carried = _outlets(hill, parent, basin_mass)
+    is_large = carried > LARGE_PART * np.bincount(sample_hill, mass)[hill[outlets]]
+    centers = np.union1d(centers, outlets[is_large & (joined_hill != hill)[outlets]])
+    astray = mass[joined_hill[basin] != sample_hill].sum() / terrain.mass.sum()
+    return Choice(peaks[centers], float(astray))
 
 
-def _main_outlets(hill: Ints, parent: Ints, mass: Floats) -> Ints:
-    """For each hill, find the peak through which most of its mass depends on other hills."""
+def _outlets(hill: Ints, parent: Ints, basin_mass: Floats) -> tuple[Ints, Floats]:
+    """Return the peaks that depend on another hill and the mass that each carries, most first."""
     leaves_hill = hill != hill[parent]
     leaves_hill[0] = True
     outlets = np.flatnonzero(leaves_hill)
-    carried = np.bincount(propagate_labels(parent, outlets), mass)
-    outlets = outlets[np.argsort(-carried, kind="stable")[: np.count_nonzero(carried)]]
-    return outlets[np.unique(hill[outlets], return_index=True)[1]]
+    carried = np.bincount(propagate_labels(parent, outlets), basin_mass)
+    heaviest = np.argsort(-carried, kind="stable")[: np.count_nonzero(carried)]
+    return outlets[heaviest], carried[heaviest]
+
+
+def _nearest_sampled(terrain: Terrain, metric: str, rows: Ints, n_jobs: int | None) -> Ints:
+    if metric == "precomputed":
+        return nearest_columns(terrain.data, rows, terrain.rows, np.inf)
+    space = get_metric(metric)
+    sampled, queries = space.embed(terrain.data[terrain.rows]), space.embed(terrain.data[rows])
+    with Workers(n_jobs) as workers:
+        return nearest_within(sampled, queries, np.inf, space, workers)

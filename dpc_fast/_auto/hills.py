@@ -5,91 +5,110 @@ as in ToMATo (Chazal, Guibas, Oudot and Skraba, 2013).
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from dpc_fast._auto.landscape import Landscape, evenness, survey
 from dpc_fast._auto.neighbours import Neighbours
 from dpc_fast._cut import propagate_labels
+from dpc_fast._parallel import Workers
 from dpc_fast._types import Bools, Floats, Ints
 
 FALSE_DISCOVERY_RATE = 0.01
 SCALES = (8, 16, 32, 64, 128)  # Small neighbourhoods see small clusters; large, shallow valleys.
 SMALL_SCALES = (2, 4)  # These are too noisy to use unless the points are few.
 FEWEST_SCALES = 4
+SECONDS_PER_POINT = 4e-6
 
 
-def hills_at_each_scale(near: Neighbours, mass: Floats) -> Iterator[Ints]:
-    """Yield the hill of each point, for one size of neighbourhood after another, largest first."""
+def find_hills(near: Neighbours, mass: Floats, workers: Workers) -> Ints:
+    """Return (scales, m): each point's hill for each size of neighbourhood, the largest first."""
     m = len(mass)
-    # A chance gap in a line parts lists of this many links with probability (4/9)**links a point.
+    usable = [k for k in reversed(SMALL_SCALES + SCALES) if k < m / 2]
+    scales = [k for place, k in enumerate(usable) if k in SCALES or place < FEWEST_SCALES]
+    if not scales:
+        return np.zeros((1, m), np.intp)
+    hills = np.empty((len(scales), m), np.intp)
+    tasks, seconds = list(enumerate(scales)), np.full(len(scales), SECONDS_PER_POINT * m)
+    reads = (near, mass, evenness(near))
+    workers.run("hills", _hills_at_scale, tasks, seconds, reads=reads, writes=(hills,))
+    return hills
+
+
+def _hills_at_scale(
+    task: tuple[int, int], near: Neighbours, mass: Floats, steadiness: float, hills: Ints
+) -> None:
+    place, k = task
+    m = len(mass)
+    # On a line, a chance gap parts this many links from both sides at (4/9)**links of the points.
     links = min(m - 1, math.ceil(math.log(FALSE_DISCOVERY_RATE / m) / math.log(4 / 9)))
-    steadiness = evenness(near)
-    scales = [k for k in reversed(SMALL_SCALES + SCALES) if k < m / 2]
-    for place, k in enumerate(scales):
-        if k in SCALES or place < FEWEST_SCALES:
-            yield _find_hills(
-                survey(near, mass, k, links),
-                near.index[:, : k + 1],
-                near.index[:, 1 : links + 1],
-                steadiness,
-            )
-
-
-def _find_hills(land: Landscape, neighbourhoods: Ints, ends: Ints, steadiness: float) -> Ints:
-    m = len(ends)
+    land = survey(near, mass, k, links)
     order = np.argsort(-land.height, kind="stable")
     rank = np.empty(m, np.intp)
     rank[order] = np.arange(m)
+    peaks, basin = _climb(land, rank)
+    saddle, passes = _find_saddles(land, basin)
 
-    # Each point climbs to its nearest higher neighbour. Basins are numbered from the highest peak.
-    uphill = (rank.take(ends) < rank[:, None]) & (land.link_height >= land.height[:, None])
-    peaks = order[~uphill.any(axis=1)[order]]
-    basin = propagate_labels(ends[np.arange(m), uphill.argmax(axis=1)], peaks)
-    saddle, passes = _find_saddles(basin, ends, land.link_height)
-
-    # Twice the log likelihood ratio of two densities against one is z squared; this is half of it.
-    drop = land.height[peaks] - saddle
-    log_cosh = np.logaddexp(drop / 2, -drop / 2) - math.log(2)
-    evidence = 2 * steadiness * land.count[peaks] * log_cosh
-    tested = rank.take(neighbourhoods[peaks]).min(axis=1) == rank[peaks]
+    # A bump with a higher point in its own neighbourhood is no peak at this scale.
+    tested = rank.take(near.index[peaks, : k + 1]).min(axis=1) == rank[peaks]
     tested[0] = False  # The highest peak has no saddle.
+    p_values = _p_values(land.height[peaks] - saddle, steadiness * land.count[peaks])
     stands = np.zeros(len(peaks), bool)
-    stands[tested] = _discoveries(np.exp(-evidence[tested]))
+    stands[tested] = _discoveries(p_values[tested])
 
     parent = list(range(len(peaks)))
     for peak, one_side, other_side in passes:
         if not stands[peak]:
             parent[_root(parent, one_side)] = _root(parent, other_side)
-    hills = np.unique([_root(parent, peak) for peak in range(len(peaks))], return_inverse=True)[1]
-    return hills.take(basin)
+    hills[place] = np.take([_root(parent, peak) for peak in range(len(peaks))], basin)
 
 
-def _find_saddles(
-    basin: Ints, ends: Ints, link_height: Floats
-) -> tuple[Floats, list[tuple[int, int, int]]]:
+def _climb(land: Landscape, rank: Ints) -> tuple[Ints, Ints]:
+    """Follow the shortest uphill links. Return the peaks, highest first, and each point's peak."""
+    uphill = (rank.take(land.ends) < rank[:, None]) & (land.link_height >= land.height[:, None])
+    peaks = np.flatnonzero(~uphill.any(axis=1))
+    peaks = peaks[rank[peaks].argsort()]
+    step = land.ends[np.arange(len(rank)), uphill.argmax(axis=1)]
+    return peaks, propagate_labels(step, peaks)
+
+
+def _find_saddles(land: Landscape, basin: Ints) -> tuple[Floats, list[tuple[int, int, int]]]:
     """Drain a flood from the landscape, and note the level at which each peak meets a higher one.
 
     Also return each meeting as (the lower peak, the basins on the two sides of the pass).
     """
     n_basins = int(basin.max()) + 1
-    point, link = np.nonzero(basin.take(ends) != basin[:, None])
-    by_height = np.argsort(-link_height[point, link], kind="stable")
-    point, link = point[by_height], link[by_height]
-    sides = np.sort([basin[point], basin[ends[point, link]]], axis=0)
-    highest = np.sort(np.unique(sides[0] * n_basins + sides[1], return_index=True)[1])
-    levels = link_height[point[highest], link[highest]]
+    there = basin.take(land.ends)
+    crossing = np.flatnonzero(there != basin[:, None])
+    here, there = basin.take(crossing // there.shape[1]), there.take(crossing)
+    borders, border = np.unique(
+        np.minimum(here, there) * n_basins + np.maximum(here, there), return_inverse=True
+    )
+    levels = np.full(len(borders), -np.inf)
+    np.maximum.at(levels, border, land.link_height.take(crossing))
+    descending = np.argsort(-levels, kind="stable")
 
     parent = list(range(n_basins))
     saddle = np.full(n_basins, -np.inf)
     passes = []
-    for (one_side, other_side), level in zip(sides.T[highest].tolist(), levels, strict=True):
-        higher, lower = sorted((_root(parent, one_side), _root(parent, other_side)))
-        if higher != lower:
-            parent[lower], saddle[lower] = higher, level
+    for pair, level in zip(borders[descending].tolist(), levels[descending], strict=True):
+        one_side, other_side = divmod(pair, n_basins)
+        roots = _root(parent, one_side), _root(parent, other_side)
+        if roots[0] != roots[1]:
+            lower = max(roots)
+            parent[lower], saddle[lower] = min(roots), level
             passes.append((lower, one_side, other_side))
     return saddle, passes
+
+
+def _p_values(drop: Floats, count: Floats) -> Floats:
+    """Return the likelihood ratio of one density against two that differ by `drop` in logarithm.
+
+    Each is measured on `count` points. The ratio is exp(-z**2 / 2) for a drop of z standard
+    errors, which is also how often the maxima of a random profile reach z (Rice's formula).
+    """
+    log_cosh = np.logaddexp(drop / 2, -drop / 2) - math.log(2)
+    return np.exp(-2 * count * log_cosh)
 
 
 def _discoveries(p_values: Floats) -> Bools:

@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._auto.neighbours import Neighbours
-from dpc_fast._types import Floats
+from dpc_fast._types import Floats, Ints
 
 # The root mean square distance to the points of a disc is its radius over the root of 2.
 RMS_PER_RADIUS = 0.5**0.5
 MOST_DIMENSIONS = 50  # The estimate diverges where all neighbours are equally far.
+DIMENSION_POINTS = 2048  # enough for a standard error of about one percent
 
 
 class Landscape(NamedTuple):
     height: Floats  # (m,) log density
-    link_height: Floats  # (m, links) log density along the link to each of the nearest neighbours
+    ends: Ints  # (m, links) the nearest neighbours, to which each point is linked
+    link_height: Floats  # (m, links) log density along each link
     count: Floats  # (m,) how many independent points each height is worth
 
 
@@ -36,11 +38,11 @@ def survey(near: Neighbours, mass: Floats, k: int, links: int) -> Landscape:
     height = log_mass - dimension * np.log(radius)
 
     # A link is as low as its lower end, or lower if it spans a gap wider than a neighbourhood.
-    ends = near.index[:, 1 : links + 1]
+    ends = np.ascontiguousarray(near.index[:, 1 : links + 1])
     gap = np.log(RMS_PER_RADIUS * near.distance[:, 1 : links + 1])
     across = np.maximum(log_mass[:, None], log_mass.take(ends)) - dimension * gap
     link_height = np.minimum(across, np.minimum(height[:, None], height.take(ends)))
-    return Landscape(height, link_height, 1 / np.einsum("ij,ij->i", share, share))
+    return Landscape(height, ends, link_height, 1 / np.einsum("ij,ij->i", share, share))
 
 
 def evenness(near: Neighbours) -> float:
@@ -66,6 +68,7 @@ def _dimension(relative: Floats, skipped: int = 0) -> float:
     `relative` holds distances over the farthest. The nearest `skipped` say only that they are
     nearer than the next.
     """
+    relative = relative[:: -(-len(relative) // DIMENSION_POINTS)]
     m, k = relative.shape
     logs = np.log(np.maximum(relative, np.maximum(relative[:, skipped, None], 1e-300)))
     observations = m * (k - 1 - skipped)

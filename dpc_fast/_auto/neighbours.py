@@ -27,12 +27,13 @@ def neighbours_of_points(points: Floats, k: int, workers: Workers) -> Neighbours
     m, d = points.shape
     # Each dimension about triples the candidates, until they are all the points.
     seconds = SECONDS_PER_PAIR * GROUP_SIZE * min(m, k * 3 ** min(d, 10))
+    workers.expect(seconds * m / GROUP_SIZE)
     tree = build_tree(points, np.arange(m), workers)
     groups = tree.ids.reshape(1 << tree.level_of_size(GROUP_SIZE), -1)
-    found = Neighbours(np.empty((m, k + 1), np.intp), np.empty((m, k + 1)))
+    found = Neighbours(workers.empty((m, k + 1), np.intp), workers.empty((m, k + 1), float))
     tasks, costs = even_tasks(len(groups), seconds, workers, len(groups))
     reads = (groups, np.ascontiguousarray(points.T))
-    workers.run("centers", _search_groups, tasks, costs, reads=reads, writes=(found,))
+    workers.run("neighbours", _search_groups, tasks, costs, reads=reads, writes=(found,))
     return found
 
 
