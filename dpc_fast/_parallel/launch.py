@@ -17,7 +17,6 @@ from dpc_fast._parallel.resources import resident_bytes
 POOL_SECONDS = 0.004
 WORKER_SECONDS = 0.003
 FORK_SECONDS_PER_BYTE = 1e-11  # for each worker: page tables are copied, and later torn down
-FIRST_POOL_SECONDS = 0.008  # for imports and the resource tracker
 IMPORT_SECONDS_PER_MODULE = 0.0007
 OWN_MODULES = 250  # what a new interpreter imports to run a kernel
 
@@ -34,13 +33,10 @@ class Launch(NamedTuple):
 
     def seconds(self) -> tuple[float, float]:
         """Estimate the cost of a pool: (once, for each worker)."""
-        once = POOL_SECONDS
-        if "multiprocessing.shared_memory" not in sys.modules:
-            once += FIRST_POOL_SECONDS
         if self.method == "fork":
-            return once, WORKER_SECONDS + FORK_SECONDS_PER_BYTE * resident_bytes()
+            return POOL_SECONDS, WORKER_SECONDS + FORK_SECONDS_PER_BYTE * resident_bytes()
         modules = len(sys.modules) if self.imports_main else OWN_MODULES
-        return once + IMPORT_SECONDS_PER_MODULE * modules, WORKER_SECONDS
+        return POOL_SECONDS + IMPORT_SECONDS_PER_MODULE * modules, WORKER_SECONDS
 
 
 def choose_launch() -> Launch:

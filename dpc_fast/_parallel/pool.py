@@ -39,9 +39,8 @@ class WatchedPool(multiprocessing.pool.Pool):
         try:
             with launching(launch):
                 self._started = context.Semaphore(0)
-                super().__init__(
-                    size, worker.initialize, (context.Lock(), self._started), context=context
-                )
+                arguments = context.Lock(), context.Lock(), self._started
+                super().__init__(size, worker.initialize, arguments, context=context)
         except BaseException as error:
             self._kill_workers()
             if launch.imports_main and isinstance(error, EOFError | ConnectionError):
@@ -54,14 +53,14 @@ class WatchedPool(multiprocessing.pool.Pool):
         self._check_workers()
         return self._is_ready
 
-    def run_everywhere(
-        self, function: Callable[..., None], arguments: tuple[Any, ...], tick: Callable[[], None]
+    def run(
+        self, function: Callable[..., None], calls: list[tuple[Any, ...]], tick: Callable[[], None]
     ) -> None:
-        """Make as many calls as there are workers, and `tick` now and then until they return."""
-        result = self.starmap_async(function, [arguments] * self.size, chunksize=1)
+        """Make the calls side by side, and `tick` now and then until they have all returned."""
+        result = self.starmap_async(function, calls, chunksize=1)
         while not result.ready():
             result.wait(WATCH_SECONDS)
-            self.is_ready()
+            self.is_ready()  # or raises
             tick()
         result.get()
 

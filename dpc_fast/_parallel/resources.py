@@ -2,6 +2,7 @@
 
 import functools
 import math
+import mmap
 import os
 import sys
 from collections.abc import Iterator
@@ -20,7 +21,7 @@ def usable_cores() -> int:
 
 def require_memory(n_bytes: float, what: str) -> None:
     """Raise MemoryError unless `n_bytes` more would fit. `what` is the subject of the message."""
-    if n_bytes > UNCHECKED_BYTES and n_bytes > (available := _available_memory()):
+    if n_bytes > UNCHECKED_BYTES and n_bytes > (available := _available_memory(n_bytes)):
         raise MemoryError(
             f"{what} needs about {_spell(n_bytes)} of memory, but only {_spell(available)} is "
             f"available; use fewer rows or columns, or allow the process more memory"
@@ -30,7 +31,7 @@ def require_memory(n_bytes: float, what: str) -> None:
 def resident_bytes() -> int:
     """Return the memory that this process occupies, or 0 where that is not cheap to learn."""
     pages = _read("/proc/self/statm").split()
-    return int(pages[1]) * os.sysconf("SC_PAGE_SIZE") if pages else 0
+    return int(pages[1]) * mmap.PAGESIZE if pages else 0
 
 
 @functools.cache
@@ -45,10 +46,11 @@ def _cpu_quota() -> float:
     return quota
 
 
-def _available_memory() -> int:
+def _available_memory(wanted: float) -> int:
     import psutil
 
-    room = [psutil.virtual_memory().available + psutil.swap_memory().free, *_cgroup_room()]
+    free = psutil.virtual_memory().available
+    room = [free if wanted <= free else free + psutil.swap_memory().free, *_cgroup_room()]
     if sys.platform == "linux":  # Other systems do not enforce this limit.
         import resource
 

@@ -79,7 +79,7 @@ class Stage:
 
         place = arena.locate(block)
         assert place is not None
-        pool.run_everywhere(take_turns, (place[0], n), show_progress)
+        pool.run(take_turns, [(place[0], n)] * min(n, pool.size), show_progress)
         parcel.copy_back()
         self._measured[rest], self._worker[rest] = board.seconds, board.worker
         self.tasks_left = 0

@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import time
@@ -11,7 +12,7 @@ from multiprocessing.synchronize import Lock, Semaphore
 
 import numpy as np
 
-from dpc_fast._parallel import blas, shared
+from dpc_fast._parallel import adding, blas, shared
 from dpc_fast._types import Array
 
 _turn_lock: Lock
@@ -36,9 +37,9 @@ class Board:
         return 8 * (1 + 2 * n_tasks)
 
 
-def initialize(turn_lock: Lock, ready: Semaphore) -> None:
+def initialize(turn_lock: Lock, adding_lock: Lock, ready: Semaphore) -> None:
     global _turn_lock
-    _turn_lock = turn_lock
+    _turn_lock, adding.lock = turn_lock, adding_lock
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends us.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A fork inherits the caller's handler.
     threading.Thread(target=_die_with_parent, daemon=True).start()
@@ -62,9 +63,10 @@ def take_turns(board_name: str, n_tasks: int) -> None:
                 kernel(tasks[task], *reads, *writes)
                 board.seconds[task] = time.perf_counter() - started
                 board.worker[task] = os.getpid()
-    except Exception:
+    except Exception as error:
         with _turn_lock:
             board.next_turn[0] = len(turns)  # The others need not finish a stage that has failed.
+        pickle.loads(pickle.dumps(error))  # If this fails, better here: it would hang the parent.
         raise
 
 

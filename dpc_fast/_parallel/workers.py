@@ -24,7 +24,10 @@ if TYPE_CHECKING:  # It imports multiprocessing, which a small job never needs.
 
 FORCE_POOL = False  # For tests: run every stage on `n_jobs` workers, whatever the work or cores.
 PAYBACK = 2.5  # A pool must promise to save its cost this many times, since estimates are rough.
-SMALLEST_POOLED_STAGE = 0.003  # seconds
+# Seconds of one-core work below which the answer is no, without a closer look.
+SMALLEST_POOLED_STAGE = 0.004
+SMALLEST_POOLED_JOB = 0.05
+SMALLEST_FIRST_JOB = 0.25
 MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
 
 Task = TypeVar("Task")
@@ -33,9 +36,14 @@ Task = TypeVar("Task")
 class Workers:
     """Up to `n_jobs` processes for the length of a `with` block."""
 
+    # A process's first pool also pays for imports and the resource tracker. One short job cannot
+    # repay that, but a second one suggests that more will follow.
+    _has_seen_a_job = False
+
     def __init__(self, n_jobs: int | None = None, progress: bool = False) -> None:
         self.count = _count_workers(n_jobs)
         self._progress = progress
+        self._smallest_job = SMALLEST_POOLED_JOB if self._has_seen_a_job else SMALLEST_FIRST_JOB
         self._arena = Arena()
         self._pool: WatchedPool | None = None
 
@@ -55,11 +63,12 @@ class Workers:
     def expect(self, seconds: float) -> None:
         """Start the pool now, or a larger one, if `seconds` of one-core work would repay it."""
         size = self._pool.size if self._pool else 1
-        if size == self.count or (seconds < PAYBACK * launch.POOL_SECONDS and not FORCE_POOL):
+        Workers._has_seen_a_job |= bool(seconds >= SMALLEST_POOLED_JOB)
+        if size == self.count or (seconds < self._smallest_job and not FORCE_POOL):
             return
         how = launch.choose_launch()
         once, each = how.seconds()
-        # This size makes `each * size + seconds / size` least.
+        # This size makes `PAYBACK * each * best + seconds / best` least.
         best = min(self.count, max(2, int(math.sqrt(seconds / (PAYBACK * each)))))
         if FORCE_POOL:
             self._start_pool(self.count, how)

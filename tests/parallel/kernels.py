@@ -5,6 +5,7 @@ import signal
 import time
 from pathlib import Path
 
+import numpy as np
 from threadpoolctl import threadpool_info
 
 
@@ -42,6 +43,19 @@ def fail_first(task, calls):
     if task == 0:
         raise ZeroDivisionError("task 0 failed")
     nap_and_count(task, 0.01, calls)
+
+
+class CannotBeUnpickled(Exception):
+    def __init__(self, one, two):
+        super().__init__(f"{one} and {two}")
+
+
+def fail_awkwardly(task):
+    raise CannotBeUnpickled("this", "that")
+
+
+def one_for_every_row(task, n):
+    return np.arange(n), np.ones(n, int)
 
 
 def die_first(task):

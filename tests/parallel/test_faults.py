@@ -70,11 +70,20 @@ def test_an_idle_worker_killed_while_it_may_hold_the_queue(nothing_left, victim,
     assert cluster()
 
 
+@posix_only
 def test_the_pool_stops_whichever_locks_the_dead_held(nothing_left):
     with Workers(2) as pool:
         pool.expect(1)
-        for lock in pool._pool._inqueue._rlock, pool._pool._outqueue._wlock:
-            assert lock is None or lock.acquire(timeout=0.01) or not lock.acquire(block=False)
+        children = [psutil.Process(child.pid) for child in multiprocessing.active_children()]
+        pool._pool._inqueue._rlock.acquire(block=False)  # unless an idle worker has it already
+        assert pool._pool._outqueue._wlock.acquire()
+    assert have_ended(children)
+
+
+def test_an_exception_that_cannot_be_unpickled_is_no_hang(nothing_left):
+    with Workers(2) as pool, pytest.raises(TypeError) as caught:
+        pool.run("fail", kernels.fail_awkwardly, [0], 1, reads=(), writes=())
+    assert "this and that" in str(caught.value.__cause__)
 
 
 def test_a_kernels_exception_reaches_the_caller_and_ends_the_stage(nothing_left):

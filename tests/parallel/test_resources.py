@@ -91,7 +91,7 @@ def test_more_memory_than_any_machine_has():
 
 
 def test_a_small_request_asks_the_system_nothing(monkeypatch):
-    monkeypatch.setattr(resources, "_available_memory", lambda: 0)
+    monkeypatch.setattr(resources, "_available_memory", lambda wanted: 0)
     require_memory(resources.UNCHECKED_BYTES, "the job")
     with pytest.raises(MemoryError):
         require_memory(resources.UNCHECKED_BYTES + 1, "the job")

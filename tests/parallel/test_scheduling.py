@@ -24,6 +24,7 @@ def cheap_pool(cores, monkeypatch):
     """A pool that costs 10 ms a worker, and is ready at once."""
     monkeypatch.setattr(launch, "choose_launch", lambda: launch.Launch("fork", False))
     monkeypatch.setattr(launch.Launch, "seconds", lambda self: (0.0, 0.01))
+    monkeypatch.setattr(Workers, "_has_seen_a_job", True)
 
 
 def naps(pool, seconds, estimates):
@@ -104,6 +105,16 @@ def test_the_pool_grows_with_the_work(cheap_pool):
         pool.run("double", kernels.double, range(4), [1] * 4, reads=(values,), writes=(values,))
     assert sizes == [0, 2, 2, 4]
     assert values.tolist() == [0, 2, 4, 6]
+
+
+@posix_only
+def test_a_short_job_gets_a_pool_unless_it_is_the_first(cheap_pool, monkeypatch):
+    monkeypatch.setattr(Workers, "_has_seen_a_job", False)
+    for size in 0, 2:
+        with Workers(2) as pool:
+            pool.expect(0.15)
+            pool.expect(0.15)
+            assert n_children() == size
 
 
 @posix_only

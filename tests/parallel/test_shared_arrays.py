@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 
-from dpc_fast._parallel import Workers, shared
+from dpc_fast._parallel import Workers, adding, shared
 from tests.parallel import kernels
 from tests.parallel.probes import shared_files
 from tests.parallel.scripts import linux_only
@@ -72,6 +72,12 @@ def test_views_of_shared_arrays_are_not_copied(workers, view, monkeypatch):
     expected = np.zeros_like(original)
     view(expected)[...] = 2 * view(original)
     assert (target == expected).all()
+
+
+def test_no_addition_to_the_same_rows_is_lost(workers):
+    totals, reads = np.zeros(20_000, int), (kernels.one_for_every_row, 20_000)
+    workers.run("add", adding.add_result, range(1000), 1, reads=reads, writes=(totals,))
+    assert (totals == 1000).all()
 
 
 def test_an_array_from_an_earlier_block_is_copied():
