@@ -47,7 +47,7 @@ def draw_decision_graph(
     _mark_centers(ax, rho[centers], delta[centers], colours)
     _mark_infinite(ax, rho.max(), y_scale.infinity, "δ = ∞", side=-1)
 
-    _draw_thresholds(ax, rho_min, delta_min, y_scale.infinity)
+    _draw_thresholds(ax, rho_min, delta_min, (x_scale.infinity, y_scale.infinity))
     _set_scales(ax, x_scale, y_scale)
     _finish(ax, x_scale.name, y_scale.name)
 
@@ -59,13 +59,13 @@ def draw_gamma(ax: "Axes", graph: DecisionGraph, centers: Ints, colours: Ints) -
     gamma[first] = 0
     shown = center_candidates(graph, 0)
     shown[centers] = True
-    finite = gamma[shown & (gamma > 0)]  # A logarithmic axis has no place for 0.
-    finite = np.sort(finite)[len(finite) // CURVE_TAIL :]
-    low, high = np.log10(finite[[0, -1]]) if len(finite) else (0, 0)
+    finite = np.sort(gamma[shown & (gamma > 0)])  # A logarithmic axis has no place for 0.
+    tail = len(finite) // CURVE_TAIL
+    low, high = np.log10(finite[[tail, -1]]) if len(finite) else (0, 0)
     gamma[first] = 10 ** (high + np.clip(0.1 * (high - low), 0.2, 10))
     ascending = np.append(finite, gamma[first])
     n = len(ascending)
-    ranks = np.unique(np.geomspace(1, n, CURVE_POINTS).round().astype(int))
+    ranks = np.unique(np.geomspace(1, n - tail, CURVE_POINTS).round().astype(int))
     ax.plot(ranks[1:], ascending[n - ranks[1:]], color=PLAIN, linewidth=0.8, zorder=1)
     _dots(ax, np.column_stack([ranks, ascending[n - ranks]]), PLAIN, 7)
 
@@ -134,14 +134,16 @@ def _dots(ax: "Axes", xy: Array, colour: str | Floats, area: float) -> None:
 
 
 def _draw_thresholds(
-    ax: "Axes", rho_min: float | None, delta_min: float | None, infinity: float
+    ax: "Axes", rho_min: float | None, delta_min: float | None, corner: tuple[float, float]
 ) -> None:
+    """A threshold beyond the axes is drawn at their edge."""
     lines = []
-    if rho_min and rho_min < np.inf:
-        lines.append(ax.axvline(rho_min, linestyle=":", label=f"rho_min = {rho_min:g}"))
+    if rho_min:
+        x = min(rho_min, corner[0])
+        lines.append(ax.axvline(x, linestyle=":", label=f"rho_min = {rho_min:g}"))
     if delta_min is not None:
-        height = min(delta_min, infinity)
-        lines.append(ax.axhline(height, linestyle="--", label=f"delta_min = {delta_min:g}"))
+        y = min(delta_min, corner[1])
+        lines.append(ax.axhline(y, linestyle="--", label=f"delta_min = {delta_min:g}"))
     for line in lines:
         line.set(color=INK, linewidth=0.8)
     if lines:

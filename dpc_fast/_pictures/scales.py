@@ -36,10 +36,10 @@ class Scale(NamedTuple):
 def graph_scales(
     graph: DecisionGraph, centers: Ints, rho_min: float | None, delta_min: float | None
 ) -> tuple[Scale, Scale]:
-    """Return the scales for rho and delta, which reach far enough to show the thresholds."""
+    """Return the scales for rho and delta, which reach any threshold near the data."""
     rho, delta = graph.rho, graph.delta
     least_rho = rho[rho > 0].min() if rho.any() else 1.0
-    longest = delta.max(initial=0, where=delta < np.inf) or graph.d_cut
+    longest = delta.max(initial=0, where=delta < np.inf)
     in_km = " (km)" if graph.metric == "haversine" else ""
     return (
         _scale("density \N{GREEK SMALL LETTER RHO}", rho.max(), least_rho, rho[centers], rho_min),
@@ -48,7 +48,7 @@ def graph_scales(
 
 
 def _scale(name: str, top: float, small: float, centers: Array, threshold: float | None) -> Scale:
-    if threshold is not None and threshold < math.inf:
+    if threshold is not None and threshold < 2 * top:
         top = max(top, threshold)
     top = float(top) or 1.0
     small = min(max(small, top / 10.0**MOST_DECADES), top)

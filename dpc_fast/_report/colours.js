@@ -33,8 +33,11 @@ function chooseColours({ centers, labels }) {
     const fresh = unused(colours, label);
     colours[label] = (fresh.length ? fresh : preference).reduce((a, b) => (clash(b) < clash(a) ? b : a));
   });
-  colourOfCenter.clear();
-  centers.forEach((center, label) => colourOfCenter.set(center, colours[label]));
+  // A half-typed threshold can make thousands of clusters, whose colours are not worth keeping.
+  if (centers.length <= MOST_PLACED) {
+    colourOfCenter.clear();
+    centers.forEach((center, label) => colourOfCenter.set(center, colours[label]));
+  }
   return colours.map((colour) => palette[colour]);
 }
 

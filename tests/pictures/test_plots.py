@@ -181,7 +181,7 @@ def test_mistakes_are_named(graph, ax):
 def test_awkward_data_is_drawn_within_its_axes(name):
     graph = AWKWARD[name]()
     clustering = graph.cut(n_clusters=min(3, len(graph.rho)))
-    figure = plot._overview(graph, clustering, 0, np.inf, None)
+    figure = plot._overview(graph, clustering, 0, 1e308, None)
     figure.draw_without_rendering()
     assert len(figure.axes) == (2 if name == "precomputed" else 3)
     for ax in figure.axes:

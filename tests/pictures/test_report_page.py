@@ -1,6 +1,5 @@
 """Drives the report in headless Chromium, and compares what it shows with `graph.cut`."""
 
-import importlib
 import os
 import shlex
 import warnings
@@ -10,10 +9,8 @@ import pytest
 
 from dpc_fast import decision_graph
 from dpc_fast._cli import main
-from dpc_fast._report import write_report
+from dpc_fast._report import digest, write_report
 from tests.pictures.samples import AWKWARD, blobs
-
-digest = importlib.import_module("dpc_fast._report.digest")
 
 FLAGS = {"--rho-min": "rho_min", "--delta-min": "delta_min", "--n-clusters": "n_clusters"}
 GRAPHS = {
@@ -87,7 +84,7 @@ class Report:
 
 
 @pytest.mark.parametrize("sampled", [False, True])
-@pytest.mark.parametrize("kind", GRAPHS)
+@pytest.mark.parametrize("kind", ["exact", "approx", "s-approx"])
 def test_typing_and_dragging_cut_as_the_library_does(page, tmp_path, request, kind, sampled):
     if sampled:
         request.getfixturevalue("sampling")
@@ -104,8 +101,9 @@ def test_typing_and_dragging_cut_as_the_library_does(page, tmp_path, request, ki
     report.assert_shows(n_clusters=3, rho_min=4)
     report.drag("#rho-handle", 60, 0)
     report.drag("#delta-handle", 0, 25)
-    dragged = {name: float(page.input_value(f"#{flag[2:]}")) for flag, name in FLAGS.items()}
-    del dragged["n_clusters"]
+    dragged = {
+        FLAGS[f"--{id}"]: float(page.input_value(f"#{id}")) for id in ("rho-min", "delta-min")
+    }
     assert dragged["rho_min"] > 4
     report.assert_shows(**dragged)
     assert "≈" not in report.text("#sizes")
