@@ -29,8 +29,8 @@ class DensityPeaks(Estimator):
         rho_min: points with a lower rho are noise.
         delta_min: take every point with at least this delta as a center. With neither this nor
             `n_clusters`, the centers are the peaks that stand significantly above their saddles.
-        kernel: "cutoff" or "gaussian". None is "cutoff", except on small data with the exact
-            algorithm and no `d_cut`.
+        kernel: "cutoff" or "gaussian". None is "cutoff", except with no `d_cut` and the exact
+            algorithm on small data of few dimensions.
         halo: also find each cluster's halo.
         algorithm, epsilon, metric, n_jobs, progress: as for `decision_graph`.
 
@@ -164,28 +164,29 @@ class DensityPeaks(Estimator):
     def _search(self, data: Array, weights: Floats | None) -> tuple[DecisionGraph, Ints | None]:
         """Return the graph, and its automatic centers if choosing `d_cut` has found them too."""
         if self.d_cut is None:
-            d_cut, is_small = estimate_d_cut(data, self.metric, weights)
+            d_cut, kernel = estimate_d_cut(data, self.metric, weights)
         else:
-            d_cut, is_small = check.as_d_cut(self.d_cut), False
+            d_cut, kernel = check.as_d_cut(self.d_cut), "cutoff"
         if self.algorithm == "approx" and self.delta_min is not None and self.delta_min <= d_cut:
             raise ValueError(
                 f"delta_min={self.delta_min:g} must be above d_cut={d_cut:g} under Approx-DPC; "
                 f"raise it or use algorithm='exact'"
             )
-        smooth = is_small and self.algorithm == "exact"
+        is_small_and_flat = kernel == "gaussian"
         build = partial(
             decision_graph,
             data,
             algorithm=self.algorithm,
             epsilon=self.epsilon,
-            kernel=self.kernel or ("gaussian" if smooth else "cutoff"),
+            kernel=self.kernel or (kernel if self.algorithm == "exact" else "cutoff"),
             metric=self.metric,
             weights=weights,
             n_jobs=self.n_jobs,
             progress=self.progress,
         )
+        automatic = self.n_clusters is None and self.delta_min is None
         # A `rho_min` would mean something else at each `d_cut` tried.
-        if is_small and self.n_clusters is None and self.delta_min is None and not self.rho_min:
+        if is_small_and_flat and automatic and not self.rho_min:
             terrain = map_terrain(data, self.metric, weights, self.n_jobs)
             return best_graph(build, d_cut, terrain, self.n_jobs)
         return build(d_cut), None

@@ -1,4 +1,4 @@
-"""`d_cut`, for a user who gives none."""
+"""`d_cut` and the kernel, for a user who gives neither."""
 
 import math
 from typing import NamedTuple
@@ -12,13 +12,14 @@ from dpc_fast._types import Array, Floats, Ints
 from dpc_fast._validation import SMALLEST
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
-SMALL_DATA = 10_000  # Up to here a count of neighbours is too coarse, and all pairs take seconds.
+GAUSSIAN_POINTS = 10_000  # With more, a count of neighbours is fine enough, and far quicker.
+GAUSSIAN_DIMENSIONS = 4  # With more, over 3/4 of the bell lies beyond d_cut and blurs the clusters.
 JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
 
 class Estimate(NamedTuple):
     d_cut: float
-    is_small: bool  # few enough points for the Gaussian kernel, and to try other values
+    kernel: str
 
 
 def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate:
@@ -28,9 +29,8 @@ def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate
     a point are not its neighbours, so ties cannot make the result zero.
     """
     rows, mass, population = draw_sample(data, metric, weights, SAMPLE_SIZE)
-    is_small = population <= SMALL_DATA
     if population == 1:
-        return Estimate(1.0, is_small)
+        return Estimate(1.0, "cutoff")
     pairs = np.triu(np.ones((len(rows), len(rows)), bool), 1)
     separation = _separations(data, metric, rows)[pairs]
     mass = mass / mass.max()
@@ -42,7 +42,12 @@ def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
     d_cut = min(outer, middle * min(middle / inner, 1e100) ** 1.5)
-    return Estimate(max(SMALLEST, JUST_UNDER * d_cut), is_small)
+    # In d dimensions, sixteen times the count takes 16**(1/d) times the radius.
+    is_flat = (
+        data.shape[1] <= GAUSSIAN_DIMENSIONS or outer >= 16 ** (1 / GAUSSIAN_DIMENSIONS) * inner
+    )
+    kernel = "gaussian" if is_flat and population <= GAUSSIAN_POINTS else "cutoff"
+    return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
 
 
 def _separations(data: Array, metric: str, rows: Ints) -> Floats:

@@ -1,4 +1,4 @@
-"""Tries other values of `d_cut` where the estimated one does not follow the hills of the data.
+"""Tries larger values of `d_cut` where the estimated one does not follow the hills of the data.
 
 On a long, flat cluster a small `d_cut` leaves chance peaks, and the nearest denser point to one
 may lie across the gap. A larger `d_cut` smooths them away.
@@ -11,7 +11,7 @@ from dpc_fast._graph import DecisionGraph
 from dpc_fast._types import Ints
 from dpc_fast._validation import SMALLEST
 
-FACTORS = (0.5, 2.0, 3.0, 4.5, 7.0)
+FACTORS = (2.0, 3.0, 4.5, 7.0)  # At 7, a neighbourhood is a quarter of the most points retried.
 TOLERATED_SHARE = 0.05  # Clusters that touch put about this much astray whatever `d_cut` is.
 
 
