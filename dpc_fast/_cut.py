@@ -9,7 +9,7 @@ from dpc_fast._algorithms.precomputed import border_partners_in_matrix
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._metrics import get_metric
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Bools, Ints
+from dpc_fast._types import Bools, Floats, Ints
 
 if TYPE_CHECKING:
     from dpc_fast._graph import DecisionGraph
@@ -34,7 +34,7 @@ def center_candidates(graph: "DecisionGraph", rho_min: float) -> Bools:
 
 
 def best_centers(graph: "DecisionGraph", rho_min: float, k: int) -> Ints:
-    """Return the `k` rows of highest rho * delta, best first; delta above `d_cut` comes before all."""
+    """Return the `k` best rows, best first: those with delta above `d_cut`, then by rho * delta."""
     candidates = center_candidates(graph, rho_min)
     if k > (available := np.count_nonzero(candidates)):
         reason = {
@@ -55,7 +55,7 @@ def best_centers(graph: "DecisionGraph", rho_min: float, k: int) -> Ints:
 
 
 def _highest_gamma(graph: "DecisionGraph", rows: Ints, k: int) -> Ints:
-    def gamma(rows: Ints) -> "np.ndarray":
+    def gamma(rows: Ints) -> Floats:
         with np.errstate(over="ignore", invalid="ignore"):
             return np.where(graph.dependent[rows] < 0, np.inf, graph.rho[rows] * graph.delta[rows])
 

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SHARED = Path(os.environ.get("DPC_DATA", ROOT.parent / "shared"))
@@ -14,6 +13,8 @@ def shared_path(name):
     """The path of `name` under DPC_DATA; skips the calling test if it is not there."""
     path = SHARED / name
     if not path.exists():
+        import pytest  # Not above: the benchmarks use this module, and weigh their processes.
+
         pytest.skip(f"{name} is not in {SHARED}: set DPC_DATA to the folder that holds it")
     return path
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from dpc_fast._algorithms.build_grid import build_grid
 from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import nearest_open, rank_slots
+from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
 from dpc_fast._algorithms.distinct import find_distinct
 from dpc_fast._algorithms.local_density import local_density
 from dpc_fast._algorithms.problem import Problem, Solution, by_row
@@ -23,7 +23,7 @@ def approx_dpc(problem: Problem, workers: Workers) -> Solution:
     totals = local_density(tree, distinct.weigh(problem.weights.whole), problem.limit, workers)
     rank = rank_slots(tree, totals, workers)
     peak, last_rank = cell_peaks(cell, rank)
-    nearest, distance = _dependent_points(problem, tree, rank, peak, last_rank, workers)
+    nearest, distance = _apply_rules(problem, tree, rank, peak, last_rank, workers)
 
     rows = distinct.rows.take(tree.ids)
     is_peak = np.zeros(len(problem.points), bool)
@@ -46,19 +46,15 @@ def cell_peaks(cell: Ints, rank: Ints) -> tuple[Ints, Ints]:
     return peak.take(cell), last.take(cell)
 
 
-def _dependent_points(
+def _apply_rules(
     problem: Problem, tree: Tree, rank: Ints, peak: Ints, last_rank: Ints, workers: Workers
 ) -> tuple[Ints, Floats]:
-    def search(slots: Ints, gate: Ints, limit: float) -> tuple[Ints, Floats]:
-        coords = tree.coords.take(slots, axis=1)
-        return nearest_open(tree, gate, rank, coords, rank.take(slots), limit, workers)
-
     # Rule 1: a point depends on its cell's peak.
     dependent, delta = peak.copy(), np.full(len(peak), problem.d_cut)
 
     # Rule 3: a peak gets its exact dependent, unless rule 2 overrides it.
     peaks = np.flatnonzero(rank.take(peak) == rank)
-    nearest, squared = search(peaks, rank, np.inf)
+    nearest, squared = dependent_points(tree, rank, workers, slots=peaks)
     dependent[peaks], delta[peaks] = nearest, np.sqrt(squared)
 
     # Rule 2: the nearest point within d_cut whose whole cell precedes the peak. Often that is the
@@ -66,7 +62,9 @@ def _dependent_points(
     close = squared < problem.limit
     peaks, nearest = peaks[close], nearest[close]
     mixed = last_rank.take(nearest) > rank.take(peaks)
-    nearest[mixed], _ = search(peaks[mixed], last_rank, problem.limit)
+    nearest[mixed], _ = dependent_points(
+        tree, rank, workers, slots=peaks[mixed], gate=last_rank, limit=problem.limit
+    )
     settled = nearest >= 0
     dependent[peaks[settled]], delta[peaks[settled]] = peak[nearest[settled]], problem.d_cut
     return dependent, delta

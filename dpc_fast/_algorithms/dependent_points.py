@@ -1,17 +1,22 @@
 """The dependent-point stage: density order, and the search for the nearest preceding point."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from dpc_fast._algorithms.tasks import even_tasks
 from dpc_fast._kernels import nearest
+from dpc_fast._kernels.nearest import Found
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._kernels.tree import Tree
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Array, Floats, Ints
 
 BLOCK_SIZE = 96
+LARGEST_BLOCK_FACTOR = 16
 TASK_QUERIES = 1 << 14
-SECONDS_PER_VALUE = 3e-7  # for one coordinate of one query
+SECONDS_PER_VISIT = 3e-7
+VISITS_GROWTH = 1.55  # for each dimension
 
 
 def density_order(densities: Array) -> Ints:
@@ -29,25 +34,48 @@ def rank_slots(tree: Tree, densities: Array, workers: Workers) -> Ints:
     return workers.share(density_order(by_id).take(tree.ids))
 
 
-def dependent_points(tree: Tree, rank: Ints, workers: Workers) -> tuple[Ints, Floats]:
-    """Return, for each slot, the nearest slot of lower rank (or -1) and its squared distance."""
-    return nearest_open(tree, rank, rank, tree.coords, rank, np.inf, workers)
+def dependent_points(
+    tree: Tree,
+    rank: Ints,
+    workers: Workers,
+    *,
+    slots: Ints | None = None,
+    gate: Ints | None = None,
+    limit: float = np.inf,
+) -> Found:
+    """For every slot, or for `slots`, find the nearest slot of lower rank within `limit`.
 
-
-def nearest_open(
-    tree: Tree, gate: Ints, rank: Ints, coords: Floats, keys: Ints, limit: float, workers: Workers
-) -> tuple[Ints, Floats]:
-    """For each query, find the nearest slot within `limit` whose gate is below the query's key.
-
-    Ties go to the lowest rank. Returns the slot, or -1, and its squared distance.
+    Given `gate`, it is a slot's gate and not its rank that must be lower than the query's rank.
     """
-    d, n = coords.shape
+    n = len(rank if slots is None else slots)
+    gate = rank if gate is None else gate
+    return _search(nearest.search_from_slots, slots, n, tree, gate, rank, limit, workers)
+
+
+def nearest_points(tree: Tree, points: Floats, limit: float, workers: Workers) -> Found:
+    """For each of some other points, find the nearest slot within `limit`; ties go by id."""
+    ids = tree.point_ids(slice(None))
+    return _search(nearest.search_from_points, points, len(points), tree, ids, ids, limit, workers)
+
+
+def _search(
+    kernel: Callable[..., None],
+    queries: Array | None,
+    n: int,
+    tree: Tree,
+    gate: Ints,
+    rank: Ints,
+    limit: float,
+    workers: Workers,
+) -> Found:
+    d = len(tree.coords)
     # Boxes prune less in more dimensions, where larger blocks keep the work in matrix products.
-    n_blocks = 1 << tree.level_of_size(BLOCK_SIZE * min(8, max(1, d / 3)))
-    tasks, seconds = even_tasks(
-        n, SECONDS_PER_VALUE * min(d, 16) * max(1, d / 8), workers, TASK_QUERIES
-    )
-    found = workers.empty(n, np.int32), workers.empty(n, np.float64)
-    reads = (tree, nearest.prioritise(gate, rank, n_blocks), coords, keys, limit)
-    workers.run("dependent", nearest.search, tasks, seconds, reads=reads, writes=found)
+    n_blocks = 1 << tree.level_of_size(BLOCK_SIZE * min(LARGEST_BLOCK_FACTOR, max(1, d / 3)))
+    # At worst a query visits every block; in few dimensions it visits a handful.
+    visits = min(n_blocks, VISITS_GROWTH ** min(d, 64))
+    seconds_each = SECONDS_PER_VISIT * visits * max(1, d / 8)
+    tasks, seconds = even_tasks(n, seconds_each, workers, TASK_QUERIES)
+    found = Found(workers.empty(n, np.int32), workers.empty(n, np.float64))
+    reads = (queries, tree, nearest.prioritise(gate, rank, n_blocks), limit)
+    workers.run("dependent", kernel, tasks, seconds, reads=reads, writes=(found,))
     return found

@@ -55,7 +55,8 @@ def gaussian_density(
 
 def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:
     total = tree.n_points if weights is None else weights.sum()
-    of_slot = (tree.ids >= 0).astype(np.float32 if total <= density.FLOAT32_TOTAL else np.float64)
+    exact_type = np.float32 if total <= density.FLOAT32_TOTAL else np.float64
+    of_slot: Floats = (tree.ids >= 0).astype(exact_type)
     if weights is not None:
         of_slot *= weights.take(tree.ids)
     return density.Mass(of_slot, reduce_nodes(np.add, of_slot, tree.n_leaves))

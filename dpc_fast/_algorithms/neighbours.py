@@ -3,7 +3,7 @@
 import numpy as np
 
 from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import density_order, nearest_open
+from dpc_fast._algorithms.dependent_points import density_order, nearest_points
 from dpc_fast._algorithms.distinct import find_distinct
 from dpc_fast._algorithms.range_costs import Scan, range_tasks
 from dpc_fast._kernels import border
@@ -20,10 +20,8 @@ def nearest_within(
     """Return the row of each query's nearest point within `d_cut`, or -1. Ties: by coordinates."""
     rows = find_distinct(points, points).rows
     tree = build_tree(points, rows, workers)
-    rank = tree.point_ids(slice(None))
-    keys = np.full(len(queries), len(rows))  # Every point is open to every query.
-    nearest, _ = nearest_open(tree, rank, rank, queries.T, keys, metric.limit(d_cut), workers)
-    return np.where(nearest < 0, -1, rows[rank[nearest]])
+    nearest = nearest_points(tree, queries, metric.limit(d_cut), workers).slot
+    return np.where(nearest < 0, -1, rows[tree.ids[nearest]])
 
 
 def border_partners(

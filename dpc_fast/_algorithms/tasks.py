@@ -1,5 +1,7 @@
 """Cuts a stage's work into tasks with cost estimates, for the LPT scheduler (section 4.5)."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from dpc_fast._parallel import Workers
@@ -25,7 +27,7 @@ def cut_tasks(
         budget = np.clip(share, SHORTEST_TASK, LONGEST_TASK) if workers.count > 1 else LONGEST_TASK
         stop = min(int(before.searchsorted(before[start] + budget)), start + most_items)
         edges.append(min(max(stop, start + 1), len(seconds)))
-    tasks = [slice(first + start, first + stop) for start, stop in zip(edges, edges[1:])]
+    tasks = [slice(first + start, first + stop) for start, stop in pairwise(edges)]
     return tasks, np.diff(before[edges])
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._kernels import range_search
+from dpc_fast._kernels.distance import judge_distances
 from dpc_fast._kernels.tree import Tree
 from dpc_fast._types import Bools, Floats, Ints
 
@@ -23,17 +24,17 @@ def densest_across_border(
     """Lower `partner`, by slot, to the least rank within `limit` that has another label."""
     groups = range_search.groups_of(tree, nodes)
     group_label = members.node_label[nodes]
-    label, best = members.label[groups.slots], partner[groups.slots]
 
     def same_cluster(group: Ints, node: Ints, _: Floats) -> Bools:
         ours = group_label.take(group)
         same: Bools = (ours != MIXED) & (ours == members.node_label.take(node))
         return same
 
-    for ours, slots, squared in range_search.distance_tables(tree, groups, limit, same_cluster):
-        across = (squared < limit) & (label[ours, None] != members.label.take(slots))
-        best[ours] = (
-            np.where(across, members.rank.take(slots), best[ours, None])
-            .min(axis=1)
-            .clip(max=best[ours])
-        )
+    def within(squared: Floats) -> Bools:
+        return squared < limit
+
+    for ours, theirs in range_search.tiles_in_reach(tree, groups, limit, same_cluster):
+        across = judge_distances(tree.coords[:, ours], tree.coords.take(theirs, axis=1), within)
+        across &= members.label[ours, None] != members.label.take(theirs)
+        row, column = np.divmod(np.flatnonzero(across), len(theirs))
+        np.minimum.at(partner[ours], row, members.rank.take(theirs).take(column))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._kernels import range_search
+from dpc_fast._kernels.distance import judge_distances
 from dpc_fast._kernels.tree import Tree
 from dpc_fast._types import Floats
 
@@ -33,7 +34,7 @@ class Bell(NamedTuple):
         scaled -= terms
         doubtful = np.flatnonzero(np.abs(scaled, out=scaled) > 0.5 - EXP_ERROR)
         for index in doubtful.tolist():
-            ratio = self.one_distance(squared.flat[index]) / self.d_cut
+            ratio = self.one_distance(float(squared.flat[index])) / self.d_cut
             terms.flat[index] = round(math.exp(-(ratio * ratio)) * ONE)
         return terms
 
@@ -66,6 +67,8 @@ def sum_gaussian(
     """Write the Gaussian sum of every slot under `nodes` to `totals`."""
     groups = range_search.groups_of(tree, nodes)
     sums = WideSums(groups.slots.stop - groups.slots.start)
-    for members, slots, squared in range_search.distance_tables(tree, groups, limit):
-        sums.add(members, bell.terms(squared), mass.take(slots))
+    first = groups.first_slot
+    for ours, theirs in range_search.tiles_in_reach(tree, groups, limit):
+        terms = judge_distances(tree.coords[:, ours], tree.coords.take(theirs, axis=1), bell.terms)
+        sums.add(slice(ours.start - first, ours.stop - first), terms, mass.take(theirs))
     totals[groups.slots] = sums.rounded() / ONE

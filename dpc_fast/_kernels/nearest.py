@@ -14,79 +14,84 @@ from dpc_fast._kernels.shortlist import Queries, shortlist
 from dpc_fast._kernels.tree import Tree, children, reduce_nodes
 from dpc_fast._types import Floats, Ints
 
-NOBODY = np.iinfo(np.int64).max  # after every (rank, slot), and slot -1 in its low half
-FRONTIER_VALUES = 1 << 16  # (query, node) pairs times dimensions, tested at once
+NOBODY = np.iinfo(np.int64).max  # later than every (rank, slot), with slot -1 in its low half
+FRONTIER_VALUES = 1 << 17  # (query, node) pairs times dimensions, tested at once
 PENDING_VISITS = 1 << 16  # (query, block) pairs collected before they are scanned
 
 
 class Priorities(NamedTuple):
-    """A slot is open to the queries whose key is above its gate. Ties go to the lowest rank."""
+    """A slot is *open* to the queries whose key is above its gate. Ties go to the lowest rank."""
 
-    gate: Ints  # (slots,)
+    gate: Ints  # (blocks, block size)
     rank: Ints  # (slots,)
-    earliest: Ints  # (nodes down to the blocks,) the slot with the lowest gate
+    earliest: Ints  # for each node down to the blocks, its slot with the lowest gate
     earliest_gate: Ints
+
+
+class Found(NamedTuple):
+    slot: Ints  # -1 where no open slot is within the limit
+    squared: Floats
 
 
 def prioritise(gate: Ints, rank: Ints, n_blocks: int) -> Priorities:
     by_block = gate.reshape(n_blocks, -1)
     slots = by_block.argmin(axis=1) + np.arange(0, len(gate), by_block.shape[1])
     earliest = reduce_nodes(np.minimum, gate.take(slots).astype(int) << 32 | slots, n_blocks)
-    return Priorities(gate, rank, earliest & 0xFFFFFFFF, (earliest >> 32).astype(gate.dtype))
+    return Priorities(by_block, rank, earliest & 0xFFFFFFFF, (earliest >> 32).astype(gate.dtype))
 
 
-def search(
-    queries: slice,
-    tree: Tree,
-    priorities: Priorities,
-    coords: Floats,
-    keys: Ints,
-    limit: float,
-    nearest: Ints,
-    squared: Floats,
+def search_from_slots(
+    part: slice, slots: Ints | None, tree: Tree, priorities: Priorities, limit: float, found: Found
 ) -> None:
-    """Write some queries' nearest open slots below `limit`, or -1, and their squared distances."""
-    bound = limit if limit == np.inf else np.nextafter(limit, 0)
-    batch = _Search(
-        tree, priorities, np.ascontiguousarray(coords[:, queries]), keys[queries], bound
-    )
-    batch.run()
-    nearest[queries], squared[queries] = batch.winner.astype(np.int32), batch.squared
+    """Search from part of `slots` (None: of all slots), each with its own rank as its key."""
+    ours = np.arange(part.start, part.stop) if slots is None else slots[part]
+    n_blocks, block_size = priorities.gate.shape
+    search = _Search(tree, priorities, tree.coords.take(ours, axis=1), priorities.rank[ours], limit)
+    found.slot[part], found.squared[part] = search.run(n_blocks + ours // block_size)
+
+
+def search_from_points(
+    part: slice, points: Floats, tree: Tree, priorities: Priorities, limit: float, found: Found
+) -> None:
+    """Search from part of some (m, d) points outside the tree. Every slot is open to them."""
+    coords = np.ascontiguousarray(points[part].T)
+    query = np.arange(coords.shape[1])
+    home = np.ones_like(query)
+    while home[0] < len(priorities.gate):
+        home = 2 * home + (coords[tree.axis[home], query] >= tree.split[home])
+    search = _Search(tree, priorities, coords, np.full(len(query), tree.n_points), limit)
+    found.slot[part], found.squared[part] = search.run(home)
 
 
 class _Search:
     """The best answers so far for a batch of queries."""
 
     def __init__(
-        self, tree: Tree, priorities: Priorities, coords: Floats, keys: Ints, bound: float
+        self, tree: Tree, priorities: Priorities, coords: Floats, keys: Ints, limit: float
     ) -> None:
         self.tree, self.priorities, self.coords, self.keys = tree, priorities, coords, keys
-        self.n_blocks = len(priorities.earliest) // 2
-        self.squared = np.full(len(keys), bound)
+        # A point at the bound may still win a tie, but one at the limit is not within it.
+        self.bound = np.full(len(keys), limit if limit == np.inf else np.nextafter(limit, 0))
         self.winner = np.full(len(keys), NOBODY)  # rank << 32 | slot
 
-    def run(self) -> None:
-        """*Plane test:* a sibling on the way home matters only if the ball crosses the split."""
-        home, to_plane = self._find_home()
+    def run(self, home: Ints) -> Found:
         self._scan(np.arange(len(home)), home)
-        level, query = np.divmod(np.flatnonzero(to_plane <= self.squared), len(home))
-        self._walk(query, (home.take(query) >> (len(to_plane) - 1 - level)) ^ 1)
+        self._walk(*self._siblings_across_planes(home))
+        return Found(self.winner.astype(np.int32), self.bound)
 
-    def _find_home(self) -> tuple[Ints, Floats]:
-        """Return each query's block, and its squared distance to each split on the way there."""
-        n = len(self.keys)
-        query, node = np.arange(n), np.ones(n, np.intp)
-        to_plane = np.empty((self.n_blocks.bit_length() - 1, n))
-        for offset in to_plane:
-            place = self.tree.axis.take(node, mode="clip")
-            place *= n
-            place += query
-            self.coords.take(place, out=offset, mode="clip")
-            offset -= self.tree.split.take(node, mode="clip")
-            node += node
-            node += offset >= 0
-        to_plane *= to_plane
-        return node, to_plane
+    def _siblings_across_planes(self, home: Ints) -> tuple[Ints, Ints]:
+        """*Plane test:* an ancestor's sibling matters only if the ball reaches their split."""
+        n, depth = len(home), int(home[0]).bit_length() - 1
+        query = np.arange(n)
+        crosses = np.empty((depth, n), bool)
+        for height in range(depth):
+            parent = home >> (height + 1)
+            offset = self.coords.take(self.tree.axis.take(parent) * n + query)
+            offset -= self.tree.split.take(parent)
+            offset *= offset
+            np.less_equal(offset, self.bound, out=crosses[height])
+        heights, crossing = np.divmod(np.flatnonzero(crosses), n)
+        return crossing, (home.take(crossing) >> heights) ^ 1
 
     def _walk(self, query: Ints, node: Ints) -> None:
         """Descend from (query, node) pairs, depth first in chunks so that memory stays bounded."""
@@ -96,19 +101,20 @@ class _Search:
             query, node = stack.pop()
             if len(node) > max(1, FRONTIER_VALUES // len(self.coords)):
                 half = len(node) // 2
-                stack += [(query[:half], node[:half]), (query[half:], node[half:])]
+                stack += [(query[half:], node[half:]), (query[:half], node[:half])]
                 continue
             query, node, gap = self._promising(query, node)
-            is_block = node >= self.n_blocks
+            is_block = node >= len(self.priorities.gate)
             blocks, inner = np.flatnonzero(is_block), np.flatnonzero(~is_block)
             pending.append((query.take(blocks), node.take(blocks), gap.take(blocks)))
             if len(inner):
                 query, node = query.take(inner), node.take(inner)
+                # The earliest point is open, so it bounds even a query that had no answer yet.
                 self._offer(query, self.priorities.earliest.take(node))
                 stack.append(children(query, node))
             if not stack or sum(len(part[0]) for part in pending) > PENDING_VISITS:
                 query, node, gap = (np.concatenate(parts) for parts in zip(*pending, strict=True))
-                still_near = np.flatnonzero(gap <= self.squared.take(query))
+                still_near = np.flatnonzero(gap <= self.bound.take(query))
                 self._scan(query.take(still_near), node.take(still_near))
                 pending = []
 
@@ -121,22 +127,21 @@ class _Search:
         above -= coords
         coords -= self.tree.high.take(node, axis=1, mode="clip")
         gap = squared_gap(coords, above)
-        near = np.flatnonzero(gap <= self.squared.take(query))
+        near = np.flatnonzero(gap <= self.bound.take(query))
         return query.take(near), node.take(near), gap.take(near)
 
     def _scan(self, query: Ints, block: Ints) -> None:
         if len(query):
-            gates = self.priorities.gate.reshape(self.n_blocks, -1)
-            queries = Queries(self.coords, self.keys, self.squared)
-            for pairs in shortlist(self.tree, gates, queries, query, block):
+            queries = Queries(self.coords, self.keys, self.bound)
+            for pairs in shortlist(self.tree, self.priorities.gate, queries, query, block):
                 self._offer(*pairs)
 
     def _offer(self, query: Ints, slot: Ints) -> None:
-        """Judge (query, open slot) pairs by the float64 definition, ties by rank."""
+        """Judge (query, open slot) pairs by the float64 definition, and ties by rank."""
         squared = squared_distances(self.coords, query, self.tree.coords, slot)
-        before = self.squared.take(query)
-        np.minimum.at(self.squared, query, squared)
-        best = np.flatnonzero(squared == self.squared.take(query))
+        before = self.bound.take(query)
+        np.minimum.at(self.bound, query, squared)
+        best = np.flatnonzero(squared == self.bound.take(query))
         query, slot = query.take(best), slot.take(best)
         self.winner[query[squared.take(best) < before.take(best)]] = NOBODY
         np.minimum.at(self.winner, query, self.priorities.rank.take(slot).astype(int) << 32 | slot)

@@ -5,11 +5,12 @@ repay a matrix product however sparse the data is.
 """
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._kernels.distance import squared_distance_table, squared_gap, sum_of_squares
+from dpc_fast._kernels.distance import squared_gap, sum_of_squares
 from dpc_fast._kernels.tree import Tree, children
 from dpc_fast._types import Bools, Floats, Ints
 
@@ -158,20 +159,17 @@ def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) 
     ends = np.searchsorted(kept, edges).tolist()
     tiles = [
         (member, start, min(start + tile_width, end))
-        for member, first, end in zip(range(present.start, present.stop), ends, ends[1:])
+        for member, (first, end) in enumerate(pairwise(ends), present.start)
         for start in range(first, end, tile_width)
     ]
     return Candidates(slots, lifted, np.array(tiles), leaf)
 
 
-def distance_tables(
+def tiles_in_reach(
     tree: Tree, groups: Groups, limit: float, settle: Settle | None = None
-) -> Iterator[tuple[slice, Ints, Floats]]:
-    """Yield (some of the groups' slots, candidate slots, their float64 squared distances)."""
-    coords = tree.coords[:, groups.slots]
+) -> Iterator[tuple[slice, Ints]]:
+    """Yield (the slots of a group, some slots that may be in its reach)."""
     for batch in candidates(tree, groups, frame_of(groups, limit), limit, settle):
         for group, start, end in batch.tiles.tolist():
-            members = slice(group * groups.size, (group + 1) * groups.size)
-            slots = batch.slots[start:end]
-            others = tree.coords.take(slots, axis=1)
-            yield members, slots, squared_distance_table(coords[:, members], others)
+            first = groups.first_slot + group * groups.size
+            yield slice(first, first + groups.size), batch.slots[start:end]

@@ -124,7 +124,7 @@ def reduce_nodes(combine: np.ufunc, by_slot: Array, n_leaves: int) -> Array:
 
 
 def children(visitors: Ints, nodes: Ints) -> tuple[Ints, Ints]:
-    """Replace each (visitor, node) pair by two pairs, for the node's children, keeping the order."""
+    """Replace each (visitor, node) pair by two, for the node's children, keeping the order."""
     below = (2 * nodes).repeat(2)
     below[1::2] += 1
     return visitors.repeat(2), below

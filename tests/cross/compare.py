@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import dpc_fast
 import dpc_ref
 from dpc_fast._algorithms import build_grid, build_tree, dependent_points, precomputed, range_costs
-from dpc_fast._kernels import nearest, range_search, shortlist
+from dpc_fast._kernels import distance, nearest, range_search, shortlist
 
 ALGORITHMS = ["exact", "approx", "s-approx"]
 
@@ -27,6 +27,8 @@ TINY = [
     (range_search, "TILE_PAIRS", 20),
     (dependent_points, "BLOCK_SIZE", 3),
     (dependent_points, "TASK_QUERIES", 24),
+    (distance, "PAIR_VALUES", 60),
+    (distance, "MANY_DIMENSIONS", 3),
     (nearest, "FRONTIER_VALUES", 60),
     (nearest, "PENDING_VISITS", 10),
     (shortlist, "BATCH_VALUES", 60),

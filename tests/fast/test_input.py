@@ -155,5 +155,5 @@ def test_random_walk_is_seeded_and_has_its_clusters():
     assert not np.array_equal(points, random_walk(20_000, clusters=6, seed=4))
     assert len(decision_graph(points, 1000).cut(rho_min=20, delta_min=10_000).centers) == 6
     assert random_walk(1, 5).shape == (1, 5)
-    with pytest.raises(ValueError, match="noise.*2"):
+    with pytest.raises(ValueError, match=r"noise.*2"):
         random_walk(10, noise=2)

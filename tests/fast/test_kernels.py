@@ -20,17 +20,14 @@ from dpc_fast._parallel import Workers
 from tests.cross.compare import point_sets, seeded, tiny_chunks
 
 CLOSE = st.sampled_from([0.0, -0.0, 1.0, np.nextafter(1, 2), -1.0, -1e300, 1e300, 5e-324])
+SHAPES = st.tuples(st.integers(1, 3), st.integers(1, 40))
 
 
 @seeded(150)
 @given(
-    st.sampled_from([(float, CLOSE), (float, None), (np.float32, None), (np.int64, None)]).flatmap(
-        lambda kind: arrays(
-            kind[0],
-            st.tuples(st.integers(1, 3), st.integers(1, 40)),
-            elements=kind[1] or ({} if kind[0] is np.int64 else {"allow_nan": False}),
-        )
-    )
+    arrays(float, SHAPES, elements=CLOSE)
+    | arrays(st.sampled_from([float, np.float32]), SHAPES, elements={"allow_nan": False})
+    | arrays(np.int64, SHAPES)
 )
 def test_packed_sort_equals_lexsort(columns):
     order, starts = sort_rows(columns, columns.shape[1])
