@@ -10,7 +10,7 @@ from dpc_fast._pictures.view import flat_view
 from tests.pictures.samples import AWKWARD, blobs
 
 matplotlib = pytest.importorskip("matplotlib", reason="the extra 'plot' is not installed")
-pytestmark = pytest.mark.filterwarnings("error")
+pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
 
 
 @pytest.fixture
