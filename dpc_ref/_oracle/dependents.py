@@ -7,6 +7,7 @@ to a nearest point before it. The rho is the claimed one, so a fault in it is no
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import islice
 
 from dpc_ref._oracle import findings
@@ -29,43 +30,47 @@ class Claim:
     search: RangeSearch
     tolerance: float
 
+    @cached_property
+    def least_margin(self) -> float:
+        """Formulas that subtract dot products leave an error even where the distance is 0."""
+        largest = max((delta for delta in self.delta if 0 < delta < math.inf), default=0)
+        return self.tolerance * min(self.problem.d_cut, largest)
+
 
 def check_dependents(claim: Claim) -> Findings:
     faults = list(islice(_faults(claim), MOST_SHOWN))
     causes = list(dict.fromkeys(cause for _, cause in faults if cause))
     if any(cause is None for _, cause in faults):
-        causes += [
-            cause
-            for cause, repaired in _repairs(claim)
-            if all(known_cause for _, known_cause in _faults(repaired))
-        ]
+        for mistakes, repaired in _repairs(claim):
+            if all(cause for _, cause in _faults(repaired)):
+                causes += mistakes
+                break
     return Findings([disagreement for disagreement, _ in faults], causes)
 
 
-def _repairs(claim: Claim) -> Iterator[tuple[str, Claim]]:
-    """Undo each usual mistake in turn. It was the cause if no unexplained fault remains."""
+def _repairs(claim: Claim) -> Iterator[tuple[list[str], Claim]]:
+    """Undo the usual mistakes. They were the cause if no unexplained fault remains."""
     roots = [math.sqrt(delta) if delta > 0 else delta for delta in claim.delta]
-    yield findings.SQUARED_DELTA, replace(claim, delta=roots)
+    yield [findings.SQUARED_DELTA], replace(claim, delta=roots)
     if claim.dependent is not None:
-        from_zero = [row - 1 for row in claim.dependent]
-        yield findings.COUNTED_FROM_ONE, replace(claim, dependent=from_zero)
+        from_zero = replace(claim, dependent=[row - 1 for row in claim.dependent])
+        yield [findings.COUNTED_FROM_ONE], from_zero
+        yield [findings.SQUARED_DELTA, findings.COUNTED_FROM_ONE], replace(from_zero, delta=roots)
 
 
 def _faults(claim: Claim) -> Iterator[Fault]:
-    # Formulas that subtract dot products leave an error even at distance 0, hence a least margin.
-    scale = min(claim.problem.d_cut, max((d for d in claim.delta if 0 < d < math.inf), default=0))
-    first = _first_point(claim, scale)
+    first = _first_point(claim)
     if claim.delta[first] != math.inf:
         text = f"row {first}: delta is {claim.delta[first]:.12g}, but the densest point's is inf"
         yield text, findings.FINITE_DELTA
-    if claim.dependent is not None and 0 <= claim.dependent[first] != first:
+    if claim.dependent is not None and _names_another(claim.dependent, first):
         text = f"row {first}: dependent is {claim.dependent[first]}, but the densest point has none"
         yield text, None
 
     demands = {}
     for row in claim.problem.rows:
         if row != first:
-            outcome = _check_row(claim, row, first, scale)
+            outcome = _check_row(claim, row, first)
             if isinstance(outcome, Demands):
                 demands[row] = outcome
             else:
@@ -78,23 +83,28 @@ def _faults(claim: Claim) -> Iterator[Fault]:
         yield text, findings.UNBROKEN_TIES
 
 
-def _first_point(claim: Claim, scale: float) -> int:
+def _first_point(claim: Claim) -> int:
     """Work out which of the densest points the claim puts first, even if its delta is finite."""
     highest = max(claim.rho)
     densest = [row for row in claim.problem.rows if claim.rho[row] == highest]
 
     def looks_first(row: int) -> tuple[bool, bool, float]:
-        leads = claim.dependent is not None and not 0 <= claim.dependent[row] != row
-        return leads, not _rivals(claim, row, scale)[1], claim.delta[row]
+        leads = claim.dependent is not None and not _names_another(claim.dependent, row)
+        _, at_delta = _rivals(claim, row)
+        return leads, not at_delta, claim.delta[row]
 
     infinite = [row for row in densest if claim.delta[row] == math.inf]
     return infinite[0] if infinite else max(densest, key=looks_first)
 
 
-def _rivals(claim: Claim, row: int, scale: float) -> tuple[list[int], list[int]]:
+def _names_another(dependent: list[int], row: int) -> bool:
+    return dependent[row] >= 0 and dependent[row] != row
+
+
+def _rivals(claim: Claim, row: int) -> tuple[list[int], list[int]]:
     """Return the other points at least as dense that are nearer than delta, and those at delta."""
     delta = claim.delta[row]
-    margin = claim.tolerance * max(delta, scale) if delta < math.inf else 0
+    margin = max(claim.tolerance * delta, claim.least_margin) if delta < math.inf else 0
     nearer: list[int] = []
     at_delta: list[int] = []
     for squared, other in sorted(claim.search(row, math.nextafter(delta + margin, math.inf))):
@@ -104,7 +114,7 @@ def _rivals(claim: Claim, row: int, scale: float) -> tuple[list[int], list[int]]
     return nearer, at_delta
 
 
-def _check_row(claim: Claim, row: int, first: int, scale: float) -> Fault | Demands:
+def _check_row(claim: Claim, row: int, first: int) -> Fault | Demands:
     """Return what is wrong with a row whatever the order of ties, or what it asks of that order."""
     rho, space = claim.rho, claim.problem.space
     said = f"row {row}: delta is {claim.delta[row]:.12g}"
@@ -116,7 +126,7 @@ def _check_row(claim: Claim, row: int, first: int, scale: float) -> Fault | Dema
     if rho[row] == rho[first] and claim.delta[row] == claim.delta[first] == math.inf:
         return f"{said}, but so is row {first}'s, and only one can be first", findings.UNBROKEN_TIES
 
-    nearer, at_delta = _rivals(claim, row, scale)
+    nearer, at_delta = _rivals(claim, row)
     if preceding := [other for other in nearer if rho[other] > rho[row] or other == first]:
         return f"{said}, but a nearer point precedes it: {nearest_of(preceding)}", None
     if not at_delta:

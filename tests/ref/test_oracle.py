@@ -154,6 +154,8 @@ def test_squared_deltas_and_rows_counted_from_one():
     assert check_graph(GRID, D_CUT, RHO, squares, DEPENDENT).causes == [findings.SQUARED_DELTA]
     from_one = [row + 1 for row in DEPENDENT]
     assert check_graph(GRID, D_CUT, RHO, DELTA, from_one).causes == [findings.COUNTED_FROM_ONE]
+    both = [findings.SQUARED_DELTA, findings.COUNTED_FROM_ONE]
+    assert check_graph(GRID, D_CUT, RHO, squares, from_one).causes == both
 
 
 @pytest.mark.parametrize(
@@ -176,6 +178,12 @@ def test_a_single_wrong_row_is_explained_and_no_cause_is_made_up(delta, dependen
     verdict = check_graph(points, 1.5, [2, 3, 2, 1], [1, INF, 1, delta], [1, -1, 1, dependent])
     assert str(verdict).splitlines()[1].startswith(f"  row 3: {text}")
     assert (len(verdict.disagreements), verdict.causes) == (1, [])
+
+
+def test_a_trace_of_distance_between_duplicates_is_accepted():
+    points, rho = [[0], [0], [5]], [2, 2, 1]
+    assert check_graph(points, 1, rho, [INF, 1e-8, 5])
+    assert not check_graph(points, 1, rho, [INF, 1e-3, 5])
 
 
 def test_the_tolerance_is_relative():
