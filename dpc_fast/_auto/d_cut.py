@@ -14,6 +14,7 @@ from dpc_fast._validation import SMALLEST
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
 GAUSSIAN_POINTS = 10_000  # With more, a count of neighbours is fine enough, and far quicker.
 GAUSSIAN_DIMENSIONS = 4  # With more, over 3/4 of the bell lies beyond d_cut and blurs the clusters.
+BLOCK_ROWS = 32
 JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
 
@@ -31,13 +32,9 @@ def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate
     rows, mass, population = draw_sample(data, metric, weights, SAMPLE_SIZE)
     if population == 1:
         return Estimate(1.0, "cutoff")
-    pairs = np.triu(np.ones((len(rows), len(rows)), bool), 1)
-    separation = _separations(data, metric, rows)[pairs]
-    mass = mass / mass.max()
     fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
-    quantiles = _low_quantiles(
-        separation, np.outer(mass, mass)[pairs], fraction / np.array([16, 4, 1])
-    )
+    separations, pair_mass = _all_pairs(data, metric, rows, mass / mass.max())
+    quantiles = _low_quantiles(separations, pair_mass, fraction / np.array([16, 4, 1]))
     inner, middle, outer = (max(SMALLEST, get_metric(metric).one_distance(q)) for q in quantiles)
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
@@ -50,12 +47,20 @@ def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate
     return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
 
 
-def _separations(data: Array, metric: str, rows: Ints) -> Floats:
-    """Return the table of what `Metric.distance` turns into distances."""
-    if metric == "precomputed":
-        return data[np.ix_(rows, rows)].astype(np.float64)
-    coords = np.ascontiguousarray(get_metric(metric).embed(data[rows]).T)
-    return squared_distance_table(coords, coords)
+def _all_pairs(data: Array, metric: str, rows: Ints, mass: Floats) -> tuple[Floats, Floats]:
+    """For each pair of `rows`, return what `Metric.distance` takes, and the product of masses."""
+    coords = None if metric == "precomputed" else get_metric(metric).embed(data[rows]).T.copy()
+    separations, products = [], []
+    for start in range(0, len(rows), BLOCK_ROWS):
+        block, rest = slice(start, start + BLOCK_ROWS), slice(start, None)
+        if coords is None:
+            table = data[np.ix_(rows[block], rows[rest])].astype(np.float64)
+        else:
+            table = squared_distance_table(coords[:, block], coords[:, rest])
+        later = ~np.tri(*table.shape, dtype=bool)
+        separations.append(table[later])
+        products.append(np.outer(mass[block], mass[rest])[later])
+    return np.concatenate(separations), np.concatenate(products)
 
 
 def _low_quantiles(values: Floats, weights: Floats, fractions: Floats) -> list[float]:

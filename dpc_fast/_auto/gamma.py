@@ -11,11 +11,13 @@ if TYPE_CHECKING:
     from dpc_fast._graph import DecisionGraph
 
 MOST_RANKS = 300
+WINDOW = 20  # later drops, whose mean says what is usual
+LEAST_MEAN = 0.5  # what noise gives in a plane, where delta falls as the root of the rank
 FALSE_ALARM_RATE = 0.05
 
 
 def centers_by_gamma(graph: "DecisionGraph", rho_min: float) -> Ints:
-    """Cut the sorted rho * delta at its most surprising drop, if any is surprising.
+    """Cut the sorted rho * delta at the largest of its surprising drops, if there is one.
 
     Without clusters the values follow a power law. Then the logarithm of the drop after rank r,
     times r, is exponential with one mean for every r (Renyi's representation).
@@ -25,12 +27,15 @@ def centers_by_gamma(graph: "DecisionGraph", rho_min: float) -> Ints:
     others = rows[1:][candidates[rows[1:]]]
     log_gamma = np.log(graph.rho[others]) + np.log(graph.delta[others])
     descending = np.argsort(-log_gamma, kind="stable")
-    others, ranks = others[descending], np.arange(1, len(others))
-    drops = -np.diff(log_gamma[descending]) * ranks
-    if not drops.any():
-        return rows[:1]
-    mean = np.median(drops[drops > 0]) / np.log(2)
-    # Rank r has 1 / (r (r + 1)) of the chances to be wrong, which add up to one.
-    surprise = drops / mean - np.log(ranks * (ranks + 1) / FALSE_ALARM_RATE)
-    taken = others[: surprise.argmax() + 1 if surprise.max() > 0 else 0]
-    return np.append(rows[0], taken[graph.delta[taken] > graph.d_cut])
+    others, drops = others[descending], -np.diff(log_gamma[descending])
+    scaled = drops * np.arange(1, len(others))
+
+    def is_surprising(rank: int) -> bool:
+        usual = max(LEAST_MEAN, scaled[rank : rank + WINDOW].mean())
+        # Rank r has 1 / (r (r + 1)) of the chances to be wrong, and these add up to one.
+        return bool(scaled[rank - 1] > usual * np.log(rank * (rank + 1) / FALSE_ALARM_RATE))
+
+    is_peak = graph.delta[others] > graph.d_cut
+    ranks = [rank for rank in range(1, len(drops)) if is_peak[rank - 1] and is_surprising(rank)]
+    last = max(ranks, key=lambda rank: drops[rank - 1], default=0)
+    return np.append(rows[0], others[:last][is_peak[:last]])

@@ -54,11 +54,11 @@ def evenness(near: Neighbours) -> float:
     Among discs thrown without overlap, the variance falls faster than the square of that room.
     """
     m, width = near.distance.shape
-    if width <= 16:
+    if width <= 16:  # Too few to tell.
         return 1.0
-    dimension = _dimension(near.distance[:, 1:17] / near.distance[:, 16:17], skipped=3)
+    dimension = _dimension(near.distance[:, 1:9] / near.distance[:, 8:9], skipped=1)
     room = 4 * np.mean((near.distance[:, 1] / near.distance[:, 4]) ** dimension)
-    beyond_chance = room - 4 / np.sqrt(m)
+    beyond_chance = room - 3 / np.sqrt(m)  # The standard error is about 1 / sqrt(m).
     return float(np.clip(beyond_chance, 1, 2)) ** 2
 
 

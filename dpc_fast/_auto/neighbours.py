@@ -25,13 +25,14 @@ class Neighbours(NamedTuple):
 def neighbours_of_points(points: Floats, k: int, workers: Workers) -> Neighbours:
     """Find `k` neighbours of each of the distinct `points`."""
     m, d = points.shape
-    # Each dimension about triples the candidates, until they are all the points.
-    seconds = SECONDS_PER_PAIR * GROUP_SIZE * min(m, k * 3 ** min(d, 10))
-    workers.expect(seconds * m / GROUP_SIZE)
+    # Each dimension about triples the candidates, until they are all the points. Then only the
+    # matrix product is left to speed up, by larger groups.
+    seconds = SECONDS_PER_PAIR * m * min(m, k * 3 ** min(d, 10))
+    workers.expect(seconds)
     tree = build_tree(points, np.arange(m), workers)
-    groups = tree.ids.reshape(1 << tree.level_of_size(GROUP_SIZE), -1)
+    groups = tree.ids.reshape(1 << tree.level_of_size(GROUP_SIZE * (1 if d <= 3 else 4)), -1)
     found = Neighbours(workers.empty((m, k + 1), np.intp), workers.empty((m, k + 1), float))
-    tasks, costs = even_tasks(len(groups), seconds, workers, len(groups))
+    tasks, costs = even_tasks(len(groups), seconds / len(groups), workers, len(groups))
     reads = (groups, np.ascontiguousarray(points.T))
     workers.run("neighbours", _search_groups, tasks, costs, reads=reads, writes=(found,))
     return found
@@ -63,7 +64,9 @@ def _search_groups(task: slice, groups: Ints, coords: Floats, found: Neighbours)
         table += squared.take(candidates)
         chosen = _least(table, np.searchsorted(candidates, members), k)
         # The product only chooses: it cancels too many digits to be a distance.
-        exact = sum_of_squares(theirs.take(chosen, axis=1) - ours[:, :, None])
+        exact = np.zeros(chosen.shape)
+        for our_axis, their_axis in zip(ours, theirs, strict=True):
+            exact += (their_axis.take(chosen) - our_axis[:, None]) ** 2
         _store(found, members, candidates.take(chosen), np.sqrt(exact))
 
 

@@ -11,7 +11,7 @@ from dpc_fast._graph import DecisionGraph
 from dpc_fast._types import Ints
 from dpc_fast._validation import SMALLEST
 
-FACTORS = (2.0, 3.0, 4.5, 7.0)  # At 7, a neighbourhood is a quarter of the most points retried.
+FACTORS = (2.0, 3.0, 4.5, 7.0)  # In a plane, 7 takes in at least a quarter of the points.
 TOLERATED_SHARE = 0.05  # Clusters that touch put about this much astray whatever `d_cut` is.
 
 

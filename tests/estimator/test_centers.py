@@ -1,0 +1,177 @@
+"""The automatic centers: on known clusters, on none, and on every kind of graph."""
+
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_rand_score
+
+from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
+from dpc_fast._auto.d_cut import estimate_d_cut
+from dpc_fast._auto.neighbours import neighbours_in_matrix, neighbours_of_points
+from dpc_fast._parallel import Workers
+from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES, blobs, moons
+from tests.shared_data import load_shape
+
+POINTS, TRUTH = blobs(np.random.default_rng(0), 1000, 5, gap=10)
+
+
+def distance_matrix(points):
+    return np.linalg.norm(points[:, None] - points, axis=2)
+
+
+def test_the_shapes():
+    scores = []
+    for name in SHAPES:
+        points, truth = load_shape(name)
+        model = DensityPeaks().fit(points)
+        scores.append(adjusted_rand_score(truth, model.labels_))
+        if name in ("s1", "s2", "s3", "s4", "r15", "d31", "a1"):
+            assert model.n_clusters_ == len(set(truth)), name
+    assert np.mean(scores) >= 0.85
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "2 blobs, 100 points",
+        "30 blobs, 900 points",
+        "100 blobs, 100,000 points",
+        "4 blobs, 1-D",
+        "10 blobs, 5-D",
+        "5 overlapping, 30-D",
+        "sizes 1 to 50",
+        "spreads 1 to 8",
+        "stretched 5 to 1",
+        "uniform squares",
+        "20% background noise",
+        "rounded to half a deviation",
+        "each point about 5 times",
+    ],
+)
+def test_generated_clusters(name):
+    points, truth = CLUSTERED[name](np.random.default_rng(100))
+    model = DensityPeaks().fit(points)
+    assert model.n_clusters_ == truth.max() + 1
+    assert adjusted_rand_score(truth[truth >= 0], model.labels_[truth >= 0]) > 0.9
+
+
+def test_featureless_data_is_seldom_split():
+    counts = [
+        DensityPeaks().fit(make(np.random.default_rng([100, n, d]), n, d)).n_clusters_
+        for make in FEATURELESS.values()
+        for n in (20, 100, 700)
+        for d in (1, 2, 3, 8, 40)
+    ]
+    assert np.mean(np.array(counts) > 1) < 0.03
+
+
+@pytest.mark.parametrize("name", ["blob", "uniform"])
+def test_large_featureless_data_is_one_cluster(name):
+    points = FEATURELESS[name](np.random.default_rng(100), 50_000, 2)
+    assert DensityPeaks().fit(points).n_clusters_ == 1
+
+
+def test_random_walks():
+    assert DensityPeaks().fit(random_walk(20_000, clusters=7)).n_clusters_ == 7
+
+
+@pytest.mark.parametrize("places", [2, 3, 8])
+def test_piles_of_copies_are_clusters(places):
+    points = np.random.default_rng(0).random((places, 2)).repeat(50, axis=0)
+    assert (
+        adjusted_rand_score(np.arange(places).repeat(50), DensityPeaks().fit_predict(points)) == 1
+    )
+
+
+def test_six_points_can_be_two_clusters():
+    points = [[0, 0], [0, 1], [1, 0], [30, 30], [30, 31], [31, 30]]
+    assert adjusted_rand_score([0, 0, 0, 1, 1, 1], DensityPeaks().fit_predict(points)) == 1
+
+
+def test_a_moon_is_split_at_a_small_d_cut_and_whole_after_the_retry():
+    points, truth = moons(np.random.default_rng(0), 1500)
+    first = estimate_d_cut(points, "euclidean", None)
+    split = decision_graph(points, first.d_cut, kernel=first.kernel).cut()
+    assert len(split.centers) > 2
+    assert np.mean(truth[split.centers][split.labels] == truth) > 0.9
+
+    model = DensityPeaks().fit(points)
+    assert model.d_cut_ > first.d_cut
+    assert adjusted_rand_score(truth, model.labels_) > 0.99
+    assert np.array_equal(
+        DensityPeaks(model.d_cut_, kernel=model.kernel_).fit_predict(points), model.labels_
+    )
+
+
+@pytest.mark.parametrize(
+    ("d_cut", "options"),
+    [
+        (1e-6, {}),
+        (0.2, {}),
+        (4, {}),
+        (1, {"kernel": "gaussian"}),
+        (1, {"algorithm": "approx"}),
+        (1, {"algorithm": "s-approx"}),
+        (0.5, {"algorithm": "s-approx", "epsilon": 4}),
+        (1, {"weights": np.random.default_rng(0).exponential(size=1000)}),
+        (100, {"metric": "haversine"}),
+    ],
+)
+def test_any_graph_and_its_saved_copy(d_cut, options, tmp_path):
+    graph = decision_graph(POINTS, d_cut, **options)
+    clustering = graph.cut()
+    assert adjusted_rand_score(TRUTH, clustering.labels) > 0.98
+    assert np.array_equal(graph.cut(centers=clustering.centers).labels, clustering.labels)
+    assert graph.delta[clustering.centers].min() > d_cut
+    graph.save(tmp_path / "graph.npz")
+    assert np.array_equal(load_graph(tmp_path / "graph.npz").cut().labels, clustering.labels)
+
+
+def test_directions_under_cosine():
+    rng = np.random.default_rng(0)
+    truth = rng.integers(4, size=400)
+    points = (np.eye(4)[truth] + rng.normal(0, 0.08, (400, 4))) * rng.uniform(1, 100, (400, 1))
+    assert adjusted_rand_score(truth, DensityPeaks(metric="cosine").fit_predict(points)) == 1
+
+
+def test_a_matrix_gives_the_clusters_of_its_points():
+    model, from_matrix = DensityPeaks().fit(POINTS), DensityPeaks(metric="precomputed")
+    assert np.array_equal(from_matrix.fit_predict(distance_matrix(POINTS)), model.labels_)
+    assert from_matrix.d_cut_ == pytest.approx(model.d_cut_)
+
+
+@pytest.mark.parametrize("k", [1, 2, 5, 20])
+def test_a_saved_graph_without_its_matrix(k, tmp_path):
+    points, truth = blobs(np.random.default_rng(0), 800, k, gap=12)
+    decision_graph(distance_matrix(points), 0.7, metric="precomputed").save(tmp_path / "graph.npz")
+    labels = load_graph(tmp_path / "graph.npz").cut().labels
+    assert adjusted_rand_score(truth, labels) == 1
+
+
+@pytest.mark.parametrize("points", [[[0.0]], [[0.0], [0.0]], [[0.0], [5.0]], [[0.0], [5], [10]]])
+def test_a_tiny_saved_graph_without_its_matrix(points, tmp_path):
+    graph = decision_graph(distance_matrix(np.array(points)), 1, metric="precomputed")
+    graph.save(tmp_path / "graph.npz")
+    assert load_graph(tmp_path / "graph.npz").cut().centers.tolist() == [0]
+
+
+def test_a_hill_below_rho_min_is_noise():
+    points = np.vstack([POINTS, 5 * np.random.default_rng(0).normal(size=(150, 2)) + 100])
+    graph = decision_graph(points, 1)
+    clustering = graph.cut(rho_min=20)
+    assert (len(graph.cut().centers), len(clustering.centers)) == (6, 5)
+    assert np.array_equal(clustering.labels < 0, graph.rho < 20)
+
+
+def test_a_d_cut_above_every_distance_leaves_one_cluster():
+    assert len(decision_graph(POINTS, 1000).cut().centers) == 1
+
+
+@pytest.mark.parametrize(("n", "d", "k"), [(2, 1, 1), (50, 3, 49), (700, 2, 20), (300, 40, 128)])
+def test_neighbours_equal_brute_force(n, d, k):
+    points = np.random.default_rng(0).standard_cauchy((n, d)) + 1e6
+    matrix = distance_matrix(points)
+    with Workers() as workers:
+        found = neighbours_of_points(points, k, workers)
+    for near in found, neighbours_in_matrix(matrix, np.arange(n), k):
+        assert np.array_equal(near.index, matrix.argsort(axis=1)[:, : k + 1])
+        assert np.allclose(near.distance, np.sort(matrix, axis=1)[:, : k + 1])

@@ -1,0 +1,85 @@
+"""The estimated `d_cut` and kernel."""
+
+import numpy as np
+import pytest
+
+from dpc_fast import DensityPeaks, decision_graph
+from dpc_fast._auto.d_cut import estimate_d_cut
+from dpc_fast._auto.sample import draw_sample
+from tests.estimator.generated import blobs
+
+RNG = np.random.default_rng(0)
+AWKWARD = {
+    "one point": [[1.0, 2.0]],
+    "two points": [[0.0], [1.0]],
+    "five points": RNG.random((5, 2)),
+    "all identical": np.ones((500, 3)),
+    "half are one point": np.vstack([np.zeros((300, 2)), RNG.normal(size=(300, 2))]),
+    "half are copies": RNG.random((300, 2)).repeat(2, axis=0),
+    "lattice": np.indices((30, 30)).reshape(2, -1).T,
+    "all equally far": np.eye(40),
+    "too close to square": np.append(RNG.random(40) * 1e-170, 1)[:, None],
+    "a far outlier": np.vstack([RNG.normal(size=(300, 2)), [1e140, 0]]),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+@pytest.mark.parametrize("name", AWKWARD)
+def test_awkward_data_gets_a_positive_d_cut_and_one_cluster(name, metric):
+    data = np.array(AWKWARD[name], float)
+    if metric == "precomputed":
+        data = np.linalg.norm(data[:, None] - data, axis=2)
+    model = DensityPeaks(metric=metric).fit(data)
+    assert 0 < model.d_cut_ < 10
+    assert model.n_clusters_ == 1
+
+
+@pytest.mark.parametrize(("n", "d"), [(625, 2), (2500, 1), (2500, 10), (40_000, 2)])
+def test_the_neighbours_are_half_the_root_of_n(n, d):
+    points = np.random.default_rng(n).normal(size=(n, d))
+    rho = decision_graph(points, estimate_d_cut(points, "euclidean", None).d_cut).rho
+    assert rho.mean() - 1 == pytest.approx(n**0.5 / 2, rel=0.15)
+
+
+def test_d_cut_stays_inside_clusters_that_are_smaller_than_the_count():
+    points, _ = blobs(np.random.default_rng(0), 1600, 100, gap=50)
+    assert estimate_d_cut(points, "euclidean", None).d_cut < 10
+
+
+def test_a_few_heavy_rows_set_the_scale():
+    points = np.random.default_rng(0).random((1000, 2))
+    points[:50] *= 1e4
+    weights = np.where(np.arange(1000) < 50, 1e9, 1)
+    assert estimate_d_cut(points, "euclidean", weights).d_cut > 100
+
+
+@pytest.mark.parametrize(
+    ("shape", "options", "kernel"),
+    [
+        ((500, 2), {}, "gaussian"),
+        ((500, 2), {"d_cut": 0.1}, "cutoff"),
+        ((500, 2), {"algorithm": "approx"}, "cutoff"),
+        ((500, 2), {"kernel": "cutoff"}, "cutoff"),
+        ((500, 20), {}, "cutoff"),
+        ((10_001, 2), {}, "cutoff"),
+    ],
+)
+def test_the_gaussian_kernel_is_for_small_flat_data(shape, options, kernel):
+    points = np.random.default_rng(0).random(shape)
+    assert DensityPeaks(n_clusters=1, **options).fit(points).kernel_ == kernel
+
+
+def test_a_plane_in_many_columns_is_flat():
+    rng = np.random.default_rng(0)
+    points = rng.random((500, 2)) @ rng.normal(size=(2, 20))
+    assert estimate_d_cut(points, "euclidean", None).kernel == "gaussian"
+
+
+def test_the_sample_keeps_heavy_rows_and_stands_for_the_whole():
+    points = np.random.default_rng(0).random((20_000, 1))
+    weights = np.where(np.arange(20_000) < 10, 500.0, 1)
+    rows, mass, population = draw_sample(points, "euclidean", weights, 2000)
+    assert (len(rows), population) == (2000, 20_000)
+    assert mass[rows < 10].tolist() == [500] * 10
+    assert mass.sum() == pytest.approx(weights.sum(), rel=0.05)
