@@ -72,7 +72,7 @@ class Estimator:
 
 def check_shape(X: object) -> None:
     """Refuse two shapes in scikit-learn's words. Other faults are found with the values."""
-    shape = getattr(X, "shape", ())
+    shape: tuple[int, ...] = getattr(X, "shape", ())
     if len(shape) == 1 and shape[0]:
         raise ValueError(
             f"X must be 2-D, one point a row, not shape {shape}. Reshape your data with "

@@ -12,7 +12,7 @@ from dpc_fast._algorithms.neighbours import nearest_within
 from dpc_fast._auto.gamma import centers_by_gamma
 from dpc_fast._auto.hills import SCALES, find_hills
 from dpc_fast._auto.neighbours import nearest_columns, neighbours_in_matrix, neighbours_of_points
-from dpc_fast._auto.sample import FEW_POINTS, draw_sample
+from dpc_fast._auto.sample import FEW_POINTS, draw_sample, rescale
 from dpc_fast._cut import center_candidates, in_density_order, propagate_labels
 from dpc_fast._metrics import get_metric
 from dpc_fast._parallel import Workers
@@ -52,7 +52,7 @@ def map_terrain(data: Array, metric: str, weights: Floats | None, n_jobs: int | 
     rows, mass, population = draw_sample(data, metric, weights, SAMPLE_SIZE)
     # Too few places to tell a density from, but each holds a crowd: each is a cluster.
     piles = population <= FEW_POINTS <= mass.min()
-    mass = mass / mass.max()
+    mass = rescale(mass)
     if piles or population == 1:
         return Terrain(data, rows, mass, np.arange(population)[None])
     k = min(SCALES[-1], len(rows) - 1)
@@ -94,7 +94,7 @@ def place_centers(
     return Choice(peaks[centers], float(astray))
 
 
-def _outlets(hill: Ints, parent: Ints, basin_mass: Floats) -> tuple[Ints, Floats]:
+def _outlets(hill: Ints, parent: Ints, basin_mass: Array) -> tuple[Ints, Array]:
     """Return the peaks that depend on another hill and the mass that each carries, most first."""
     leaves_hill = hill != hill[parent]
     leaves_hill[0] = True

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._auto.sample import FEW_POINTS, draw_sample
+from dpc_fast._auto.sample import FEW_POINTS, draw_sample, rescale
 from dpc_fast._kernels.distance import squared_distance_table
 from dpc_fast._metrics import get_metric
 from dpc_fast._types import Array, Floats, Ints
@@ -33,7 +33,7 @@ def estimate_d_cut(data: Array, metric: str, weights: Floats | None) -> Estimate
     if population == 1:
         return Estimate(1.0, "cutoff")
     fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
-    separations, pair_mass = _all_pairs(data, metric, rows, mass / mass.max())
+    separations, pair_mass = _all_pairs(data, metric, rows, rescale(mass))
     quantiles = _low_quantiles(separations, pair_mass, fraction / np.array([16, 4, 1]))
     inner, middle, outer = (max(SMALLEST, get_metric(metric).one_distance(q)) for q in quantiles)
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
@@ -57,7 +57,7 @@ def _all_pairs(data: Array, metric: str, rows: Ints, mass: Floats) -> tuple[Floa
             table = data[np.ix_(rows[block], rows[rest])].astype(np.float64)
         else:
             table = squared_distance_table(coords[:, block], coords[:, rest])
-        later = ~np.tri(*table.shape, dtype=bool)
+        later = ~np.tri(*table.shape, dtype=np.bool_)
         separations.append(table[later])
         products.append(np.outer(mass[block], mass[rest])[later])
     return np.concatenate(separations), np.concatenate(products)

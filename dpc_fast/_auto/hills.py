@@ -18,6 +18,7 @@ FALSE_DISCOVERY_RATE = 0.01
 SCALES = (8, 16, 32, 64, 128)  # Small neighbourhoods see small clusters; large, shallow valleys.
 SMALL_SCALES = (2, 4)  # These are too noisy to use unless the points are few.
 FEWEST_SCALES = 4
+OVERLOOKED_SHARE = 1 / 8  # allows for one or two neighbours that face the next hill
 SECONDS_PER_POINT = 4e-6
 
 
@@ -49,10 +50,9 @@ def _hills_at_scale(
     peaks, basin = _climb(land, rank)
     saddle, passes = _find_saddles(land, basin)
 
-    # A bump with a higher point in its own neighbourhood is no peak at this scale.
-    tested = rank.take(near.index[peaks, : k + 1]).min(axis=1) == rank[peaks]
+    tested = _is_summit(peaks, rank, near.ids[:, : k + 1], links)
     tested[0] = False  # The highest peak has no saddle.
-    p_values = _p_values(land.height[peaks] - saddle, steadiness * land.count[peaks])
+    p_values = _p_values(land.height[peaks] - saddle, steadiness * land.support[peaks])
     stands = np.zeros(len(peaks), bool)
     stands[tested] = _discoveries(p_values[tested])
 
@@ -70,6 +70,19 @@ def _climb(land: Landscape, rank: Ints) -> tuple[Ints, Ints]:
     peaks = peaks[rank[peaks].argsort()]
     step = land.ends[np.arange(len(rank)), uphill.argmax(axis=1)]
     return peaks, propagate_labels(step, peaks)
+
+
+def _is_summit(peaks: Ints, rank: Ints, neighbourhoods: Ints, links: int) -> Bools:
+    """Mark the peaks with nothing higher in their own neighbourhood, or in nearly all around it.
+
+    The second part matters in many dimensions. There, two points at the heart of one cluster can
+    each tower over the same neighbours, and yet not be neighbours themselves.
+    """
+    is_summit: Bools = rank.take(neighbourhoods[peaks]).min(axis=1) == rank[peaks]
+    summits = peaks[is_summit]
+    highest_around = rank.take(neighbourhoods[neighbourhoods[summits, : links + 1]]).min(axis=2)
+    is_summit[is_summit] = (highest_around < rank[summits, None]).mean(axis=1) < OVERLOOKED_SHARE
+    return is_summit
 
 
 def _find_saddles(land: Landscape, basin: Ints) -> tuple[Floats, list[tuple[int, int, int]]]:

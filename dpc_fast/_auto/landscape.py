@@ -17,7 +17,7 @@ class Landscape(NamedTuple):
     height: Floats  # (m,) log density
     ends: Ints  # (m, links) the nearest neighbours, to which each point is linked
     link_height: Floats  # (m, links) log density along each link
-    count: Floats  # (m,) how many independent points each height is worth
+    support: Floats  # (m,) how many independent points each height is worth
 
 
 def survey(near: Neighbours, mass: Floats, k: int, links: int) -> Landscape:
@@ -30,7 +30,7 @@ def survey(near: Neighbours, mass: Floats, k: int, links: int) -> Landscape:
     dimension = _dimension(relative)
     radius = distance[:, -1] * np.sqrt(np.einsum("ij,ij->i", relative, relative) / k)
 
-    share = mass.take(near.index[:, : k + 1])
+    share = mass.take(near.ids[:, : k + 1])
     share *= np.linspace(1, 0, k + 1, endpoint=False)  # Tapered, so that the height is smooth.
     total = share.sum(axis=1)
     share /= total[:, None]
@@ -38,7 +38,7 @@ def survey(near: Neighbours, mass: Floats, k: int, links: int) -> Landscape:
     height = log_mass - dimension * np.log(radius)
 
     # A link is as low as its lower end, or lower if it spans a gap wider than a neighbourhood.
-    ends = np.ascontiguousarray(near.index[:, 1 : links + 1])
+    ends = np.ascontiguousarray(near.ids[:, 1 : links + 1])
     gap = np.log(RMS_PER_RADIUS * near.distance[:, 1 : links + 1])
     across = np.maximum(log_mass[:, None], log_mass.take(ends)) - dimension * gap
     link_height = np.minimum(across, np.minimum(height[:, None], height.take(ends)))
@@ -72,4 +72,4 @@ def _dimension(relative: Floats, skipped: int = 0) -> float:
     m, k = relative.shape
     logs = np.log(np.maximum(relative, np.maximum(relative[:, skipped, None], 1e-300)))
     observations = m * (k - 1 - skipped)
-    return observations / max(-float(logs.sum()), observations / MOST_DIMENSIONS)
+    return float(observations / max(-float(logs.sum()), observations / MOST_DIMENSIONS))

@@ -18,7 +18,7 @@ SECONDS_PER_PAIR = 4e-9
 class Neighbours(NamedTuple):
     """Row i lists point i itself, then the others from the nearest outwards."""
 
-    index: Ints
+    ids: Ints
     distance: Floats
 
 
@@ -49,7 +49,7 @@ def neighbours_in_matrix(matrix: Array, rows: Ints, k: int) -> Neighbours:
 
 
 def _search_groups(task: slice, groups: Ints, coords: Floats, found: Neighbours) -> None:
-    k = found.index.shape[1] - 1
+    k = found.ids.shape[1] - 1
     for group in groups[task]:
         members = group[group >= 0]
         if not len(members):
@@ -81,7 +81,7 @@ def _store(found: Neighbours, members: Ints, index: Ints, distance: Floats) -> N
     distance[:, 0] = 0
     order = distance.argsort(axis=1)
     order += np.arange(0, order.size, order.shape[1])[:, None]
-    found.index[members], found.distance[members] = index.take(order), distance.take(order)
+    found.ids[members], found.distance[members] = index.take(order), distance.take(order)
 
 
 def nearest_columns(matrix: Array, rows: Ints, columns: Ints, limit: float) -> Ints:

@@ -12,6 +12,7 @@ from dpc_fast._algorithms.distinct import find_distinct
 from dpc_fast._algorithms.precomputed import _row_blocks
 from dpc_fast._metrics import get_metric
 from dpc_fast._types import Array, Floats, Ints
+from dpc_fast._validation import SMALLEST
 
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
 
@@ -36,6 +37,11 @@ def draw_sample(data: Array, metric: str, weights: Floats | None, size: int) -> 
         kept = np.flatnonzero(priority > bar)
         rows, mass = rows[kept], np.maximum(mass[kept], bar)
     return Sample(rows, mass, population)
+
+
+def rescale(mass: Floats) -> Floats:
+    """Bring masses into a range where their products neither overflow nor vanish."""
+    return np.maximum(mass / mass.max(), SMALLEST)
 
 
 def _distinct_points(data: Array, metric: str, weights: Floats | None) -> tuple[Ints, Floats]:

@@ -19,7 +19,7 @@ from tests.bench.harness import markdown_table
 from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES
 from tests.shared_data import SHARED, load_shape
 
-FIRST_SEED = 1000  # The method was developed on seeds below this.
+FIRST_SEED = 2000  # The method was developed on seeds below this.
 MOST_HDBSCAN_POINTS = 20_000  # Its time grows with the square of the points.
 
 
@@ -56,7 +56,7 @@ def count_false_splits(seeds):
     for name, make in FEATURELESS.items():
         cells = []
         for n in sizes:
-            cases = itertools.product(seeds[:1] if n > 10_000 else seeds, (1, 2, 3, 5, 20))
+            cases = itertools.product(seeds[:1] if n > 10_000 else seeds, (1, 2, 3, 5, 30))
             split = [
                 DensityPeaks().fit(make(np.random.default_rng([seed, n, d]), n, d)).n_clusters_ > 1
                 for seed, d in cases

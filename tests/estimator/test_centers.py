@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
@@ -68,6 +69,19 @@ def test_featureless_data_is_seldom_split():
 def test_large_featureless_data_is_one_cluster(name):
     points = FEATURELESS[name](np.random.default_rng(100), 50_000, 2)
     assert DensityPeaks().fit(points).n_clusters_ == 1
+
+
+def test_two_hubs_in_many_dimensions_are_one_cluster():
+    points, _ = make_blobs(1000, 50, centers=1, random_state=4)
+    assert DensityPeaks().fit(points).n_clusters_ == 1
+
+
+def test_a_shallow_valley_counts_among_evenly_spaced_points():
+    wide, narrow = np.indices((2, 10, 10)), np.indices((1, 3, 2))
+    blocks = np.column_stack([(13 * wide[0] + wide[1]).ravel(), wide[2].ravel()])
+    neck = np.column_stack([10 + narrow[1].ravel(), 4 + narrow[2].ravel()])
+    assert DensityPeaks().fit(np.vstack([blocks, neck])).n_clusters_ == 2
+    assert DensityPeaks().fit(blocks[:100]).n_clusters_ == 1
 
 
 def test_random_walks():
@@ -173,5 +187,5 @@ def test_neighbours_equal_brute_force(n, d, k):
     with Workers() as workers:
         found = neighbours_of_points(points, k, workers)
     for near in found, neighbours_in_matrix(matrix, np.arange(n), k):
-        assert np.array_equal(near.index, matrix.argsort(axis=1)[:, : k + 1])
+        assert np.array_equal(near.ids, matrix.argsort(axis=1)[:, : k + 1])
         assert np.allclose(near.distance, np.sort(matrix, axis=1)[:, : k + 1])
