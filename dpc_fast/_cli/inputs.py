@@ -90,7 +90,9 @@ def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[
             rows = sum(len(block.lines) for block in table.blocks())
         is_same = True
     else:
-        selection = read_file(file, parse_reading(origin.flags), metric, progress)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # they were given when the graph was made
+            selection = read_file(file, parse_reading(origin.flags), metric, progress)
         table, decimal, rows = selection.table, selection.decimal, len(selection.kept)
         is_same = np.array_equal(selection.kept, origin.kept) and (
             origin.points is None or np.array_equal(selection.points, origin.points)

@@ -32,7 +32,8 @@ def warnings_as_lines(reword: Callable[[str], str] = str) -> Iterator[None]:
             say(f"dpc: warning: {reword(str(message))}")
 
     with warnings.catch_warnings():
-        warnings.simplefilter("always", UserWarning)
+        for category in UserWarning, RuntimeWarning:
+            warnings.simplefilter("always", category)
         warnings.showwarning = show
         yield
 

@@ -60,8 +60,16 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
         if args.report is not None:
             from dpc_fast._report import write_report
 
-            about = {"title": os.path.basename(result.title), "command": result.command}
-            write_report(args.report, graph, clustering, names=names, **about, **thresholds)
+            title = os.path.basename(result.title)
+            write_report(
+                args.report,
+                graph,
+                clustering,
+                title=title,
+                names=names,
+                command=result.command,
+                **thresholds,
+            )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         _write_rows(sys.stdout.buffer, None, result, args)
         sys.stdout.buffer.flush()

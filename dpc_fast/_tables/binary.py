@@ -2,23 +2,23 @@
 
 import importlib
 import io
+import re
+import sys
 import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import datetime
+from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from dpc_fast._tables import limits
-from dpc_fast._tables.layout import (
-    SAMPLE_ROWS,
-    Sample,
-    filled_width,
-    find_layout,
-    fitted_rows,
-)
+from dpc_fast._tables.cells import UNCLEAR
+from dpc_fast._tables.layout import find_layout
+from dpc_fast._tables.rows import SAMPLE_ROWS, Sample, filled_width, fitted_rows, is_blank
 from dpc_fast._tables.table import (
     BLOCK_ROWS,
     Block,
@@ -30,6 +30,8 @@ from dpc_fast._tables.table import (
     block_of,
     quoted,
 )
+
+_UNCLEAR = re.compile(f"-?{UNCLEAR}")
 
 
 def open_npy(data: bytes) -> Table:
@@ -43,6 +45,10 @@ def open_npy(data: bytes) -> Table:
     for column in columns:
         if column.ndim != 1 or column.dtype.kind not in "iufbUM":
             raise ValueError(f"its array holds {array.dtype}; save real numbers")
+        if column.dtype.kind == "U":  # NumPy does not check that these are characters
+            codes = np.frombuffer(column.tobytes(), column.dtype.byteorder + "u4")
+            if codes.max(initial=0) > sys.maxunicode:
+                raise ValueError("it is not a readable .npy file (its text is damaged)")
     return array_table(columns, names, "NumPy array")
 
 
@@ -138,14 +144,18 @@ def _sheet_rows(sheet: Any, skipped: int, stored_size: int) -> Iterator[Row]:
         with _decoding(".xlsx"):
             batch = list(islice(rows, SAMPLE_ROWS))
         for line, values in enumerate(batch, first_line):
-            cells = [_text(value).removesuffix(" 00:00:00") for value in values]
+            cells = ["" if value is None else _sheet_text(value) for value in values]
             size += 64 * len(cells) + sum(map(len, cells))
             limits.check_expansion(size, stored_size)
-            if line > skipped and (width := filled_width(cells)):
-                yield Row(line, cells[:width])
+            if line > skipped and not is_blank(cells):
+                yield Row(line, cells[: filled_width(cells)])
         if len(batch) < SAMPLE_ROWS:
             return
     raise ValueError(f"sheet {quoted(sheet.title)} has more rows than a workbook can hold")
+
+
+def _sheet_text(value: object) -> str:
+    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime) else _text(value)
 
 
 def _sheet_sample(rows: list[Row]) -> Sample:
@@ -172,7 +182,9 @@ def _arrow_cells(column: Any) -> Cells:
 
 
 def _text(value: object) -> str:
-    return "" if value is None else str(value)
+    text = "" if value is None else str(value)
+    # With a fourth decimal, a stored 1.234 cannot be taken for a thousand.
+    return text + "0" if isinstance(value, float | Decimal) and _UNCLEAR.fullmatch(text) else text
 
 
 def _import_extra(module: str, suffix: str, extra: str) -> Any:

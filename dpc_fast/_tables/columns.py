@@ -63,12 +63,18 @@ class Column:
         """The numbers, NaN where missing. The marks are --decimal and what other columns show."""
         self._check_spelling()
         values = self.rough_values()
+        if not self._unclear:
+            return values
         starts = np.cumsum([0, *map(len, self._parts)])
-        decimal = self._decimal_mark(given_mark, file_mark)
-        for mark, part, unclear in self._unclear:
-            if mark != decimal:
-                rows = starts[part] + np.flatnonzero(unclear)
-                values[rows] = np.rint(values[rows] * 1000)
+        unclear = {mark: np.zeros(len(values), bool) for mark in self._first_unclear}
+        for mark, part, rows in self._unclear:
+            unclear[mark][starts[part] : starts[part + 1]] = rows
+        own_mark = next(iter(self.decimals), None)
+        if given_mark and own_mark and given_mark != own_mark:
+            raise self._fault(self.decimals[own_mark], f"does not fit --decimal '{given_mark}'")
+        decimal = given_mark or self._decimal_mark(values, unclear, own_mark, file_mark)
+        if (thousands := unclear.get(OTHER_MARK[decimal])) is not None:
+            values[thousands] = np.rint(values[thousands] * 1000)
         return values
 
     def rough_values(self) -> Floats:
@@ -123,12 +129,8 @@ class Column:
         return values
 
     def _note_unclear(self, mark: str, rows: Bools, cells: Sequence[str], lines: Ints) -> None:
-        example = _example(cells, lines, int(rows.argmax()))
-        if mark == "." and self._table.delimiter is None:  # a stored number, spelled out by us
-            self.decimals.setdefault(mark, example)
-        else:
-            self._first_unclear.setdefault(mark, example)
-            self._unclear.append((mark, len(self._parts), rows))
+        self._first_unclear.setdefault(mark, _example(cells, lines, int(rows.argmax())))
+        self._unclear.append((mark, len(self._parts), rows))
 
     def _check_spelling(self) -> None:
         if self.first_word:
@@ -148,24 +150,23 @@ class Column:
                     f"{first.line}; write them alike",
                 )
 
-    def _decimal_mark(self, given_mark: str | None, file_mark: str | None) -> str:
-        """The mark by which to read cells such as 1,234."""
-        unclear = self._first_unclear
-        own_mark = next(iter(self.decimals), None)
-        if given_mark and own_mark and given_mark != own_mark:
-            raise self._fault(self.decimals[own_mark], f"does not fit --decimal '{given_mark}'")
-        if given_mark or not unclear:
-            return given_mark or "."
+    def _decimal_mark(
+        self, values: Floats, unclear: dict[str, Bools], own_mark: str | None, file_mark: str | None
+    ) -> str:
+        """The mark by which to read cells such as 1,234, if the evidence settles it."""
         if own_mark:
             # A lone 1,234 among 0.567 and 8.901 is as likely a slip as a thousand.
             if self._grouped or OTHER_MARK[own_mark] not in unclear:
                 return own_mark
-        elif file_mark:
-            if len(unclear) == 1:
+        elif "," in unclear:
+            # The points in a workbook's stored numbers say nothing about its text.
+            if "." not in unclear and file_mark and (self._table.delimiter or file_mark == ","):
                 return file_mark
-        elif "," not in unclear and self._table.delimiter != ";":
+        elif file_mark:
+            return file_mark
+        elif self._table.delimiter != ";" and not _looks_grouped(values, unclear["."]):
             return "."
-        example = unclear.get(OTHER_MARK[own_mark or "."]) or unclear["."]
+        example = self._first_unclear.get(OTHER_MARK[own_mark or "."]) or self._first_unclear["."]
         raise self._fault(
             example,
             "may have decimals or a thousands separator; name the decimal mark with "
@@ -179,6 +180,12 @@ class Column:
 
 def _example(cells: Cells, lines: Ints, row: int) -> Example:
     return Example(int(lines[row]), str(cells[row]).strip())
+
+
+def _looks_grouped(values: Floats, dotted: Bools) -> bool:
+    """Whoever writes 987 and not 987.000 would write 1.23 and not 1.230, unless it is 1230."""
+    has_hundreds = np.any(np.abs(values[~dotted]) >= 100)
+    return bool(has_hundreds and np.any(np.rint(values[dotted] * 1000) % 10 == 0))
 
 
 def _floats(cells: Sequence[str]) -> Floats | None:

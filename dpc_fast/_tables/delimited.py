@@ -1,24 +1,25 @@
 """Text files: finds the delimiter, then splits the rows a chunk at a time."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 from dpc_fast._tables import limits
 from dpc_fast._tables.cells import is_word, read_number
 from dpc_fast._tables.decoding import find_encoding, text_chunks
-from dpc_fast._tables.layout import SAMPLE_ROWS, Layout, Sample, find_layout, fitted_rows
+from dpc_fast._tables.layout import Layout, find_layout
+from dpc_fast._tables.rows import SAMPLE_ROWS, Sample, fitted_rows
 from dpc_fast._tables.source import Source
 from dpc_fast._tables.splitting import (
     NO_DELIMITER,
     SPACES,
     WIDE_SPACES,
     after_line,
+    as_plain,
     split_aligned,
-    split_plain,
     split_rows,
     unclosed_quote,
 )
-from dpc_fast._tables.table import Block, ReadOptions, Table, block_of, quoted
+from dpc_fast._tables.table import Blocks, ReadOptions, Table, block_of, quoted
 
 DELIMITERS = {
     "tab": "\t",
@@ -43,7 +44,7 @@ def open_delimited(source: Source, options: ReadOptions) -> Table:
     delimiter = delimiter or _find_delimiter(top, first_line)
     layout = find_layout(_sample(top, first_line, delimiter), options)
 
-    def blocks() -> Iterator[Block]:
+    def blocks() -> Blocks:
         size = min(layout.width * _CHARACTERS_PER_COLUMN, limits.MAX_LINE)
         return _blocks(text_chunks(source, encoding, size), delimiter, layout)
 
@@ -85,7 +86,7 @@ def _sample(top: str, first_line: int, delimiter: str) -> Sample:
     if delimiter == SPACES and sample.body and (above := sample.rows_above_data()):
         # Aligned names may hold single spaces; a line that still does not fit is a title.
         last = above[-1]
-        if len(last.cells) > sample.width + last.cells[0].startswith("#"):
+        if len(last.cells) not in (sample.width, sample.width - 1):
             line = top.split("\n")[last.line - first_line]
             last.cells[:] = split_aligned(line, WIDE_SPACES)
     return sample
@@ -137,19 +138,21 @@ def _check_not_one_column(sample: Sample, delimiter: str) -> None:
         )
 
 
-def _blocks(chunks: Iterable[str], delimiter: str, layout: Layout) -> Iterator[Block]:
+def _blocks(chunks: Iterable[str], delimiter: str, layout: Layout) -> Blocks:
     line = layout.first_line
     unfinished = ""
     for chunk in after_line(chunks, line - 1):
         text = unfinished + chunk
-        if block := split_plain(text, line, delimiter, layout.width):
+        if unfinished and '"' not in chunk:
+            unfinished = text
+        elif block := as_plain(text, line, delimiter, layout.width):
             yield block
             line += len(block.lines)
-            continue
-        rows, unfinished = split_rows(text, line, delimiter)
-        if data := list(fitted_rows(rows, layout.width)):
-            yield block_of(data)
-        line += text.count("\n") - unfinished.count("\n")
+        else:
+            rows, unfinished = split_rows(text, line, delimiter)
+            if data := list(fitted_rows(rows, layout.width)):
+                yield block_of(data)
+            line += text.count("\n") - unfinished.count("\n")
         if len(unfinished) > limits.MAX_LINE:
             break
     if unfinished:

@@ -1,16 +1,14 @@
 """Finds the header and the first row of data, below any title and comments."""
 
 import warnings
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from dpc_fast._tables import limits
 from dpc_fast._tables.cells import is_missing, is_word, read_number
+from dpc_fast._tables.rows import Sample, filled_width, is_comment
 from dpc_fast._tables.table import ReadOptions, Row, counted, quoted
 
-SAMPLE_ROWS = 300
 _YEARS = range(1900, 2101)
 
 
@@ -21,49 +19,6 @@ class Layout(NamedTuple):
 
     def describe(self, line_word: str) -> str:
         return f"header in {line_word} {self.header.line}" if self.header else "no header"
-
-
-class Sample:
-    """The top of a file, split one way: how wide its rows are and which columns hold numbers."""
-
-    def __init__(self, rows: Iterable[Row]) -> None:
-        self.rows = [row for row in rows if not is_blank(row.cells)]
-        limits.check_shape(columns=max((len(row.cells) for row in self.rows), default=0))
-        content = [row for row in self.rows if not row.cells[0].startswith("# ")]
-        with_numbers = [row for row in content if any(map(read_number, row.cells))]
-        widths = Counter(len(row.cells) for row in with_numbers or content)
-        self.raw_width = max(widths, key=widths.__getitem__, default=0)
-        self.body = [row for row in with_numbers if len(row.cells) == self.raw_width]
-        # A separator at the end of every line makes no column.
-        self.width = max((filled_width(row.cells) for row in self.body), default=self.raw_width)
-        self.number_columns = []
-        self.number_characters = 0
-        for position in range(self.width):
-            cells = [row.cells[position].strip() for row in self.body]
-            numbers = list(filter(read_number, cells))
-            if numbers and 2 * len(numbers) >= sum(not is_missing(cell) for cell in cells):
-                self.number_columns.append(position)
-                self.number_characters += sum(map(len, numbers))
-
-    def fits(self, cells: Sequence[str]) -> bool:
-        return len(cells) >= self.width and filled_width(cells) <= self.raw_width
-
-    def where_numbers_go(self, cells: Sequence[str]) -> list[str]:
-        return [cells[position].strip() for position in self.number_columns]
-
-    def rows_above_data(self) -> list[Row]:
-        """Everything before the first row that has a number wherever one is due."""
-        complete = (r for r in self.body if all(map(read_number, self.where_numbers_go(r.cells))))
-        first = next(complete, self.body[0])
-        return [row for row in self.rows if row.line < first.line]
-
-    def is_names(self, cells: Sequence[str]) -> bool:
-        if not self.fits(cells):
-            return False
-        names = self.where_numbers_go(cells)
-        if self.number_columns[:1] == [0] and not names[0]:  # a data frame's index has no name
-            del names[0]
-        return not any(map(read_number, names)) and 2 * sum(map(is_word, names)) > len(names)
 
 
 def find_layout(sample: Sample, options: ReadOptions, line_word: str = "line") -> Layout:
@@ -84,44 +39,6 @@ def find_layout(sample: Sample, options: ReadOptions, line_word: str = "line") -
     return _starting_at(top, sample, is_header=is_header)
 
 
-def fitted_rows(rows: Iterable[Row], width: int, line_word: str = "line") -> Iterator[Row]:
-    """The rows of data, each `width` cells long."""
-    for row in rows:
-        cells = row.cells
-        if is_blank(cells) and not (width == 1 and cells == [""]):
-            continue
-        if cells[0].startswith("#") and _is_comment(cells, width):
-            continue
-        if len(cells) == width:
-            yield row
-        elif len(cells) > width >= filled_width(cells):
-            yield Row(row.line, cells[:width])
-        else:
-            raise ValueError(
-                f"{line_word} {row.line} has {counted(len(cells), 'cell')} where the table has "
-                f"{width}; mend or remove it, quote any cell that holds the delimiter, or name "
-                "another --delimiter"
-            )
-
-
-def is_blank(cells: Sequence[str]) -> bool:
-    return not "".join(cells).strip()
-
-
-def filled_width(cells: Sequence[str]) -> int:
-    width = len(cells)
-    while width and not cells[width - 1].strip():
-        width -= 1
-    return width
-
-
-def _is_comment(cells: Sequence[str], width: int) -> bool:
-    """A row such as `#ff0000,1,2` is data."""
-    if not cells[0].startswith("#") or is_missing(cells[0]):
-        return False
-    return len(cells) != width or (cells[0].startswith("# ") and not any(map(read_number, cells)))
-
-
 def _starting_at(top: Row, sample: Sample, is_header: bool) -> Layout:
     if not is_header:
         return Layout(None, top.line, sample.width)
@@ -136,30 +53,37 @@ def _named_header(sample: Sample, line_word: str) -> Row | None:
     candidates = [
         row
         for row in above
-        if sample.is_names(row.cells) and not _is_comment(row.cells, sample.raw_width)
+        if sample.is_names(row.cells) and not is_comment(row.cells, sample.raw_width)
     ]
     if not candidates:
         return None
     header = candidates.pop()
-    if candidates and candidates[-1].line == header.line - 1:
-        # A title above names, or names above units or a stray word, which must not be lost.
-        names = sample.where_numbers_go(header.cells)
-        if len(set(names)) < len(names) or names[-1].startswith(("(", "[")):
-            return candidates[-1]
-        if len(names) == 1 and " " not in "".join(candidates[-1].cells).strip():
-            return candidates[-1]
-        warnings.warn(
-            f"{line_word} {header.line - 1} was taken as a title and {line_word} {header.line} "
-            "as the header",
-            stacklevel=2,
-        )
+    if not candidates:
+        return header
+    # A title above names, or names above units or stray words, which must not be lost.
+    earlier = candidates[-1]
+    between = [row for row in above if earlier.line < row.line < header.line]
+    names = sample.where_numbers_go(header.cells)
+    is_adjacent = earlier.line + len(between) + 1 == header.line
+    if is_adjacent and (
+        len(set(names)) < len(names)
+        or names[-1].startswith(("(", "["))
+        or any(map(is_missing, names))
+        or (len(names) == 1 and " " not in earlier.cells[sample.number_columns[0]].strip())
+    ):
+        return earlier
+    warnings.warn(
+        f"{line_word} {earlier.line} was taken as a title and {line_word} {header.line} as the "
+        "header",
+        stacklevel=2,
+    )
     return header
 
 
 def _may_be_data(sample: Sample, row: Row, options: ReadOptions) -> bool:
     if row is sample.body[0]:
         return True
-    if _is_comment(row.cells, sample.raw_width):
+    if is_comment(row.cells, sample.raw_width):
         return False
     if not sample.fits(row.cells):  # a short row of numbers is a fault, not a title
         return not any(map(is_word, row.cells))
@@ -188,7 +112,8 @@ def _odd_header(sample: Sample, row: Row, line_word: str) -> Row | None:
             f"delimiter, or if it is a title pass --skip-lines {row.line}"
         )
     warnings.warn(
-        f"{line_word} {row.line} ({quoted(first)}) was taken as a title, above rows with no header",
+        f"{line_word} {row.line} ({quoted(' '.join(row.cells).strip())}) was taken as a title, "
+        "above rows with no header",
         stacklevel=2,
     )
     return None
@@ -201,6 +126,8 @@ def _is_numeric_header(sample: Sample, top: Row, matrix: bool, line_word: str) -
     cells = sample.where_numbers_go(top.cells)
     numbers = list(filter(read_number, cells))
     below = [sample.where_numbers_go(row.cells) for row in sample.body if row.line > top.line]
+    if matrix and sample.number_columns[0] == 0 and not read_number(cells[0]):
+        return True  # the corner above the rows' ids
     step = _step(numbers)
     years = all(map(_is_year, numbers)) and not any(_is_year(row[-1]) for row in below)
     from_zero = step == 1 and numbers[0] == "0"
@@ -211,13 +138,13 @@ def _is_numeric_header(sample: Sample, top: Row, matrix: bool, line_word: str) -
             f"{line_word} {top.line}, column {sample.number_columns[cells.index(word)] + 1}: "
             f"{quoted(word)} is not a number; correct it, or pass --header if that row holds names"
         )
-    if step and not top.cells[0].strip():
+    if not top.cells[0].strip() and (step or numbers == ["0"]):  # a data frame with no names
         return True
-    if matrix or not below or len(numbers) < 2:
+    if matrix or not below or (len(numbers) < 2 and cells != ["0"]):
         return False
     only_decimals = not any(cell.lstrip("-").isdigit() for row in below for cell in row[-1:])
     is_header = years or (from_zero and only_decimals and len(below) >= 5)
-    if is_header or from_zero or (step and (only_decimals or len(numbers) > 2)):
+    if is_header or from_zero or (step and len(numbers) > 2) or _stands_out(numbers, below):
         taken, flag = ("names", "--no-header") if is_header else ("data", "--header")
         warnings.warn(
             f"{line_word} {top.line} ({quoted(', '.join(cells))}) was taken as {taken}; "
@@ -225,6 +152,17 @@ def _is_numeric_header(sample: Sample, top: Row, matrix: bool, line_word: str) -
             stacklevel=2,
         )
     return is_header
+
+
+def _stands_out(numbers: list[str], below: list[list[str]]) -> bool:
+    """Whether a first row is unlike the others: whole among decimals, or a scale of wavelengths."""
+    others = [cell for row in below for cell in row]
+    if all(map(str.isdigit, numbers)) and not any(cell.lstrip("-").isdigit() for cell in others):
+        return True
+    first, rest = ([n.value for n in map(read_number, cells) if n] for cells in (numbers, others))
+    return (
+        len(first) > 1 and first == sorted(first) and first[0] > 10 * max(map(abs, rest), default=0)
+    )
 
 
 def _is_year(cell: str) -> bool:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,7 +13,7 @@ from dpc_fast._tables.choosing import automatic_columns, in_haversine_order, nam
 from dpc_fast._tables.columns import Column
 from dpc_fast._tables.delimited import open_delimited
 from dpc_fast._tables.source import NPY, PARQUET, ZIP, Source
-from dpc_fast._tables.table import Block, ReadOptions, Table, counted
+from dpc_fast._tables.table import Blocks, ReadOptions, Table, counted
 from dpc_fast._types import Bools, Floats, Ints
 
 _OTHER_FORMATS = {
@@ -66,12 +66,12 @@ def read_points(
     """Read a file. `columns` and `weights` are as the command's flags give them."""
     options = replace(options, matrix=metric == "precomputed")
     table = open_table(source, options)
-    found, lines, has_total = _scan(table, progress, [*columns], weights)
+    found, lines, has_total = _scan(table, progress, columns, weights)
     numeric = sum(column.holds_numbers for column in found)
-    undecided = options.header is None and table.header is None and table.delimiter
+    undecided = options.header is None and table.header is None
     if options.matrix and undecided and weights is None and len(lines) == numeric + 1:
         table = open_table(source, replace(options, header=True))  # numbers, but one row too many
-        found, lines, has_total = _scan(table, progress, [*columns], weights)
+        found, lines, has_total = _scan(table, progress, columns, weights)
 
     weight_columns = _weight_columns(found, weights)
     reasons: dict[int, str] = {}
@@ -113,7 +113,7 @@ def read_points(
     )
 
 
-def blocks_with_progress(table: Table, stage: str, progress: bool) -> Iterator[Block]:
+def blocks_with_progress(table: Table, stage: str, progress: bool) -> Blocks:
     if not progress:
         yield from table.blocks()
         return
@@ -127,7 +127,7 @@ def blocks_with_progress(table: Table, stage: str, progress: bool) -> Iterator[B
 
 
 def _scan(
-    table: Table, progress: bool, lists: list[str], weights: str | None
+    table: Table, progress: bool, lists: Sequence[str], weights: str | None
 ) -> tuple[list[Column], Ints, bool]:
     """The columns, each row's line, and whether the last row is a spreadsheet's total."""
     found = [Column(table, position, name) for position, name in enumerate(table.names)]
@@ -137,10 +137,11 @@ def _scan(
     lines = []
     last_row: list[str] = []
     for block in blocks_with_progress(table, "reading", progress):
+        parts = block.columns
         for position, column in read.items():
-            column.add(block.columns[position], block.lines)
+            column.add(parts[position], block.lines)
         lines.append(block.lines)
-        last_row = [str(cells[-1]) for cells in block.columns]
+        last_row = [str(cells[-1]) for cells in parts]
     if not lines:
         raise ValueError("it has no rows of data")
     words = list(filter(is_word, last_row))

@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from dpc_fast._tables import limits
 
-PIECE = 1 << 18
+PIECE = 1 << 16  # small enough for the cells of a piece to stay in cache
 GZIP = b"\x1f\x8b"
 NPY, PARQUET, ZIP = b"\x93NUMPY", b"PAR1\x15", b"PK\x03\x04"
 

@@ -7,29 +7,32 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from dpc_fast._tables import limits
-from dpc_fast._tables.table import Block, Row
+from dpc_fast._tables.table import PlainBlock, Row
 
 SPACES = " "  # any run of blanks
 WIDE_SPACES = "  "  # two or more, so that a cell may hold single ones
 NO_DELIMITER = "\0"  # never in the text, so that a line is one cell
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
-_WORD = re.compile(r'"((?:[^"]|"")*)"(?!\S)|(\S+)')
+_WORD = re.compile(r'"([^"]*(?:""[^"]*)*)"(?!\S)|(\S+)')
 
 
-def split_plain(text: str, first_line: int, delimiter: str, width: int) -> Block | None:
-    """Split at C speed, if every line is `width` cells with no quote, comment or blank row."""
-    if delimiter in (SPACES, WIDE_SPACES) or '"' in text:
+def as_plain(text: str, first_line: int, delimiter: str, width: int) -> PlainBlock | None:
+    """A block that splits at C speed, if there is no quote, comment, blank row or ragged row."""
+    if delimiter in (SPACES, WIDE_SPACES) or not delimiter.isascii() or '"' in text:
         return None
-    if re.search(rf"\n(?:#|[\s{re.escape(delimiter)}]*\n)", "\n" + text):
+    data = np.frombuffer(("\n" + text).encode(errors="replace"), np.uint8)
+    is_line_end = data == ord("\n")
+    cell_ends = np.flatnonzero(is_line_end | (data == ord(delimiter)))
+    line_ends = cell_ends[::width]
+    rows = np.count_nonzero(is_line_end) - 1
+    if len(cell_ends) != rows * width + 1 or not is_line_end[line_ends].all():
         return None
-    rows = text.count("\n")
-    # Each line end becomes a cell of its own, which must then fall at every stride.
-    cells = text.replace("\n", f"{delimiter}\n{delimiter}").split(delimiter)
-    stride = width + 1
-    if len(cells) != rows * stride + 1 or cells[width::stride].count("\n") != rows:
+    starts = data[line_ends[:-1] + 1]
+    may_be_no_data = (starts <= ord("#")) | (starts == ord(delimiter)) | (starts > 127)
+    no_data = rf"\n(?:#|[\s{re.escape(delimiter)}]*\n)"
+    if may_be_no_data.any() and re.search(no_data, "\n" + text):
         return None
-    columns = [cells[position:-1:stride] for position in range(width)]
-    return Block(columns, np.arange(first_line, first_line + rows))
+    return PlainBlock(text, delimiter, width, np.arange(first_line, first_line + rows))
 
 
 def split_rows(text: str, first_line: int, delimiter: str) -> tuple[list[Row], str]:
@@ -61,6 +64,9 @@ def split_rows(text: str, first_line: int, delimiter: str) -> tuple[list[Row], s
 
 
 def split_aligned(line: str, delimiter: str) -> list[str]:
+    if line.lstrip().startswith(("# ", "#\t")):  # the mark of a comment is no cell
+        first, *others = split_aligned(line.lstrip("# \t"), delimiter) or [""]
+        return [f"# {first}", *others]
     if '"' in line:
         return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
     if delimiter == WIDE_SPACES and line.strip():

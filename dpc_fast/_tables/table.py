@@ -26,6 +26,23 @@ class Block(NamedTuple):
     lines: Ints
 
 
+class PlainBlock(NamedTuple):
+    """Lines of `width` unquoted cells each. They can be written again without being split."""
+
+    text: str
+    delimiter: str
+    width: int
+    lines: Ints
+
+    @property
+    def columns(self) -> Sequence[Cells]:
+        cells = self.text.replace("\n", self.delimiter).split(self.delimiter)
+        return [cells[position : -1 : self.width] for position in range(self.width)]
+
+
+Blocks = Iterator[Block | PlainBlock]
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     """What the user has settled about a file. None leaves it to be detected."""
@@ -45,7 +62,7 @@ class Table:
 
     header: Sequence[str] | None
     width: int
-    blocks: Callable[[], Iterator[Block]]
+    blocks: Callable[[], Blocks]
     form: str  # how the file was understood, for the summary
     delimiter: str | None = None  # None unless it is a text file
     line_word: str = "line"

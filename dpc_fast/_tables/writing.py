@@ -12,13 +12,13 @@ import numpy as np
 
 from dpc_fast._tables.cells import is_word
 from dpc_fast._tables.reading import blocks_with_progress
-from dpc_fast._tables.table import Cells, Table
+from dpc_fast._tables.table import Block, Cells, PlainBlock, Table
 from dpc_fast._types import Array, Bools
 
 _NOT_TEXT = {".xlsx", ".xls", ".ods", ".parquet", ".npy", ".npz", ".json", ".zip", ".bz2", ".xz"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
-# Plain negative numbers are passed over here, so that a column of them is not read cell by cell.
-_MAYBE_FORMULA = re.compile(r"\n[^\S\n]*(?:[=@]|[-+](?!\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?\n))")
+# For cells with their digits taken out, where a signed number leaves `-`, `-.` or `-.e+`.
+_MAYBE_FORMULA = re.compile(r"\n[^\S\n]*(?:[=@]|[-+](?!(?:[.,](?:[eE][-+]?)?)?\n))")
 
 
 def check_output_name(name: str) -> None:
@@ -52,7 +52,7 @@ def write_table(
         for block in blocks_with_progress(table, "writing", progress):
             has_value = kept[row : row + len(block.lines)]
             points = slice(point, point + int(has_value.sum()))
-            columns = [_safe(_as_text(cells), delimiter) for cells in block.columns]
+            columns = _carried(block, delimiter)
             for values in added.values():
                 cells = _as_text(values[points])
                 if decimal != "." and delimiter != "," and values.dtype.kind == "f":
@@ -83,6 +83,26 @@ def _renamed(names: list[str], added: list[str]) -> list[str]:
     return names
 
 
+def _carried(block: Block | PlainBlock, delimiter: str) -> list[Sequence[str]]:
+    """The input's cells ready to be joined: where none has to change, its lines as they are."""
+    if (
+        isinstance(block, PlainBlock)
+        and block.delimiter == delimiter
+        and not _may_have_formula(block.text, delimiter)
+    ):
+        return [block.text[:-1].split("\n")]
+    return [_safe(_as_text(cells), delimiter) for cells in block.columns]
+
+
+def _may_have_formula(text: str, delimiter: str = "\n") -> bool:
+    """Without their digits most lines are alike, which leaves few to search."""
+    if not any(start in text for start in _FORMULA_STARTS):
+        return False
+    shapes = set(text.encode(errors="replace").translate(None, b"0123456789").split(b"\n"))
+    cells = b"\n".join([b"", *shapes, b""]).decode().replace(delimiter, "\n")
+    return _MAYBE_FORMULA.search(cells) is not None
+
+
 def _is_ascii(table: Table) -> bool:
     columns = (cells for block in table.blocks() for cells in block.columns)
     return "".join(table.names).isascii() and all("".join(cells).isascii() for cells in columns)
@@ -106,9 +126,9 @@ def _spread(cells: Sequence[str], has_value: Bools) -> Sequence[str]:
 
 def _safe(cells: Sequence[str], delimiter: str) -> Sequence[str]:
     """The cells, quoted where needed, with an apostrophe before any that would run as a formula."""
-    text = "\n" + "\n".join(cells) + "\n"
-    has_breaks = text.count("\n") != len(cells) + 1 or "\r" in text
-    if has_breaks or (any(map(text.__contains__, _FORMULA_STARTS)) and _MAYBE_FORMULA.search(text)):
+    text = "\n".join(cells)
+    has_breaks = text.count("\n") >= len(cells) or "\r" in text
+    if has_breaks or _may_have_formula(text):
         cells = ["'" + cell if _is_formula(cell) else cell for cell in cells]
     if has_breaks or delimiter in text or '"' in text:
         needs_quotes = re.compile(f'[{re.escape(delimiter)}"\n\r]').search
