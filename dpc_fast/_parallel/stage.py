@@ -17,7 +17,7 @@ from dpc_fast._types import Floats
 if TYPE_CHECKING:
     from dpc_fast._parallel.pool import WatchedPool
 
-TRUSTED_SECONDS = 0.02  # of measured work, after which its pace corrects the estimates
+TRUSTED_SECONDS = 0.02  # of CPU time, after which its pace corrects the estimates
 
 
 class NoRoom(Exception):
@@ -40,21 +40,22 @@ class Stage:
         self._measured = np.zeros(len(self.tasks))
         self._worker = np.full(len(self.tasks), os.getpid())
         self._total = float(self.estimates.sum()) or 1e-9
-        self._estimated_so_far = self._measured_so_far = 0.0
+        self._estimated_so_far = self._cpu_so_far = 0.0
 
     def seconds_left(self) -> float:
         left = self._total - self._estimated_so_far
-        if self._measured_so_far > TRUSTED_SECONDS and self._estimated_so_far:
-            return left * self._measured_so_far / self._estimated_so_far
+        if self._cpu_so_far > TRUSTED_SECONDS and self._estimated_so_far:
+            return left * self._cpu_so_far / self._estimated_so_far
         return left
 
     def run_next_here(self) -> None:
         """Run one task. The given order suits the cache, and one process needs no balancing."""
         task = len(self.tasks) - self.tasks_left
-        started = time.perf_counter()
+        started, cpu_before = time.perf_counter(), time.thread_time()
         self.kernel(self.tasks[task], *self.reads, *self.writes)
-        self._measured[task] = seconds = time.perf_counter() - started
-        self._measured_so_far += seconds
+        self._measured[task] = time.perf_counter() - started
+        # Not wall time: a busy machine slows the work down, but is no reason for more processes.
+        self._cpu_so_far += time.thread_time() - cpu_before
         self._estimated_so_far += self.estimates[task]
         self.tasks_left -= 1
         self.progress.show(self._estimated_so_far / self._total)

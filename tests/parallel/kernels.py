@@ -21,8 +21,10 @@ def nap(seconds):
     time.sleep(seconds)
 
 
-def nap_and_count(task, seconds, calls):
-    time.sleep(seconds)
+def spin_and_count(task, seconds, calls):
+    end = time.thread_time() + seconds
+    while time.thread_time() < end:
+        pass
     calls[task] += 1
 
 
@@ -42,7 +44,7 @@ def meet(task, arrived):
 def fail_first(task, calls):
     if task == 0:
         raise ZeroDivisionError("task 0 failed")
-    nap_and_count(task, 0.01, calls)
+    spin_and_count(task, 0.01, calls)
 
 
 class CannotBeUnpickled(Exception):

@@ -130,7 +130,7 @@ def test_a_single_task_or_a_tiny_stage_stays_in_this_process(cheap_pool):
 def test_a_stage_far_slower_than_its_estimate_moves_to_the_pool(cheap_pool):
     calls = np.zeros(12, int)
     with Workers(2) as pool, recording() as stages:
-        pool.run("slow", kernels.nap_and_count, range(12), 1e-5, reads=(0.03,), writes=(calls,))
+        pool.run("slow", kernels.spin_and_count, range(12), 1e-5, reads=(0.03,), writes=(calls,))
     assert (stages[0].worker == os.getpid()).tolist() == [True] + [False] * 11
     assert (calls == 1).all()
 
