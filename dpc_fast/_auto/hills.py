@@ -18,7 +18,8 @@ FALSE_DISCOVERY_RATE = 0.01
 SCALES = (8, 16, 32, 64, 128)  # Small neighbourhoods see small clusters; large, shallow valleys.
 SMALL_SCALES = (2, 4)  # These are too noisy to use unless the points are few.
 FEWEST_SCALES = 4
-OVERLOOKED_SHARE = 1 / 8  # allows for one or two neighbours that face the next hill
+LEAK_NEIGHBOURS = 4
+MOST_LEAK = 0.25  # Real valleys leak up to a tenth or so; cuts through a cloud, a third or more.
 SECONDS_PER_POINT = 4e-6
 
 
@@ -50,7 +51,8 @@ def _hills_at_scale(
     peaks, basin = _climb(land, rank)
     saddle, passes = _find_saddles(land, basin)
 
-    tested = _is_summit(peaks, rank, near.ids[:, : k + 1], links)
+    # A bump with a higher point in its own neighbourhood is no peak at this scale.
+    tested = rank.take(near.ids[peaks, : k + 1]).min(axis=1) == rank[peaks]
     tested[0] = False  # The highest peak has no saddle.
     p_values = _p_values(land.height[peaks] - saddle, steadiness * land.support[peaks])
     stands = np.zeros(len(peaks), bool)
@@ -60,7 +62,8 @@ def _hills_at_scale(
     for peak, one_side, other_side in passes:
         if not stands[peak]:
             parent[_root(parent, one_side)] = _root(parent, other_side)
-    hills[place] = np.take([_root(parent, peak) for peak in range(len(peaks))], basin)
+    hill = np.take([_root(parent, peak) for peak in range(len(peaks))], basin)
+    hills[place] = _merge_leaky(hill, near.ids[:, 1 : min(k, LEAK_NEIGHBOURS) + 1])
 
 
 def _climb(land: Landscape, rank: Ints) -> tuple[Ints, Ints]:
@@ -70,19 +73,6 @@ def _climb(land: Landscape, rank: Ints) -> tuple[Ints, Ints]:
     peaks = peaks[rank[peaks].argsort()]
     step = land.ends[np.arange(len(rank)), uphill.argmax(axis=1)]
     return peaks, propagate_labels(step, peaks)
-
-
-def _is_summit(peaks: Ints, rank: Ints, neighbourhoods: Ints, links: int) -> Bools:
-    """Mark the peaks with nothing higher in their own neighbourhood, or in nearly all around it.
-
-    The second part matters in many dimensions. There, two points at the heart of one cluster can
-    each tower over the same neighbours, and yet not be neighbours themselves.
-    """
-    is_summit: Bools = rank.take(neighbourhoods[peaks]).min(axis=1) == rank[peaks]
-    summits = peaks[is_summit]
-    highest_around = rank.take(neighbourhoods[neighbourhoods[summits, : links + 1]]).min(axis=2)
-    is_summit[is_summit] = (highest_around < rank[summits, None]).mean(axis=1) < OVERLOOKED_SHARE
-    return is_summit
 
 
 def _find_saddles(land: Landscape, basin: Ints) -> tuple[Floats, list[tuple[int, int, int]]]:
@@ -135,6 +125,21 @@ def _discoveries(p_values: Floats) -> Bools:
     allowed = found * FALSE_DISCOVERY_RATE
     passing = ascending[ascending <= allowed / (len(p_values) + 1 - found + allowed)]
     return np.asarray(p_values <= passing.max(initial=-1))
+
+
+def _merge_leaky(hill: Ints, nearest: Ints) -> Ints:
+    """Merge each hill whose points have too many of their nearest neighbours in other hills.
+
+    In many dimensions, two points at the heart of one cloud can tower over all the points between
+    them. That passes for a saddle, but the border runs through the thick of the cloud.
+    """
+    while True:
+        crosses = hill.take(nearest) != hill[:, None]
+        leak = np.bincount(hill, crosses.mean(axis=1)) / np.maximum(np.bincount(hill), 1)
+        if leak.max() <= MOST_LEAK:
+            return hill
+        inside = hill == leak.argmax()
+        hill[inside] = np.bincount(hill[nearest[inside][crosses[inside]]]).argmax()
 
 
 def _root(parent: list[int], node: int) -> int:

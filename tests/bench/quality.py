@@ -19,7 +19,7 @@ from tests.bench.harness import markdown_table
 from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES
 from tests.shared_data import SHARED, load_shape
 
-FIRST_SEED = 2000  # The method was developed on seeds below this.
+FIRST_SEED = 3000  # The method was developed on seeds below this.
 MOST_HDBSCAN_POINTS = 20_000  # Its time grows with the square of the points.
 
 

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from sklearn.datasets import make_blobs
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
@@ -71,8 +70,9 @@ def test_large_featureless_data_is_one_cluster(name):
     assert DensityPeaks().fit(points).n_clusters_ == 1
 
 
-def test_two_hubs_in_many_dimensions_are_one_cluster():
-    points, _ = make_blobs(1000, 50, centers=1, random_state=4)
+@pytest.mark.parametrize("seed", range(5))
+def test_a_cloud_of_many_dimensions_is_one_cluster(seed):
+    points = np.random.default_rng(seed).random((1500, 60))
     assert DensityPeaks().fit(points).n_clusters_ == 1
 
 
