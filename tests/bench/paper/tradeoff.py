@@ -96,6 +96,6 @@ def draw(seconds, rand):
         curve(theirs, name, published.COUNTERPART[name], times, published.EPSILON_RAND[name])
     for ax, title in (ours, "dpc_fast"), (theirs, "Amagata and Hara"):
         ax.set(title=title, xlabel="time over that at epsilon 0.2 (large mark: epsilon 1)")
-        ax.legend(frameon=False)
+        ax.legend(loc="lower left", frameon=False)
     ours.set(ylabel="Rand index", xlim=(0, None))
     return page.save_figure(figure, "epsilon", "Rand index against time, for five epsilons")
