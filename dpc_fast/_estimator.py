@@ -9,10 +9,6 @@ from numpy.typing import ArrayLike
 from dpc_fast import _validation as check
 from dpc_fast._algorithms.neighbours import nearest_within
 from dpc_fast._api import check_options, decision_graph
-from dpc_fast._auto.centers import map_terrain
-from dpc_fast._auto.d_cut import estimate_d_cut
-from dpc_fast._auto.neighbours import nearest_columns
-from dpc_fast._auto.retry import best_graph
 from dpc_fast._conventions import Estimator, check_shape
 from dpc_fast._graph import DecisionGraph
 from dpc_fast._metrics import get_metric
@@ -134,6 +130,8 @@ class DensityPeaks(Estimator):
         self._check_column_count(queries.shape[1])
         rows = np.arange(len(graph.rho)) if graph._weights is None else graph._weights.nonzero()[0]
         if graph._points is None:
+            from dpc_fast._auto.neighbours import nearest_columns
+
             nearest = nearest_columns(queries, np.arange(len(queries)), rows, graph.d_cut)
         else:
             metric = get_metric(graph.metric)
@@ -163,6 +161,11 @@ class DensityPeaks(Estimator):
 
     def _search(self, data: Array, weights: Floats | None) -> tuple[DecisionGraph, Ints | None]:
         """Return the graph, and its automatic centers if choosing `d_cut` has found them too."""
+        # Imported here to keep `import dpc_fast` quick.
+        from dpc_fast._auto.centers import map_terrain
+        from dpc_fast._auto.d_cut import estimate_d_cut
+        from dpc_fast._auto.retry import best_graph
+
         if self.d_cut is None:
             d_cut, kernel = estimate_d_cut(data, self.metric, weights)
         else:

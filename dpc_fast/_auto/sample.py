@@ -41,7 +41,8 @@ def draw_sample(data: Array, metric: str, weights: Floats | None, size: int) -> 
 
 def rescale(mass: Floats) -> Floats:
     """Bring masses into a range where their products neither overflow nor vanish."""
-    return np.maximum(mass / mass.max(), SMALLEST)
+    relative: Floats = np.maximum(mass / mass.max(), SMALLEST)
+    return relative
 
 
 def _distinct_points(data: Array, metric: str, weights: Floats | None) -> tuple[Ints, Floats]:
