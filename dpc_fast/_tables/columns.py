@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._tables.cells import OTHER_MARK, UNCLEAR, is_missing, read_number
-from dpc_fast._tables.table import Cells, Table, quoted
+from dpc_fast._tables.short_numbers import read_short_numbers
+from dpc_fast._tables.table import Cells, PlainBlock, Table, quoted
 from dpc_fast._types import Bools, Floats, Ints
 
 _USUAL_GAPS = dict.fromkeys(["", "NA", "N/A", "NULL", "null"], "nan")
@@ -46,6 +47,15 @@ class Column:
     @property
     def holds_numbers(self) -> bool:
         return self.numbers > 0 and self.numbers >= self.words
+
+    def add_from_bytes(self, block: PlainBlock) -> bool:
+        """Take the column from `block` if it is short numbers that tell nothing new of spelling."""
+        if self.words or "" not in self._units:
+            return False
+        values = read_short_numbers(block, self.position, allow_point="." in self.decimals)
+        if values is not None:
+            self.add(values, block.lines)
+        return values is not None
 
     def add(self, cells: Cells, lines: Ints) -> None:
         if isinstance(cells, np.ndarray):

@@ -13,7 +13,7 @@ from dpc_fast._tables.choosing import automatic_columns, in_haversine_order, nam
 from dpc_fast._tables.columns import Column
 from dpc_fast._tables.delimited import open_delimited
 from dpc_fast._tables.source import NPY, PARQUET, ZIP, Source
-from dpc_fast._tables.table import Blocks, ReadOptions, Table, counted
+from dpc_fast._tables.table import Blocks, PlainBlock, ReadOptions, Table, counted
 from dpc_fast._types import Bools, Floats, Ints
 
 _OTHER_FORMATS = {
@@ -135,16 +135,17 @@ def _scan(
     named = named_columns(found, lists, "--columns") + _weight_columns(found, weights)
     read = {column.position: column for column in (named if lists else found)}
     lines = []
-    last_row: list[str] = []
     for block in blocks_with_progress(table, "reading", progress):
-        parts = block.columns
-        for position, column in read.items():
-            column.add(parts[position], block.lines)
+        waiting = list(read.values())
+        if isinstance(block, PlainBlock):
+            waiting = [column for column in waiting if not column.add_from_bytes(block)]
+        parts = block.columns if waiting else []
+        for column in waiting:
+            column.add(parts[column.position], block.lines)
         lines.append(block.lines)
-        last_row = [str(cells[-1]) for cells in parts]
     if not lines:
         raise ValueError("it has no rows of data")
-    words = list(filter(is_word, last_row))
+    words = list(filter(is_word, (str(cells[-1]) for cells in block.columns)))
     return found, np.concatenate(lines), len(words) == 1 and bool(_TOTAL.fullmatch(words[0]))
 
 

@@ -32,7 +32,8 @@ def as_plain(text: str, first_line: int, delimiter: str, width: int) -> PlainBlo
     no_data = rf"\n(?:#|[\s{re.escape(delimiter)}]*\n)"
     if may_be_no_data.any() and re.search(no_data, "\n" + text):
         return None
-    return PlainBlock(text, delimiter, width, np.arange(first_line, first_line + rows))
+    lines = np.arange(first_line, first_line + rows)
+    return PlainBlock(text, delimiter, width, lines, data, cell_ends)
 
 
 def split_rows(text: str, first_line: int, delimiter: str) -> tuple[list[Row], str]:

@@ -33,6 +33,8 @@ class PlainBlock(NamedTuple):
     delimiter: str
     width: int
     lines: Ints
+    data: Array  # a line feed, then the text, as bytes
+    cell_ends: Ints  # where `data` has a delimiter or a line feed
 
     @property
     def columns(self) -> Sequence[Cells]:

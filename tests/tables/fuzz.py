@@ -14,9 +14,11 @@ import time
 import warnings
 from collections import Counter
 from functools import cache
+from unittest import mock
 
 import numpy as np
 
+from dpc_fast._tables import delimited, source
 from dpc_fast._tables.writing import write_table
 from tests.tables.forms import BINARY_FORMS, TEXT_FORMS
 from tests.tables.support import as_bytes, read
@@ -112,7 +114,12 @@ def check_dialect(rng, caught):
 
 def run_case(seed):
     rng = random.Random(seed)
-    with warnings.catch_warnings(record=True) as caught:
+    piece = rng.choice([source.PIECE, 64])  # small pieces reach what only a long file would
+    with (
+        warnings.catch_warnings(record=True) as caught,
+        mock.patch.object(source, "PIECE", piece),
+        mock.patch.object(delimited, "_CHARACTERS_PER_COLUMN", 1),
+    ):
         warnings.simplefilter("error")
         warnings.simplefilter("always", UserWarning)
         try:
@@ -122,8 +129,8 @@ def run_case(seed):
             deepest = error.__traceback__
             while deepest.tb_next:
                 deepest = deepest.tb_next
-            source = linecache.getline(deepest.tb_frame.f_code.co_filename, deepest.tb_lineno)
-            if type(error) is not ValueError or "raise " not in source:
+            code = linecache.getline(deepest.tb_frame.f_code.co_filename, deepest.tb_lineno)
+            if type(error) is not ValueError or "raise " not in code:
                 raise
             return "damaged and refused" if seed % 2 else "dialect refused"
 
