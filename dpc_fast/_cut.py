@@ -10,6 +10,7 @@ from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._metrics import get_metric
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Bools, Floats, Ints
+from dpc_fast._validation import check_delta_min
 
 if TYPE_CHECKING:
     from dpc_fast._graph import DecisionGraph
@@ -67,11 +68,7 @@ def _highest_gamma(graph: "DecisionGraph", rows: Ints, k: int) -> Ints:
 
 
 def centers_above(graph: "DecisionGraph", rho_min: float, delta_min: float) -> Ints:
-    if graph.algorithm == "approx" and delta_min <= graph.d_cut:
-        raise ValueError(
-            f"delta_min={delta_min:g} must be above d_cut={graph.d_cut:g} under Approx-DPC, which "
-            f"does not compute smaller deltas; raise it or use algorithm='exact'"
-        )
+    check_delta_min(graph.algorithm, graph.d_cut, delta_min)
     return np.flatnonzero(center_candidates(graph, rho_min) & (graph.delta >= delta_min))
 
 

@@ -126,7 +126,7 @@ class DensityPeaks(Estimator):
         """
         self._check_can_predict(X)
         graph = self.graph_
-        queries = _as_distances(X) if graph._points is None else check.as_points(X)
+        queries = check.as_distances(X) if graph._points is None else check.as_points(X)
         self._check_column_count(queries.shape[1])
         rows = np.arange(len(graph.rho)) if graph._weights is None else graph._weights.nonzero()[0]
         if graph._points is None:
@@ -170,11 +170,7 @@ class DensityPeaks(Estimator):
             d_cut, kernel = estimate_d_cut(data, self.metric, weights)
         else:
             d_cut, kernel = check.as_d_cut(self.d_cut), "cutoff"
-        if self.algorithm == "approx" and self.delta_min is not None and self.delta_min <= d_cut:
-            raise ValueError(
-                f"delta_min={self.delta_min:g} must be above d_cut={d_cut:g} under Approx-DPC; "
-                f"raise it or use algorithm='exact'"
-            )
+        check.check_delta_min(self.algorithm, d_cut, self.delta_min)
         is_small_and_flat = kernel == "gaussian"
         build = partial(
             decision_graph,
@@ -193,14 +189,3 @@ class DensityPeaks(Estimator):
             terrain = map_terrain(data, self.metric, weights, self.n_jobs)
             return best_graph(build, d_cut, terrain, self.n_jobs)
         return build(d_cut), None
-
-
-def _as_distances(X: ArrayLike) -> Array:
-    table = check._as_table(X, "X")
-    if not 0 <= table.min() <= table.max() < np.inf:
-        row, column = np.argwhere(~(np.isfinite(table) & (table >= 0)))[0]
-        raise ValueError(
-            f"X has {table[row, column]} in row {row}, column {column}; "
-            f"distances must not be NaN, infinite or negative"
-        )
-    return table

@@ -74,20 +74,29 @@ def as_weights(weights: object, n: int) -> Floats | None:
     return array
 
 
+def as_distances(distances: object) -> Array:
+    """Check a table of distances block by block. An array is returned as it is, not copied."""
+    array = _as_table(distances, "the distance matrix")
+    for rows in _blocks(len(array)):
+        if not 0 <= array[rows].min() <= array[rows].max() < math.inf:
+            row, column = np.argwhere(~(np.isfinite(array[rows]) & (array[rows] >= 0)))[0]
+            value = array[rows][row, column]
+            # scikit-learn's checks look for these very words.
+            opening = "Negative values in data: " if value < 0 else ""
+            raise ValueError(
+                f"{opening}the distance matrix has {_spell(value)} in row {rows.start + row}, "
+                f"column {column}; distances must be finite and not negative"
+            )
+    return array
+
+
 def as_matrix(matrix: object) -> Array:
-    """Check a distance matrix block by block. An array is returned as it is, not copied."""
-    array = _as_table(matrix, "the distance matrix")
+    """`as_distances`, for the distances between every two of some points."""
+    array = as_distances(matrix)
     if array.shape[0] != array.shape[1]:
         raise ValueError(
             f"metric='precomputed' needs a square distance matrix, but got shape {array.shape}"
         )
-    for rows in _blocks(len(array)):
-        if not 0 <= array[rows].min() <= array[rows].max() < math.inf:
-            row, column = np.argwhere(~(np.isfinite(array[rows]) & (array[rows] >= 0)))[0]
-            raise ValueError(
-                f"the distance matrix has {_spell(array[rows][row, column])} in row "
-                f"{rows.start + row}, column {column}; distances must be finite and not negative"
-            )
     tolerance = MATRIX_TOLERANCE * float(array.max())
     if (diagonal := array.diagonal()).max() > tolerance:
         raise ValueError(
@@ -154,6 +163,14 @@ def check_cut(n_clusters: object, delta_min: object, centers: object, rho_min: o
         raise ValueError(f"delta_min must be positive, not {delta_min}")
     if as_real("rho_min", rho_min) < 0:
         raise ValueError(f"rho_min must not be negative, but is {rho_min}")
+
+
+def check_delta_min(algorithm: str, d_cut: float, delta_min: float | None) -> None:
+    if algorithm == "approx" and delta_min is not None and delta_min <= d_cut:
+        raise ValueError(
+            f"delta_min={delta_min:g} must be above d_cut={d_cut:g} under Approx-DPC, which "
+            f"does not compute smaller deltas; raise it or use algorithm='exact'"
+        )
 
 
 def _as_table(data: object, name: str) -> Array:

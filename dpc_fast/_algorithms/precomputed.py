@@ -22,7 +22,7 @@ def scan_matrix(problem: Problem, workers: Workers) -> Solution:
     rank = density_order(totals)
     order = np.argsort(rank)
     dependent, delta = np.empty(len(order), np.intp), np.empty(len(order))
-    for rows, block in _row_blocks(problem.points):
+    for rows, block in row_blocks(problem.points):
         # With the columns in density order, argmin breaks ties as defined.
         preceding = np.where(np.arange(len(order)) < rank[rows, None], block[:, order], np.inf)
         dependent[rows] = order[preceding.argmin(axis=1)]
@@ -34,7 +34,7 @@ def scan_matrix(problem: Problem, workers: Workers) -> Solution:
 def border_partners_in_matrix(matrix: Array, labels: Ints, rho: Array, d_cut: float) -> Ints:
     """For each row, the densest row within `d_cut` that is in another cluster, or -1."""
     partners = np.empty(len(labels), np.intp)
-    for rows, block in _row_blocks(matrix):
+    for rows, block in row_blocks(matrix):
         ours = labels[rows, None]
         across = (block < d_cut) & (ours != labels) & (ours >= 0) & (labels >= 0)
         partners[rows] = np.where(across.any(axis=1), np.where(across, rho, -1).argmax(axis=1), -1)
@@ -46,16 +46,16 @@ def _local_density(problem: Problem) -> Floats:
     weights = np.ones(n) if problem.weights.whole is None else problem.weights.whole
     if problem.kernel == "cutoff":
         return np.concatenate(
-            [(block < problem.d_cut) @ weights for _, block in _row_blocks(problem.points)]
+            [(block < problem.d_cut) @ weights for _, block in row_blocks(problem.points)]
         )
     bell = gaussian.Bell(problem.d_cut, problem.metric.distance, problem.metric.one_distance)
     sums = gaussian.WideSums(n)
-    for rows, block in _row_blocks(problem.points):
+    for rows, block in row_blocks(problem.points):
         sums.add(rows, bell.terms(block), weights)
     return sums.rounded() / gaussian.ONE
 
 
-def _row_blocks(matrix: Array) -> Iterator[tuple[slice, Floats]]:
+def row_blocks(matrix: Array) -> Iterator[tuple[slice, Floats]]:
     step = max(1, BLOCK_ENTRIES // len(matrix))
     for start in range(0, len(matrix), step):
         block = np.array(matrix[start : start + step], np.float64, order="C")

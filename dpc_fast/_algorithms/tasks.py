@@ -7,7 +7,7 @@ import numpy as np
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Floats
 
-SHORTEST_TASK = 0.002  # seconds; below this, NumPy's cost per call takes over
+SHORTEST_TASK = 0.001  # seconds; below this, NumPy's cost per call takes over
 LONGEST_TASK = 0.5  # seconds; keeps the progress bar and the watch on the workers lively
 EVEN_ITEMS = 1024
 

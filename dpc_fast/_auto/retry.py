@@ -5,22 +5,25 @@ may lie across the gap. A larger `d_cut` smooths them away.
 """
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from dpc_fast._auto.centers import Terrain, place_centers
-from dpc_fast._graph import DecisionGraph
 from dpc_fast._types import Ints
 from dpc_fast._validation import SMALLEST
+
+if TYPE_CHECKING:
+    from dpc_fast._graph import DecisionGraph
 
 FACTORS = (2.0, 3.0, 4.5, 7.0)  # In a plane, 7 takes in at least a quarter of the points.
 TOLERATED_SHARE = 0.05  # Clusters that touch put about this much astray whatever `d_cut` is.
 
 
 def best_graph(
-    build: Callable[[float], DecisionGraph],
+    build: Callable[[float], "DecisionGraph"],
     d_cut: float,
     terrain: Terrain,
     n_jobs: int | None,
-) -> tuple[DecisionGraph, Ints]:
+) -> tuple["DecisionGraph", Ints]:
     """Return a graph and its centers: at `d_cut`, unless another at least halves what is astray."""
     graph = build(d_cut)
     choice = place_centers(graph, terrain, 0, n_jobs)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._algorithms.distinct import find_distinct
-from dpc_fast._algorithms.precomputed import _row_blocks
+from dpc_fast._algorithms.precomputed import row_blocks
 from dpc_fast._metrics import get_metric
 from dpc_fast._types import Array, Floats, Ints
 from dpc_fast._validation import SMALLEST
@@ -63,7 +63,7 @@ def _distinct_in_matrix(matrix: Array, weights: Floats | None) -> tuple[Ints, Fl
     n = len(matrix)
     first_copy, farthest, nearest = np.empty(n, np.intp), np.empty(n), np.empty(n)
     counted = True if weights is None else weights > 0
-    for rows, block in _row_blocks(matrix):
+    for rows, block in row_blocks(matrix):
         first_copy[rows] = block.argmin(axis=1)
         farthest[rows] = block.max(axis=1, where=counted, initial=0)
         nearest[rows] = block.min(axis=1, where=(block > 0) & counted, initial=np.inf)

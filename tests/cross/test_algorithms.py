@@ -15,9 +15,9 @@ from tests.cross.compare import (
     assert_same_graph,
     point_sets,
     reference,
-    seeded,
     tiny_chunks,
 )
+from tests.seeding import seeded
 
 
 @seeded(120)

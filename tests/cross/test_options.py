@@ -12,8 +12,8 @@ from tests.cross.compare import (
     assert_same_graph,
     point_sets,
     reference,
-    seeded,
 )
+from tests.seeding import seeded
 
 KERNELS = st.sampled_from(["cutoff", "gaussian"])
 WEIGHTS = st.sampled_from(["counts", "real", "wide", "huge counts"])

@@ -36,8 +36,9 @@ print(model, model.predict([[0.5], [5], [9.5]]))
 
 
 @pytest.mark.filterwarnings("ignore:Estimator DensityPeaks does not inherit")
-def test_check_estimator():
-    results = estimator_checks.check_estimator(DensityPeaks(), on_skip=None)
+@pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+def test_check_estimator(metric):
+    results = estimator_checks.check_estimator(DensityPeaks(metric=metric), on_skip=None)
     assert {r["check_name"] for r in results if r["status"] != "passed"} <= {
         "check_array_api_input"
     }

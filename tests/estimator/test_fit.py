@@ -104,7 +104,7 @@ def test_predict_is_strict_at_d_cut():
 
 @pytest.mark.parametrize(
     ("distances", "message"),
-    [([[0, -1]], "-1 in row 0, column 1"), ([[np.nan, 1]], "nan in row 0"), ([[1]], "expecting 2")],
+    [([[0, -1]], "-1 in row 0, column 1"), ([[np.nan, 1]], "NaN in row 0"), ([[1]], "expecting 2")],
 )
 def test_predict_checks_precomputed_distances(distances, message):
     model = DensityPeaks(metric="precomputed").fit([[0, 1], [1, 0]])

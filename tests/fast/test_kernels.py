@@ -17,7 +17,8 @@ from dpc_fast._kernels.gaussian import WideSums
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._metrics import METRICS
 from dpc_fast._parallel import Workers
-from tests.cross.compare import point_sets, seeded, tiny_chunks
+from tests.cross.compare import point_sets, tiny_chunks
+from tests.seeding import seeded
 
 CLOSE = st.sampled_from([0.0, -0.0, 1.0, np.nextafter(1, 2), -1.0, -1e300, 1e300, 5e-324])
 SHAPES = st.tuples(st.integers(1, 3), st.integers(1, 40))

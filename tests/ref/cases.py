@@ -3,18 +3,7 @@
 import math
 import random
 
-from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-
-
-def seeded(examples):
-    return settings(
-        max_examples=examples,
-        derandomize=True,
-        deadline=None,
-        database=None,
-        suppress_health_check=list(HealthCheck),
-    )
 
 
 @st.composite

@@ -21,8 +21,8 @@ from tests.ref.cases import (
     exact_by_definition,
     in_order,
     s_approx_by_definition,
-    seeded,
 )
+from tests.seeding import seeded
 from tests.shared_data import load_expected
 
 EXACT = ["scan", "exact", "rtree-scan", "cfsfdp-a"]

@@ -7,7 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dpc_ref import Clustering, decision_graph
-from tests.ref.cases import apart, awkward_cases, blobs, in_order, seeded
+from tests.ref.cases import apart, awkward_cases, blobs, in_order
+from tests.seeding import seeded
 
 # rho is 2 3 2 | 2 2 | 1, and delta is 1 inf 1 | 8 1 | 19.
 LINE = [[0], [1], [2], [10], [11], [30]]

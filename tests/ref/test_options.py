@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dpc_ref import decision_graph
-from tests.ref.cases import apart, arrays, awkward_cases, blobs, seeded
+from tests.ref.cases import apart, arrays, awkward_cases, blobs
+from tests.seeding import seeded
 
 KM_PER_DEGREE = 6371.0088 * math.pi / 180
 

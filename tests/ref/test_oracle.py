@@ -20,8 +20,8 @@ from tests.ref.cases import (
     exact_by_definition,
     follow,
     nearest,
-    seeded,
 )
+from tests.seeding import seeded
 
 INF = math.inf
 GRID = [[x, y] for x in range(5) for y in range(4)] + [[9, 9], [9, 12]]

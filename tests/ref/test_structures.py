@@ -15,7 +15,8 @@ from dpc_ref._order import DensityOrder
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree, rows_under
 from dpc_ref._structures.subsets import Subsets, subset_count
-from tests.ref.cases import apart, awkward_cases, blobs, nearest, seeded, squared
+from tests.ref.cases import apart, awkward_cases, blobs, nearest, squared
+from tests.seeding import seeded
 
 
 def as_tuples(points):
