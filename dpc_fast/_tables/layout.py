@@ -22,7 +22,7 @@ class Layout(NamedTuple):
 
 
 def find_layout(sample: Sample, options: ReadOptions, line_word: str = "line") -> Layout:
-    if not sample.rows:
+    if not sample.width:
         raise ValueError("it has no rows")
     if not sample.number_columns:  # selection reports this, unless numbers start further down
         top = next((row for row in sample.rows if sample.fits(row.cells)), sample.rows[0])

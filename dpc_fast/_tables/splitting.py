@@ -66,8 +66,12 @@ def split_rows(text: str, first_line: int, delimiter: str) -> tuple[list[Row], s
 
 def split_aligned(line: str, delimiter: str) -> list[str]:
     if line.lstrip().startswith(("# ", "#\t")):  # the mark of a comment is no cell
-        first, *others = split_aligned(line.lstrip("# \t"), delimiter) or [""]
+        first, *others = _split_at_blanks(line.lstrip()[1:], delimiter) or [""]
         return [f"# {first}", *others]
+    return _split_at_blanks(line, delimiter)
+
+
+def _split_at_blanks(line: str, delimiter: str) -> list[str]:
     if '"' in line:
         return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
     if delimiter == WIDE_SPACES and line.strip():

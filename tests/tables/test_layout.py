@@ -73,6 +73,13 @@ def test_refusals_name_the_cause(content, message):
         read(content)
 
 
+@pytest.mark.parametrize("content", ["# only a remark\n", "\x0c# a b\n"])
+@pytest.mark.parametrize("delimiter", [",", " "])
+def test_comments_alone_are_no_table(content, delimiter):
+    with pytest.raises(ValueError, match=r"no rows|no column of numbers"):
+        read(content, header=False, delimiter=delimiter)
+
+
 def test_flags_settle_the_layout():
     assert read("x\n1,5\n2,25\n", delimiter="\0").points.tolist() == [[1.5], [2.25]]
     assert read("x\n1,5\n2,25\n", skip_lines=1).points.tolist() == [[1, 5], [2, 25]]
