@@ -7,15 +7,15 @@ from dpc_fast._kernels.tree import Tree
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Floats, Ints
 
-LEAF_SIZE = 24
+LEAF_SIZE = 48
 SUBTREE_VALUES = 1 << 17  # slots times dimensions of a subtree that is built inside the cache
-SECONDS_PER_VALUE = 5e-9  # for one coordinate on one level
+SECONDS_PER_VALUE = 6e-9  # for one coordinate on one level
 
 
-def build_tree(points: Floats, rows: Ints, workers: Workers, leaf_factor: int = 1) -> Tree:
+def build_tree(points: Floats, rows: Ints, workers: Workers) -> Tree:
     """Index `points[rows]`. A point's id in the tree is its position in `rows`."""
     n, d = len(rows), points.shape[1]
-    n_leaves = 1 << kernels.level_of_size(n, LEAF_SIZE * leaf_factor)
+    n_leaves = 1 << kernels.level_of_size(n, LEAF_SIZE)
     n_slots = -(-n // n_leaves) * n_leaves
     tree = Tree(
         n_points=n,

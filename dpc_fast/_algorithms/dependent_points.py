@@ -12,7 +12,7 @@ from dpc_fast._kernels.tree import Tree
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Array, Floats, Ints
 
-BLOCK_SIZE = 96
+BLOCK_SIZE = 80
 LARGEST_BLOCK_FACTOR = 16
 TASK_QUERIES = 1 << 14
 SECONDS_PER_VISIT = 3e-7

@@ -11,6 +11,7 @@ from dpc_fast._parallel import Workers
 from dpc_fast._types import Bools, Floats, Ints
 
 GROUP_SIZE = 128
+SMALLEST_GROUP = 0.25  # of GROUP_SIZE
 TASK_VALUES = 1 << 17  # queries times dimensions
 SAMPLED_GROUPS = 64  # at least, and one in SAMPLE_STRIDE while that stays under SAMPLE_WORK
 SAMPLE_STRIDE = 16
@@ -22,8 +23,8 @@ SECONDS_PER_GATHERED_VALUE = 4e-9
 class Scan(Enum):
     """What is done with a group's candidates, and the seconds that takes for a pair."""
 
-    COUNT = 0.5e-9
-    PAIRS_ONCE = 0.6e-9
+    COUNT = 0.6e-9
+    PAIRS_ONCE = 0.7e-9
     EVERY_DISTANCE = 8e-9
 
 
@@ -35,7 +36,9 @@ def range_tasks(
     Candidates are counted for an even sample of the groups; neighbours in the tree are alike.
     """
     d = len(tree.coords)
-    level = queries.level_of_size(group_size(d))
+    # Fewer queries lie farther apart, so fewer of them make a group of the same width.
+    thinning = max(SMALLEST_GROUP, (queries.n_points / tree.n_points) ** 0.5)
+    level = queries.level_of_size(group_size(d) * thinning)
     n_groups, size = 1 << level, queries.node_size(level)
     sampled = max(
         SAMPLED_GROUPS, min(n_groups // SAMPLE_STRIDE, SAMPLE_WORK // (tree.n_leaves * d))

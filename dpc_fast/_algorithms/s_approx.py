@@ -10,19 +10,17 @@ from dpc_fast._algorithms.build_tree import build_tree
 from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
 from dpc_fast._algorithms.local_density import density_at, local_density
 from dpc_fast._algorithms.problem import Problem, Solution, by_row
-from dpc_fast._kernels.distance import sum_of_squares
+from dpc_fast._kernels.distance import squared_distances
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._parallel import Workers
 
-# Picks lie far apart, so their groups are wide and gain nothing from small leaves.
-LEAF_FACTOR = 4
 # Above this share of picks it is cheaper to count for all points, which visits each pair once.
 MOST_POINTS = 0.5
 
 
 def s_approx_dpc(problem: Problem, workers: Workers) -> Solution:
     points = problem.points
-    tree = build_tree(points, np.arange(len(points)), workers, LEAF_FACTOR)
+    tree = build_tree(points, np.arange(len(points)), workers)
     rows = tree.point_ids(slice(None))
     pick = build_grid(tree, problem.epsilon * problem.d_cut, workers)
     picks = np.flatnonzero(pick == np.arange(len(pick), dtype=pick.dtype))
@@ -41,10 +39,8 @@ def s_approx_dpc(problem: Problem, workers: Workers) -> Solution:
     # Every point follows its pick, and then the picks get their own dependents.
     totals = np.empty(len(pick))
     totals[picks] = pick_totals
-    offset = tree.coords.take(pick, axis=1)
-    offset -= tree.coords
-    distance = np.sqrt(sum_of_squares(offset))
-    del tree, offset
+    distance = np.sqrt(squared_distances(tree.coords, pick, tree.coords, np.arange(len(pick))))
+    del tree  # The largest thing held; the results take its place.
     rho, delta, dependent = by_row(problem, rows, totals.take(pick), distance, pick)
     pick_rows = rows.take(picks)
     delta[pick_rows] = np.sqrt(squared)

@@ -16,7 +16,7 @@ from dpc_fast._types import Bools, Floats, Ints
 
 FRONTIER_VALUES = 1 << 16  # (group, node) pairs times dimensions, held at once
 BATCH_VALUES = 1 << 17  # candidates times dimensions, gathered at once
-TILE_PAIRS = 1 << 16  # distances computed at once: with their masks, they fit the L2 cache
+TILE_PAIRS = 1 << 17  # distances computed at once, which is about what an L2 cache holds
 
 # Given (group, node) pairs in reach and their squared farthest distances: which need no scan?
 Settle = Callable[[Ints, Ints, Floats], Bools]

@@ -67,8 +67,7 @@ def fill_slots(slots: slice, points: Floats, rows: Ints, tree: Tree) -> None:
 def split_node(root: int, levels: int, tree: Tree) -> None:
     """Halve `root` at the median of its widest axis, then its halves, and so on for `levels`."""
     slots = tree.slots(root)
-    coords = tree.coords[:, slots]
-    ids = tree.ids[slots]
+    coords, ids = tree.coords[:, slots], tree.ids[slots]
     for level in range(levels):
         nodes = slice(root << level, (root + 1) << level)
         by_node = coords.reshape(len(coords), 1 << level, -1)
@@ -79,10 +78,8 @@ def split_node(root: int, levels: int, tree: Tree) -> None:
         shuffle += np.arange(0, len(ids), size)[:, None]
         tree.axis[nodes] = axis
         tree.split[nodes] = values.take(shuffle[:, size // 2])
-        coords = coords.take(shuffle.ravel(), axis=1, mode="clip")
-        ids = ids.take(shuffle.ravel(), mode="clip")
-    tree.coords[:, slots] = coords
-    tree.ids[slots] = ids
+        for row in (*coords, ids):
+            row[:] = row.take(shuffle.ravel(), mode="clip")
 
 
 def _widest_axis(by_node: Floats) -> Ints:

@@ -6,7 +6,6 @@ import mmap
 import os
 import sys
 from collections.abc import Iterator
-from pathlib import Path, PurePosixPath
 
 OWN_CGROUPS = "/proc/self/cgroup"
 CGROUP_ROOT = "/sys/fs/cgroup"
@@ -38,8 +37,8 @@ def resident_bytes() -> int:
 def _cpu_quota() -> float:
     quota = math.inf
     for group in _cgroups("cpu"):
-        words = _read(group / "cpu.max").split() or [
-            _read(group / f"cpu.cfs_{name}_us") for name in ("quota", "period")
+        words = _read(f"{group}/cpu.max").split() or [
+            _read(f"{group}/cpu.cfs_{name}_us") for name in ("quota", "period")
         ]
         if all(word.isdigit() for word in words):  # No limit is written "max" or "-1".
             quota = min(quota, int(words[0]) / int(words[1]))
@@ -64,28 +63,29 @@ def _cgroup_room() -> Iterator[int]:
     versions = ("max", "current", ""), ("limit_in_bytes", "usage_in_bytes", "total_")
     for group in _cgroups("memory"):
         for limit_name, used_name, prefix in versions:
-            limit, used = (_read(group / f"memory.{name}") for name in (limit_name, used_name))
+            limit, used = (_read(f"{group}/memory.{name}") for name in (limit_name, used_name))
             if limit.isdigit() and used.isdigit():
-                words = _read(group / "memory.stat").split()
+                words = _read(f"{group}/memory.stat").split()
                 stat = dict(zip(words[::2], words[1::2], strict=False))
                 # Cached files count as used, but give way on demand.
                 cached = (stat.get(f"{prefix}{kind}_file", 0) for kind in ("active", "inactive"))
                 yield int(limit) - int(used) + sum(map(int, cached))
 
 
-def _cgroups(controller: str) -> Iterator[Path]:
+def _cgroups(controller: str) -> Iterator[str]:
     """Yield this process's control groups and all above them, since any of them may set a limit."""
     for line in _read(OWN_CGROUPS).splitlines():
         _, controllers, path = line.split(":", 2)
         if not controllers or controller in controllers.split(","):  # version 2, or version 1
-            own = PurePosixPath(path.lstrip("/"))
-            for group in own, *own.parents:
-                yield Path(CGROUP_ROOT, controller if controllers else "", group)
+            steps = [step for step in path.split("/") if step]
+            for depth in range(len(steps) + 1):
+                yield os.path.join(CGROUP_ROOT, controller if controllers else "", *steps[:depth])
 
 
-def _read(path: str | Path) -> str:
+def _read(path: str) -> str:
     try:
-        return os.fsdecode(Path(path).read_bytes()).strip()
+        with open(path, "rb") as file:
+            return os.fsdecode(file.read()).strip()
     except OSError:
         return ""
 

@@ -3,6 +3,7 @@
 python -m tests.bench.scaling [workers] [overhead] [small] [growth]
 """
 
+import compileall
 import statistics
 import subprocess
 import sys
@@ -69,9 +70,13 @@ def overhead():
 def small():
     call = partial(decision_graph, uniform(1000, 2, 20), 1, n_jobs=2)
     repeated = harness.time_side_by_side({"call": call}, 51)["call"]
+    compileall.compile_dir(harness.ROOT / "dpc_fast", quiet=1)  # as an installer does
+    setup = "import dpc_fast; from tests.bench.scaling import uniform; X = uniform(1000, 2, 20)"
+    firsts = [seconds_in_new_process(setup, "dpc_fast.decision_graph(X, 1)") for _ in range(11)]
     imports = [seconds_in_new_process("import numpy", "import dpc_fast") for _ in range(11)]
     return ["What", "ms"], [
         ["1,000 points, `n_jobs=2`", f"{1000 * repeated:.1f}"],
+        ["The same, as a process's first call", f"{1000 * statistics.median(firsts):.1f}"],
         ["`import dpc_fast` after NumPy", f"{1000 * statistics.median(imports):.0f}"],
     ]
 
