@@ -9,7 +9,7 @@ from dpc_fast._algorithms.precomputed import scan_matrix
 from dpc_fast._algorithms.problem import Problem
 from dpc_fast._algorithms.s_approx import s_approx_dpc
 from dpc_fast._graph import DecisionGraph
-from dpc_fast._metrics import METRICS
+from dpc_fast._metrics import METRICS, get_metric
 from dpc_fast._parallel import Workers, require_memory
 from dpc_fast._weights import fixed_point
 
@@ -60,7 +60,7 @@ def decision_graph(
         n_bytes = BYTES_PER_POINT * len(data) + BYTES_PER_COORDINATE * data.size
         require_memory(n_bytes, f"clustering {len(data):,} points in {data.shape[1]} dimensions")
     row_weights = check.as_weights(weights, len(data))
-    space = METRICS[metric]
+    space = get_metric(metric)
     problem = Problem(
         data, space.embed(data), d_cut, epsilon, kernel, space, fixed_point(row_weights)
     )

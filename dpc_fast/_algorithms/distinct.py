@@ -1,6 +1,6 @@
 """*Collapsed duplicates:* the searches see each distinct point once, with its total weight.
 
-Copies of a point have the same rho and stand together in density order. So the first copy is the
+Copies of a point have the same rho, and the first of them precedes the rest. So the first is the
 answer wherever any copy would be, and every later copy depends on it.
 """
 

@@ -67,7 +67,8 @@ def _announce(seconds: Floats, workers: Workers) -> None:
     if (wait := seconds.sum() / workers.count) > LONG_JOB_SECONDS:
         warnings.warn(
             f"d_cut gives each point so many candidate neighbours that the densities may take "
-            f"{wait / 60:.0f} min; try a smaller d_cut, or S-Approx-DPC (algorithm='s-approx')",
+            f"{wait / 60:.0f} min; try a smaller d_cut, or S-Approx-DPC (algorithm='s-approx'; "
+            f"Euclidean and cutoff only), which gets faster as epsilon grows",
             stacklevel=5,
         )
     workers.expect(2 * seconds.sum())

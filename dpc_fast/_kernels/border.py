@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._kernels import range_search
-from dpc_fast._kernels.distance import judge_distances
+from dpc_fast._kernels.distance import are_within
 from dpc_fast._kernels.tree import Tree
 from dpc_fast._types import Bools, Floats, Ints
 
@@ -30,11 +30,9 @@ def densest_across_border(
         same: Bools = (ours != MIXED) & (ours == members.node_label.take(node))
         return same
 
-    def within(squared: Floats) -> Bools:
-        return squared < limit
-
     for ours, theirs in range_search.tiles_in_reach(tree, groups, limit, same_cluster):
-        across = judge_distances(tree.coords[:, ours], tree.coords.take(theirs, axis=1), within)
+        theirs = theirs.take(members.rank.take(theirs).argsort())  # The first hit is the densest.
+        across = are_within(tree.coords[:, ours], tree.coords.take(theirs, axis=1), limit)
         across &= members.label[ours, None] != members.label.take(theirs)
-        row, column = np.divmod(np.flatnonzero(across), len(theirs))
-        np.minimum.at(partner[ours], row, members.rank.take(theirs).take(column))
+        densest = members.rank.take(theirs.take(across.argmax(axis=1)))
+        np.minimum(partner[ours], densest, out=partner[ours], where=across.any(axis=1))

@@ -6,12 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._kernels import range_search
-from dpc_fast._kernels.distance import squared_distances, sum_of_squares
+from dpc_fast._kernels.distance import are_within, squared_distances, sum_of_squares
 from dpc_fast._kernels.range_search import Candidates, Frame, Groups, Settle
 from dpc_fast._kernels.tree import Tree
 from dpc_fast._types import Bools, Floats, Ints
 
 FLOAT32_TOTAL = 2**24  # Whole numbers up to this total add exactly in float32.
+MOSTLY_DOUBTFUL = 0.1  # of a tile; above this, a whole table is quicker than pair by pair
 
 
 class Mass(NamedTuple):
@@ -44,11 +45,11 @@ def count_pairs(nodes: slice, tree: Tree, mass: Mass, limit: float) -> tuple[Int
 
     def settle(group: Ints, node: Ints, farthest: Floats) -> Bools:
         # Between whole groups, enclosure is mutual, so each side can count it for itself.
-        height = int(node[0]).bit_length() - nodes.start.bit_length()
-        if height > 0:
+        below_groups = int(node[0]).bit_length() - nodes.start.bit_length()
+        if below_groups > 0:
             return np.zeros(len(node), bool)
         enclosed = counter.add_enclosed(group, node, farthest)
-        return enclosed | (node < nodes.start + group) if height == 0 else enclosed
+        return enclosed | (node < nodes.start + group) if below_groups == 0 else enclosed
 
     own_mass = mass.of_slot[groups.slots].reshape(-1, groups.size)
     leaf_size = tree.node_size(tree.depth)
@@ -102,9 +103,16 @@ class _Counter:
         doubtful = []
         for group, start, end in batch.tiles.tolist():
             excess = self.lifted[group] @ batch.lifted[:, start:end]
-            doubtful.append((excess.view(np.uint32) <= band_top[group]).ravel().nonzero()[0])
+            in_band = (excess.view(np.uint32) <= band_top[group]).ravel().nonzero()[0]
             within = excess if excess.dtype == their_mass.dtype else np.empty(excess.shape)
-            within[...] = excess < 0
+            if len(in_band) > MOSTLY_DOUBTFUL * excess.size:
+                within[...], in_band = (
+                    self._by_definition(group, batch.slots[start:end]),
+                    in_band[:0],
+                )
+            else:
+                within[...] = excess < 0
+            doubtful.append(in_band)
             self.found[group] += within.dot(their_mass[start:end])
             if own_mass is not None:
                 own_mass[group].dot(within, out=returned[start:end])
@@ -114,6 +122,11 @@ class _Counter:
         if own_mass is not None:
             np.add.at(returned, candidate, own_mass.take(query))
         return returned
+
+    def _by_definition(self, group: int, slots: Ints) -> Bools:
+        """*Wide groups:* one far outlier swells the band, so do the whole tile in float64."""
+        ours = self.coords[:, group * self.groups.size : (group + 1) * self.groups.size]
+        return are_within(ours, self.tree.coords.take(slots, axis=1), self.limit)
 
     def _confirm(self, doubtful: list[Ints], batch: Candidates) -> tuple[Ints, Ints]:
         """Return the (query, candidate) pairs, of flat positions in each tile, that are within."""

@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dpc_fast._types import Array, Floats, Ints
+from dpc_fast._types import Array, Bools, Floats, Ints
 
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
 MANY_DIMENSIONS = 10  # From here on, a matrix product repays judging each pair twice.
@@ -50,24 +50,46 @@ def squared_distance_table(first: Floats, second: Floats) -> Floats:
 def judge_distances(first: Floats, second: Floats, judge: Callable[[Floats], Array]) -> Array:
     """Return `judge(squared_distance_table(first, second))`, for a monotonic `judge`.
 
-    *Bracketed product.* In many dimensions a float64 matrix product estimates the table. Estimate
-    and definition each err by under (d + 4) * 2**-53 * (|a| + |b|)^2, so where `judge` agrees at
-    both ends of that range, it would give the same for the definition.
+    *Bracketed product.* Where `judge` agrees at both ends of an estimate's range of error, it
+    would give the same for the definition.
     """
     if len(first) < MANY_DIMENSIONS:
         return judge(squared_distance_table(first, second))
-    ours, theirs = first - first[:, :1], second - first[:, :1]
-    our_norms, their_norms = (np.einsum("ij,ij->j", side, side) for side in (ours, theirs))
-    estimate = (-2 * ours.T) @ theirs
-    estimate += our_norms[:, None]
-    estimate += their_norms
-    span = np.sqrt(our_norms.max()) + np.sqrt(their_norms)
-    error = (len(first) + 6) * 2.0**-52 * span**2 + np.finfo(float).tiny
+    estimate, error = _estimate_table(first, second)
     verdicts = judge(estimate + error)
     doubtful = np.flatnonzero(verdicts != judge(np.maximum(estimate - error, 0)))
-    row, column = np.divmod(doubtful, len(their_norms))
-    verdicts.flat[doubtful] = judge(squared_distances(first, row, second, column))
+    verdicts.flat[doubtful] = judge(_table_entries(first, second, doubtful))
     return verdicts
+
+
+def are_within(first: Floats, second: Floats, limit: float) -> Bools:
+    """Return which squared distances are below `limit`. This bracket is cheap in any dimension."""
+    estimate, error = _estimate_table(first, second)
+    within = estimate < limit - error
+    doubtful = np.flatnonzero(within != (estimate <= limit + error))
+    within.flat[doubtful] = _table_entries(first, second, doubtful) < limit
+    return within
+
+
+def _estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """Estimate `squared_distance_table` by a float64 product, with each column's greatest error.
+
+    In units of 2**-53 * (|a| + |b|)^2, centering errs by 2, the norms by d, the product by d + 2,
+    and the definition itself by d + 2.
+    """
+    d = len(first)
+    ours, theirs = np.ones((d + 2, first.shape[1])), np.ones((d + 2, second.shape[1]))
+    for lifted, points, norm_row in (ours, first, d), (theirs, second, d + 1):
+        np.subtract(points, first[:, :1], out=lifted[:d])
+        lifted[norm_row] = np.einsum("ij,ij->j", lifted[:d], lifted[:d])
+    ours[:d] *= -2
+    span = np.sqrt(ours[d].max()) + np.sqrt(theirs[d + 1])
+    return ours.T @ theirs, (4 * d + 12) * 2.0**-53 * span**2 + np.finfo(float).tiny
+
+
+def _table_entries(first: Floats, second: Floats, flat: Ints) -> Floats:
+    row, column = np.divmod(flat, second.shape[1])
+    return squared_distances(first, row, second, column)
 
 
 def squared_gap(below: Floats, above: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""Which points of a block can be the nearest to a visiting query, by a float32 matrix product.
+"""Which points of a block can be the nearest to a visiting query, by a matrix product.
 
 A point's *score* is the query's squared bound less their squared distance, plus a proven margin
 for rounding, so only a point with a positive score can beat or tie the best so far.
@@ -22,6 +22,8 @@ SMALLEST_RADIUS = 1e-150  # Below this, squares underflow and the definition its
 FARTHEST = 1e18  # block radii; from there on the margin admits a whole block anyway
 PADDING = -1
 
+Precision = type[np.float32] | type[np.float64]
+
 
 class Queries(NamedTuple):
     coords: Floats  # (d, queries)
@@ -36,34 +38,47 @@ def shortlist(
 
     `gates` is (blocks, block size). The caller may lower `queries.bound` between batches.
     """
-    n_blocks, size = gates.shape
-    all_visitors, all_nodes = _tiles(query, block)
-    height = all_visitors.shape[1]
-    step = max(1, BATCH_VALUES // (len(tree.coords) * height))
-    for start in range(0, len(all_nodes), step):
-        visitors, nodes = all_visitors[start : start + step], all_nodes[start : start + step]
-        is_new = np.append(True, nodes[1:] != nodes[:-1])
-        which = np.cumsum(is_new) - 1
-        blocks, origin, scale = _lift_blocks(tree, nodes[is_new], n_blocks)
-        lifted, margin = _lift_visitors(queries, visitors, origin[:, which], scale[which])
-        keys = queries.keys.take(visitors)
-        first_slots = (nodes - n_blocks) * size
+    visitors, nodes = _tiles(query, block)
+    step = max(1, BATCH_VALUES // (len(tree.coords) * visitors.shape[1]))
+    for start in range(0, len(nodes), step):
+        batch = tree, gates, queries, visitors[start : start + step], nodes[start : start + step]
+        try:
+            yield _list_batch(*batch, np.float32)
+        except _TooCoarse:
+            yield _list_batch(*batch, np.float64)
 
-        hits = []
-        at_once = max(1, TILE_PAIRS // (height * size))
-        for first in range(0, len(nodes), at_once):
-            tiles = slice(first, first + at_once)
-            score = lifted[tiles] @ blocks.take(which[tiles], axis=0)
-            listed = score > 0
-            if np.count_nonzero(listed) > CROWDED * listed.size // size:
-                score *= gates.take(nodes[tiles] - n_blocks, axis=0)[:, None] < keys[tiles, :, None]
-                listed = _near_best(score.reshape(-1, size), margin[tiles].ravel())
-            hits.append(listed.ravel().nonzero()[0] + first * height * size)
-        flat = np.concatenate(hits)
-        row = flat // size
-        slot = flat - row * size + first_slots.take(row // height)
-        is_open = np.flatnonzero(gates.take(slot) < keys.take(row))
-        yield visitors.take(row.take(is_open)), slot.take(is_open)
+
+class _TooCoarse(Exception):
+    """*Wide blocks:* one far outlier can leave float32 unable to tell a block's points apart."""
+
+
+def _list_batch(
+    tree: Tree, gates: Ints, queries: Queries, visitors: Ints, nodes: Ints, precision: Precision
+) -> tuple[Ints, Ints]:
+    (n_blocks, size), height = gates.shape, visitors.shape[1]
+    is_new = np.append(True, nodes[1:] != nodes[:-1])
+    which = np.cumsum(is_new) - 1
+    blocks, origin, scale = _lift_blocks(tree, nodes[is_new], n_blocks, precision)
+    lifted, margin = _lift_visitors(queries, visitors, origin[:, which], scale[which], precision)
+    keys = queries.keys.take(visitors)
+
+    hits = []
+    at_once = max(1, TILE_PAIRS // (height * size))
+    for first in range(0, len(nodes), at_once):
+        tiles = slice(first, first + at_once)
+        score = lifted[tiles] @ blocks.take(which[tiles], axis=0)
+        listed, crowd = score > 0, CROWDED * score.size / size
+        if np.count_nonzero(listed) > crowd:
+            score *= gates.take(nodes[tiles] - n_blocks, axis=0)[:, None] < keys[tiles, :, None]
+            listed = _near_best(score.reshape(-1, size), margin[tiles].ravel())
+            if precision is np.float32 and np.count_nonzero(listed) > crowd:
+                raise _TooCoarse
+        hits.append(listed.ravel().nonzero()[0] + first * height * size)
+    flat = np.concatenate(hits)
+    row = flat // size
+    slot = flat + ((nodes - n_blocks).take(row // height) - row) * size
+    is_open = np.flatnonzero(gates.take(slot) < keys.take(row))
+    return visitors.take(row.take(is_open)), slot.take(is_open)
 
 
 def _near_best(score: Floats, margin: Floats) -> Bools:
@@ -73,7 +88,9 @@ def _near_best(score: Floats, margin: Floats) -> Bools:
     return near
 
 
-def _lift_blocks(tree: Tree, nodes: Ints, n_blocks: int) -> tuple[Floats, Floats, Floats]:
+def _lift_blocks(
+    tree: Tree, nodes: Ints, n_blocks: int, precision: Precision
+) -> tuple[Floats, Floats, Floats]:
     """Move each block into the unit ball; return (blocks, d + 2, size) columns [c, |c|^2, 1]."""
     d = len(tree.coords)
     origin, _, radius = enclosing_balls(tree.low.take(nodes, axis=1), tree.high.take(nodes, axis=1))
@@ -81,7 +98,7 @@ def _lift_blocks(tree: Tree, nodes: Ints, n_blocks: int) -> tuple[Floats, Floats
     local = tree.coords.reshape(d, n_blocks, -1).take(nodes - n_blocks, axis=1)
     local -= origin[:, :, None]
     local *= scale[:, None]
-    lifted = np.empty((len(nodes), d + 2, local.shape[2]), np.float32)
+    lifted = np.empty((len(nodes), d + 2, local.shape[2]), precision)
     lifted[:, :d] = local.transpose(1, 0, 2)
     lifted[:, d] = sum_of_squares(local)
     lifted[:, d + 1] = 1
@@ -89,12 +106,12 @@ def _lift_blocks(tree: Tree, nodes: Ints, n_blocks: int) -> tuple[Floats, Floats
 
 
 def _lift_visitors(
-    queries: Queries, visitors: Ints, origin: Floats, scale: Floats
+    queries: Queries, visitors: Ints, origin: Floats, scale: Floats, precision: Precision
 ) -> tuple[Floats, Floats]:
     """Return (tiles, height, d + 2) rows [2q, -1, bound - |q|^2 + margin], and the margins.
 
-    The margin: with |c| <= 1, the terms' magnitudes total under 4(|q| + 1). Rounding them to
-    float32 and adding them in any order errs by under (d + 4) * 2**-24 times that. In float64, the
+    The margin: with |c| <= 1, the terms' magnitudes total under 4(|q| + 1). Rounding them and
+    adding them in any order errs by under (d + 4) * eps / 2 times that. In float64, the
     definition and the constant term together err by under (d + 5) * 2**-52 * (|q| + 1)^2.
     """
     d = len(origin)
@@ -102,20 +119,20 @@ def _lift_visitors(
     local -= origin[:, :, None]
     local *= scale[:, None]
     np.clip(local, -FARTHEST, FARTHEST, out=local)
-    lifted = np.empty((d + 2, *visitors.shape), np.float32)
+    lifted = np.empty((d + 2, *visitors.shape), precision)
     lifted[:d] = local
     lifted[:d] *= 2
     lifted[d] = -1
     norm = sum_of_squares(local)
     span = np.sqrt(norm) + 1
-    margin = (d + 8) * span * (2.0**-22 + 2.0**-52 * span)
+    margin = (d + 8) * span * (2 * float(np.finfo(precision).eps) + 2.0**-52 * span)
     with np.errstate(over="ignore"):
         room = queries.bound.take(visitors) * (scale * scale)[:, None] - norm
     # Beyond twice the span, either way, the bound admits the whole block or none of it.
     span *= 2
     lifted[d + 1] = np.maximum(np.minimum(room, span), -span) + margin
     lifted[d + 1][visitors == PADDING] = -(FARTHEST**2)
-    return lifted.transpose(1, 2, 0), margin.astype(np.float32)
+    return lifted.transpose(1, 2, 0), margin.astype(precision)
 
 
 def _tiles(query: Ints, node: Ints) -> tuple[Ints, Ints]:

@@ -28,6 +28,11 @@ def cases():
         "on a line": (uniform[:, :1] * [0.6, 0.8], 1000 * 50 / N),
         "already sorted": (uniform[np.argsort(uniform[:, 0])], d_cut),
         "outliers at 1e12": (outliers, d_cut),
+        "0.2% of values are -99999": (np.where(rng.random((N, 2)) < 0.002, -99999, uniform), d_cut),
+        "a column of 5 values": (
+            np.column_stack([uniform[:, 0], rng.integers(0, 5, N) * 99]),
+            1.25,
+        ),
         "offset of 1e9": (uniform + 1e9, d_cut),
         "d_cut below every distance": (uniform, 1e-6),
         "d_cut above every distance": (uniform, 1e4),

@@ -35,12 +35,13 @@ def shell(d, n, seed):
 
 @pytest.mark.parametrize("d", [2, 3, 10, 50])
 def test_banded_product_leaves_close_calls_to_float64(monkeypatch, d):
+    monkeypatch.setattr(density, "MOSTLY_DOUBTFUL", 1)
     confirmed = spy(monkeypatch, density._Counter, "_confirm")
     assert_packages_agree(shell(d, 150, d) + 1 / 3, 1.0)
     assert sum(len(queries) for _, (queries, _) in confirmed) > 50
 
 
-@pytest.mark.parametrize("crowded", [0, 10**6])
+@pytest.mark.parametrize("crowded", [0, 8, 10**6])
 @pytest.mark.parametrize("d", [2, 3, 10, 50])
 def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
     monkeypatch.setattr(shortlist, "CROWDED", crowded)
@@ -49,7 +50,17 @@ def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
     weights = np.append(1, np.full(300, 2))  # The middle comes last, so all compete for it.
     graph = dpc_fast.decision_graph(points, 1e-9, weights=weights)
     assert_same_graph(graph, reference(points, 1e-9, weights=weights))
-    assert bool(narrowed) == (crowded == 0)
+    assert bool(narrowed) == (crowded < 10**6)
+
+
+@pytest.mark.parametrize("d", [3, 12])
+def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
+    tiles = spy(monkeypatch, density._Counter, "_by_definition")
+    batches = spy(monkeypatch, shortlist, "_list_batch")
+    points = np.vstack([shell(d, 300, d), np.eye(d) * -99999, np.eye(d) * 99999])
+    assert_same_graph(dpc_fast.decision_graph(points, 1), reference(points, 1))
+    assert tiles
+    assert np.float64 in [arguments[-1] for arguments, _ in batches]
 
 
 def test_shortlist_with_visitors_too_far_for_float32():
