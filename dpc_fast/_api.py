@@ -11,6 +11,7 @@ from dpc_fast._algorithms.s_approx import s_approx_dpc
 from dpc_fast._graph import DecisionGraph
 from dpc_fast._metrics import METRICS, get_metric
 from dpc_fast._parallel import Workers, require_memory
+from dpc_fast._types import Array
 from dpc_fast._weights import fixed_point
 
 ALGORITHMS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
@@ -55,10 +56,7 @@ def decision_graph(
     check_options(algorithm, epsilon, kernel, metric)
     d_cut, epsilon = check.as_d_cut(d_cut), float(epsilon)
     precomputed = metric == "precomputed"
-    data = check.as_matrix(points) if precomputed else check.as_points(points)
-    if not precomputed:
-        n_bytes = BYTES_PER_POINT * len(data) + BYTES_PER_COORDINATE * data.size
-        require_memory(n_bytes, f"clustering {len(data):,} points in {data.shape[1]} dimensions")
+    data = read_data(points, metric)
     row_weights = check.as_weights(weights, len(data))
     space = get_metric(metric)
     problem = Problem(
@@ -75,6 +73,18 @@ def decision_graph(
         _picks=picks,
         _matrix=data if precomputed else None,
     )  # fmt: skip
+
+
+def read_data(points: object, metric: str) -> Array:
+    """Check the points or the matrix. Refuse a job that would not fit before copying anything."""
+    if metric == "precomputed":
+        return check.as_matrix(points)
+
+    def require_room(n: int, d: int) -> None:
+        n_bytes = n * (BYTES_PER_POINT + BYTES_PER_COORDINATE * d)
+        require_memory(n_bytes, f"clustering {n:,} points in {d} dimensions")
+
+    return check.as_points(points, require_room)
 
 
 def check_options(algorithm: str, epsilon: float, kernel: str, metric: str) -> None:

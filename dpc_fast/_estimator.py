@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from dpc_fast import _validation as check
 from dpc_fast._algorithms.neighbours import nearest_within
-from dpc_fast._api import check_options, decision_graph
+from dpc_fast._api import check_options, decision_graph, read_data
 from dpc_fast._conventions import Estimator, check_shape
 from dpc_fast._graph import DecisionGraph
 from dpc_fast._metrics import get_metric
@@ -89,7 +89,7 @@ class DensityPeaks(Estimator):
         """
         self._check_parameters()
         check_shape(X)
-        data = check.as_matrix(X) if self.metric == "precomputed" else check.as_points(X)
+        data = read_data(X, self.metric)
         weights = check.as_weights(sample_weight, len(data))
         if self.n_clusters is not None and self.n_clusters > len(data):
             raise ValueError(

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Collection, Iterator, Sized
+from collections.abc import Callable, Collection, Iterator, Sized
 from typing import Any
 
 import numpy as np
@@ -18,8 +18,8 @@ MATRIX_TOLERANCE = 1e-6  # of the largest entry: what float32 or a dot-product f
 MATRIX_BLOCK = 512
 
 
-def as_points(points: object) -> Floats:
-    """Return a new, C-ordered float64 array of shape (n, d)."""
+def as_points(points: object, approve: Callable[[int, int], None] | None = None) -> Floats:
+    """Return a new, C-ordered float64 array of shape (n, d). `approve` sees that shape first."""
     array = _as_table(points, "points")
     n, d = array.shape
     if d > MAX_DIMENSIONS:
@@ -29,6 +29,8 @@ def as_points(points: object) -> Floats:
         )
     if n > MAX_ROWS:
         raise ValueError(f"points have {n} rows, above the limit of {MAX_ROWS}; cluster a sample")
+    if approve:
+        approve(n, d)
     with np.errstate(over="ignore"):
         array = np.array(array, np.float64, order="C")
     low, high = array.min(), array.max()

@@ -39,6 +39,22 @@ def cases():
     }
 
 
+def slow_cases():
+    """Return {name: (points, d_cut)} for data known to be slow, each after its yardstick."""
+    rng = np.random.default_rng(0)
+    normal = rng.normal(size=(40_000, 8))
+    coded = np.where(rng.random(normal.shape) < 0.002, -99999, normal)
+    uniform, d_cut = cases()["uniform"]
+    return {
+        "normal, 40,000 x 8": (normal, 1.5),
+        "the same, but 0.2% of values are -99999": (coded, 1.5),
+        "normal, 1,000 x 1,000": (rng.normal(size=(1000, 1000)), 1),
+        "one-hot rows of that shape, all equally far apart": (np.eye(1000), 1),
+        "uniform, 200,000 x 2": (uniform, d_cut),
+        "the same, with half of all pairs within d_cut": (uniform, 512),
+    }
+
+
 def main():
     data = cases()
     took = harness.time_side_by_side(
@@ -52,7 +68,12 @@ def main():
     for name in list(data)[1:]:
         rows.append([name, *(f"{took[name, k] / took['uniform', k]:.1f}x" for k in ALGORITHMS)])
     print(harness.describe_machine(), end="\n\n")
-    print(harness.markdown_table(["Time over uniform", *ALGORITHMS], rows))
+    print(harness.markdown_table(["Time over uniform", *ALGORITHMS], rows), end="\n\n")
+    took = harness.time_side_by_side(
+        {name: partial(decision_graph, *case, n_jobs=2) for name, case in slow_cases().items()}
+    )
+    rows = [[name, f"{seconds:.2f}"] for name, seconds in took.items()]
+    print(harness.markdown_table(["Data", "Exact (s)"], rows))
 
 
 if __name__ == "__main__":

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from dpc_fast import decision_graph, random_walk
+from dpc_fast import DensityPeaks, decision_graph, random_walk
 from dpc_fast._algorithms import local_density
 from tests.cross.compare import ALGORITHMS, assert_same_graph
 
@@ -147,6 +147,12 @@ def test_a_very_long_job_is_announced_before_it_starts(monkeypatch):
     # The warning is raised as an error here, so the long search is never reached.
     with pytest.raises(UserWarning, match="smaller d_cut, or S-Approx-DPC"):
         decision_graph(points, 4)
+
+
+@pytest.mark.parametrize("fit", [lambda points: decision_graph(points, 1), DensityPeaks().fit])
+def test_a_job_too_large_for_memory_is_refused_before_any_copy(fit):
+    with pytest.raises(MemoryError, match=r"90,000,000 points in 4000 dimensions needs about"):
+        fit(np.broadcast_to(0.0, (90_000_000, 4000)))
 
 
 def test_random_walk_is_seeded_and_has_its_clusters():
