@@ -16,7 +16,6 @@ from dpc_fast._weights import fixed_point
 
 ALGORITHMS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
 KERNELS = ("cutoff", "gaussian")
-LEAST_SECONDS_PER_POINT = 1e-6
 BYTES_PER_POINT = 100  # Measured at the peak of a call, beyond the points that were passed in.
 BYTES_PER_COORDINATE = 24
 
@@ -63,7 +62,6 @@ def decision_graph(
         data, space.embed(data), d_cut, epsilon, kernel, space, fixed_point(row_weights)
     )
     with Workers(n_jobs, progress) as workers:
-        workers.expect(LEAST_SECONDS_PER_POINT * len(data))
         solve = scan_matrix if precomputed else ALGORITHMS[algorithm]
         rho, delta, dependent, picks = solve(problem, workers)
     return DecisionGraph(

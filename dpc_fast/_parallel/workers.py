@@ -26,8 +26,8 @@ FORCE_POOL = False  # For tests: run every stage on `n_jobs` workers, whatever t
 PAYBACK = 2.5  # A pool must promise to save its cost this many times, since estimates are rough.
 # Seconds of one-core work below which the answer is no, without a closer look.
 SMALLEST_POOLED_STAGE = 0.004
-SMALLEST_POOLED_JOB = 0.05
-SMALLEST_FIRST_JOB = 0.25
+SMALLEST_POOLED_JOB = 0.2  # New workers also spend tens of milliseconds on page faults.
+SMALLEST_FIRST_JOB = 0.35
 MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
 
 Task = TypeVar("Task")

@@ -18,13 +18,16 @@ STAGES = ["tree", "density", "dependent", "other"]
 
 
 def peak_megabytes(points, d_cut):
-    """Read the points from a file, so that making them does not set the peak."""
+    """Read the points from a file, so that making them does not set the peak.
+
+    A process's first short job gets no pool, so run it twice to weigh what is timed.
+    """
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, "points.npy"))
         np.save(path, points)
         return harness.peak_megabytes(
-            f"import dpc_fast, numpy; "
-            f"dpc_fast.decision_graph(numpy.load({path!r}), {d_cut}, n_jobs={WORKERS})"
+            f"import dpc_fast, numpy\nX = numpy.load({path!r})\n"
+            f"for _ in 1, 2: dpc_fast.decision_graph(X, {d_cut}, n_jobs={WORKERS})"
         )
 
 

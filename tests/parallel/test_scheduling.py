@@ -97,10 +97,10 @@ def test_a_small_job_imports_nothing_for_a_pool(script):
 def test_the_pool_grows_with_the_work(cheap_pool):
     with Workers(4) as pool:
         sizes = []
-        for seconds in 0.05, 0.15, 0.2, 100:
+        for seconds in 0.15, 0.21, 0.22, 100:
             pool.expect(seconds)
             sizes.append(n_children())
-            if seconds == 0.15:
+            if seconds == 0.21:
                 values = pool.share(np.arange(4))
         pool.run("double", kernels.double, range(4), [1] * 4, reads=(values,), writes=(values,))
     assert sizes == [0, 2, 2, 4]
@@ -112,8 +112,8 @@ def test_a_short_job_gets_a_pool_unless_it_is_the_first(cheap_pool, monkeypatch)
     monkeypatch.setattr(Workers, "_has_seen_a_job", False)
     for size in 0, 2:
         with Workers(2) as pool:
-            pool.expect(0.15)
-            pool.expect(0.15)
+            pool.expect(0.25)
+            pool.expect(0.25)
             assert n_children() == size
 
 
