@@ -21,10 +21,11 @@ def cut_tasks(
     and the short ones, which LPT runs last, fill the gaps that wrong estimates leave.
     """
     before = np.append(0, np.cumsum(seconds))
+    count = workers.count_for(before[-1])
     edges = [0]
     while (start := edges[-1]) < len(seconds):
-        share = (before[-1] - before[start]) / (2 * workers.count)
-        budget = np.clip(share, SHORTEST_TASK, LONGEST_TASK) if workers.count > 1 else LONGEST_TASK
+        share = (before[-1] - before[start]) / (2 * count)
+        budget = np.clip(share, SHORTEST_TASK, LONGEST_TASK) if count > 1 else LONGEST_TASK
         stop = min(int(before.searchsorted(before[start] + budget)), start + most_items)
         edges.append(min(max(stop, start + 1), len(seconds)))
     tasks = [slice(first + start, first + stop) for start, stop in pairwise(edges)]

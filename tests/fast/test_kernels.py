@@ -87,9 +87,17 @@ def test_wide_sums_are_rounded_once():
 @pytest.mark.parametrize("count", [1, 2, 48])
 @pytest.mark.parametrize("n", [0, 1, 7, 5003])
 def test_tasks_cover_every_item_once(n, count):
-    workers, seconds = SimpleNamespace(count=count), np.random.default_rng(0).pareto(1, n) * 1e-3
+    workers, seconds = (
+        SimpleNamespace(count_for=lambda seconds: count),
+        np.random.default_rng(0).pareto(1, n) * 1e-3,
+    )
     costed, costs = cut_tasks(seconds, workers, 100)
     assert costs == pytest.approx([seconds[task].sum() for task in costed])
     for tasks in costed, even_tasks(n, 1e-4, workers, 100)[0]:
         assert [item for task in tasks for item in range(task.start, task.stop)] == list(range(n))
         assert all(0 < task.stop - task.start <= 100 for task in tasks)
+
+
+def test_a_job_too_short_for_a_pool_is_cut_as_for_one_worker():
+    with Workers(1) as one, Workers(2) as two:
+        assert even_tasks(1000, 2e-5, two, 400)[0] == even_tasks(1000, 2e-5, one, 400)[0]

@@ -82,6 +82,9 @@ class _WithoutPool(Workers):
         super().__init__(1, progress)
         self.count = n_jobs
 
+    def count_for(self, seconds):
+        return self.count
+
     def expect(self, seconds):
         pass
 
