@@ -53,17 +53,16 @@ def overhead():
             f"X = uniform({n}, 2, 50); multiprocessing.set_start_method('{{}}')"
         )
         runs = [(methods[0], 1), *((method, 2) for method in methods)]
-        times = [
-            [
-                seconds_in_new_process(
-                    setup.format(method), f"dpc_fast.decision_graph(X, 1, n_jobs={jobs})"
-                )
-                for method, jobs in runs
-            ]
-            for _ in range(11 if n < 10**6 else 3)
+        programs = [
+            (setup.format(method), f"dpc_fast.decision_graph(X, 1, n_jobs={jobs})")
+            for method, jobs in runs
         ]
-        alone, *pooled = np.median(times, axis=0)
-        rows.append([f"{n:,}", f"{alone:.3f}", *(f"{seconds / alone:.2f}" for seconds in pooled)])
+        times = np.empty((4 * len(runs) if n < 10**6 else len(runs), len(runs)))
+        for round_, row in enumerate(times):
+            for run in np.roll(np.arange(len(runs)), round_):  # Each takes each place in turn.
+                row[run] = seconds_in_new_process(*programs[run])
+        ratios = np.median(times[:, 1:] / times[:, :1], axis=0)
+        rows.append([f"{n:,}", f"{np.median(times[:, 0]):.3f}", *(f"{r:.2f}" for r in ratios)])
     return ["Points", "1 worker (s)", *(f"2 over 1, {method}" for method in methods)], rows
 
 
