@@ -11,6 +11,7 @@ from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
 from dpc_fast._algorithms.distinct import find_distinct
 from dpc_fast._algorithms.local_density import local_density
 from dpc_fast._algorithms.problem import Problem, Solution, by_row
+from dpc_fast._algorithms.tasks import APPROXIMATE_SECONDS
 from dpc_fast._kernels.tree import Tree
 from dpc_fast._parallel import Workers
 from dpc_fast._types import Floats, Ints
@@ -18,6 +19,7 @@ from dpc_fast._types import Floats, Ints
 
 def approx_dpc(problem: Problem, workers: Workers) -> Solution:
     distinct = find_distinct(problem.points, problem.embedded)
+    workers.expect(APPROXIMATE_SECONDS * len(distinct.rows))
     tree = build_tree(problem.points, distinct.rows, workers)
     cell = build_grid(tree, problem.d_cut, workers)
     totals = local_density(tree, distinct.weigh(problem.weights.whole), problem.limit, workers)

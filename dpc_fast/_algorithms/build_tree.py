@@ -10,13 +10,11 @@ from dpc_fast._types import Floats, Ints
 LEAF_SIZE = 48
 SUBTREE_VALUES = 1 << 17  # slots times dimensions of a subtree that is built inside the cache
 SECONDS_PER_VALUE = 6e-9  # for one coordinate on one level
-LEAST_SECONDS_PER_POINT = 1e-6  # for the tree and the searches that follow it
 
 
 def build_tree(points: Floats, rows: Ints, workers: Workers) -> Tree:
     """Index `points[rows]`. A point's id in the tree is its position in `rows`."""
     n, d = len(rows), points.shape[1]
-    workers.expect(LEAST_SECONDS_PER_POINT * n)  # Before the arrays, so that they are born shared.
     n_leaves = 1 << kernels.level_of_size(n, LEAF_SIZE)
     n_slots = -(-n // n_leaves) * n_leaves
     tree = Tree(

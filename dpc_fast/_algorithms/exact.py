@@ -7,12 +7,14 @@ from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
 from dpc_fast._algorithms.distinct import find_distinct
 from dpc_fast._algorithms.local_density import gaussian_density, local_density
 from dpc_fast._algorithms.problem import Problem, Solution, by_row
+from dpc_fast._algorithms.tasks import EXACT_SECONDS
 from dpc_fast._parallel import Workers
 
 
 def ex_dpc(problem: Problem, workers: Workers) -> Solution:
     distinct = find_distinct(problem.points, problem.embedded)
     weights = distinct.weigh(problem.weights.whole)
+    workers.expect(EXACT_SECONDS * len(distinct.rows))
     tree = build_tree(problem.embedded, distinct.rows, workers)
     if problem.kernel == "gaussian":
         totals = gaussian_density(tree, weights, problem.d_cut, problem.metric, workers)

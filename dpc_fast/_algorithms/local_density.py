@@ -18,7 +18,7 @@ LONG_JOB_SECONDS = 60
 def local_density(tree: Tree, weights: Floats | None, limit: float, workers: Workers) -> Floats:
     """Return the weight within `limit` of each of the tree's own points."""
     tasks, seconds = range_tasks(tree, tree, limit, Scan.PAIRS_ONCE, workers)
-    _announce(seconds, workers)
+    _warn_if_long(seconds, workers)
     mass = _weigh(tree, weights)
     by_leaf = workers.empty((tree.n_leaves, tree.node_size(tree.depth)), mass.of_slot.dtype)
     by_leaf[...] = 0
@@ -32,7 +32,7 @@ def density_at(
 ) -> Floats:
     """Return the weight of `tree`'s points within `limit` of each of the queries."""
     tasks, seconds = range_tasks(queries, tree, limit, Scan.COUNT, workers)
-    _announce(seconds, workers)
+    _warn_if_long(seconds, workers)
     totals = workers.empty(len(queries.ids), np.float64)
     reads = (queries, tree, _weigh(tree, weights), limit)
     workers.run("density", density.count_within, tasks, seconds, reads=reads, writes=(totals,))
@@ -45,7 +45,7 @@ def gaussian_density(
     """Return the Gaussian sum at each of the tree's points."""
     limit = metric.limit(gaussian.REACH * d_cut)
     tasks, seconds = range_tasks(tree, tree, limit, Scan.EVERY_DISTANCE, workers)
-    _announce(seconds, workers)
+    _warn_if_long(seconds, workers)
     totals = workers.empty(len(tree.ids), np.float64)
     bell = gaussian.Bell(d_cut, metric.distance, metric.one_distance)
     reads = (tree, _weigh(tree, weights).of_slot.astype(np.float64), limit, bell)
@@ -62,8 +62,7 @@ def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:
     return density.Mass(of_slot, reduce_nodes(np.add, of_slot, tree.n_leaves))
 
 
-def _announce(seconds: Floats, workers: Workers) -> None:
-    """Warn of a very long job, and start the pool if this stage and the next will repay it."""
+def _warn_if_long(seconds: Floats, workers: Workers) -> None:
     if (wait := seconds.sum() / workers.count) > LONG_JOB_SECONDS:
         warnings.warn(
             f"d_cut gives each point so many candidate neighbours that the densities may take "
@@ -71,4 +70,3 @@ def _announce(seconds: Floats, workers: Workers) -> None:
             f"Euclidean and cutoff only), which gets faster as epsilon grows",
             stacklevel=5,
         )
-    workers.expect(2 * seconds.sum())

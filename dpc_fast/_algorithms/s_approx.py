@@ -10,6 +10,7 @@ from dpc_fast._algorithms.build_tree import build_tree
 from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
 from dpc_fast._algorithms.local_density import density_at, local_density
 from dpc_fast._algorithms.problem import Problem, Solution, by_row
+from dpc_fast._algorithms.tasks import APPROXIMATE_SECONDS
 from dpc_fast._kernels.distance import squared_distances
 from dpc_fast._kernels.sorting import sort_rows
 from dpc_fast._parallel import Workers
@@ -20,6 +21,7 @@ MOST_POINTS = 0.5
 
 def s_approx_dpc(problem: Problem, workers: Workers) -> Solution:
     points = problem.points
+    workers.expect(APPROXIMATE_SECONDS * len(points))
     tree = build_tree(points, np.arange(len(points)), workers)
     rows = tree.point_ids(slice(None))
     pick = build_grid(tree, problem.epsilon * problem.d_cut, workers)

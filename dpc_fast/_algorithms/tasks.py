@@ -10,6 +10,10 @@ from dpc_fast._types import Floats
 SHORTEST_TASK = 0.001  # seconds; below this, NumPy's cost per call takes over
 LONGEST_TASK = 0.5  # seconds; keeps the progress bar and the watch on the workers lively
 EVEN_ITEMS = 1024
+# The least that a whole job takes for each point. An algorithm tells the workers before it builds
+# its tree, so that if there is to be a pool, the tree is born in shared memory.
+EXACT_SECONDS = 1e-6
+APPROXIMATE_SECONDS = 0.7e-6
 
 
 def cut_tasks(

@@ -77,8 +77,7 @@ class Workers:
 
     def count_for(self, seconds: float) -> int:
         """Say for how many workers to cut a stage. Fine cuts only cost where no pool will come."""
-        # A caller may yet `expect` as much work again from the next stage.
-        may_pool = self._pool or FORCE_POOL or 2 * seconds >= self._smallest_job
+        may_pool = self._pool or FORCE_POOL or seconds >= self._smallest_job
         return self.count if may_pool else 1
 
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
