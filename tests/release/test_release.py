@@ -74,7 +74,7 @@ def test_a_graph_saved_by_the_library(name):
     lost = [] if has_points else ["count.halo", "threshold.halo", "named.halo"]
     assert_as_released(f"graph-{name}", calls.graph_arrays(graph, halo=has_points), lost)
     assert {key: getattr(graph, key) for key in calls.SEARCHES[name]} == calls.SEARCHES[name]
-    assert len(graph.cut().centers) == 3
+    np.testing.assert_array_equal(graph.cut().labels, calls.search(TABLE, name).cut().labels)
 
 
 def test_the_command_and_a_graph_that_it_saved():
