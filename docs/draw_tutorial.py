@@ -13,7 +13,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from dpc_ref import decision_graph
 from dpc_ref._algorithms import approx, s_approx
-from dpc_ref._distance import distance
+from dpc_ref._inputs.distance import distance
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree
 

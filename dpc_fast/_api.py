@@ -1,23 +1,16 @@
-"""`decision_graph`: checks the arguments, runs an algorithm and wraps the result."""
+"""The two ways to get a `DecisionGraph`: by a search, and from a file."""
+
+import os
 
 from numpy.typing import ArrayLike
 
-from dpc_fast import _validation as check
-from dpc_fast._algorithms.approx import approx_dpc
-from dpc_fast._algorithms.exact import ex_dpc
-from dpc_fast._algorithms.precomputed import scan_matrix
-from dpc_fast._algorithms.problem import Problem
-from dpc_fast._algorithms.s_approx import s_approx_dpc
-from dpc_fast._graph import DecisionGraph
-from dpc_fast._metrics import METRICS, get_metric
-from dpc_fast._parallel import Workers, require_memory
-from dpc_fast._types import Array
-from dpc_fast._weights import fixed_point
-
-ALGORITHMS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
-KERNELS = ("cutoff", "gaussian")
-BYTES_PER_POINT = 100  # Measured at the peak of a call, beyond the points that were passed in.
-BYTES_PER_COORDINATE = 24
+from dpc_fast._algorithms import search
+from dpc_fast._graph import DecisionGraph, graph_of
+from dpc_fast._inputs.arguments import as_d_cut
+from dpc_fast._inputs.options import search_options
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.problem import read_data
+from dpc_fast._storage.graph_file import read_graph
 
 
 def decision_graph(
@@ -52,47 +45,19 @@ def decision_graph(
         MemoryError: before any search, if the job would not fit.
         RuntimeError: if a worker process dies.
     """
-    check_options(algorithm, epsilon, kernel, metric)
-    d_cut, epsilon = check.as_d_cut(d_cut), float(epsilon)
-    precomputed = metric == "precomputed"
-    data = read_data(points, metric)
-    row_weights = check.as_weights(weights, len(data))
-    space = get_metric(metric)
-    problem = Problem(
-        data, space.embed(data), d_cut, epsilon, kernel, space, fixed_point(row_weights)
-    )
+    options, d_cut = search_options(algorithm, epsilon, kernel, metric), as_d_cut(d_cut)
+    data = read_data(points, weights, options.metric)
     with Workers(n_jobs, progress) as workers:
-        solve = scan_matrix if precomputed else ALGORITHMS[algorithm]
-        rho, delta, dependent, picks = solve(problem, workers)
-    return DecisionGraph(
-        rho, delta, dependent, d_cut, algorithm, epsilon, kernel, metric,
-        _points=None if precomputed else data,
-        _weights=row_weights,
-        _picks=picks,
-        _matrix=data if precomputed else None,
-    )  # fmt: skip
+        return graph_of(search(data, d_cut, options, workers))
 
 
-def read_data(points: object, metric: str) -> Array:
-    """Check the points or the matrix. Refuse a job that would not fit before copying anything."""
-    if metric == "precomputed":
-        return check.as_matrix(points)
+def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:
+    """Read a graph written by `DecisionGraph.save` or `dpc cluster --save-graph`.
 
-    def require_room(n: int, d: int) -> None:
-        n_bytes = n * (BYTES_PER_POINT + BYTES_PER_COORDINATE * d)
-        require_memory(n_bytes, f"clustering {n:,} points in {d} dimensions")
+    The file runs no code, and the memory it takes is in proportion to its size on disk.
 
-    return check.as_points(points, require_room)
-
-
-def check_options(algorithm: str, epsilon: float, kernel: str, metric: str) -> None:
-    check.check_choice("algorithm", algorithm, ALGORITHMS)
-    check.check_choice("kernel", kernel, KERNELS)
-    check.check_choice("metric", metric, METRICS)
-    check.as_positive("epsilon", epsilon)
-    for name, value, supported in ("kernel", kernel, "cutoff"), ("metric", metric, "euclidean"):
-        if algorithm != "exact" and value != supported:
-            raise ValueError(
-                f"algorithm={algorithm!r} does not support {name}={value!r}; "
-                f"use algorithm='exact' or {name}={supported!r}"
-            )
+    Raises:
+        ValueError: if the file is damaged, is not a saved graph, or has a newer format.
+        OSError: if it cannot be opened.
+    """
+    return graph_of(read_graph(path)[0])

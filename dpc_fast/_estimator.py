@@ -6,14 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dpc_fast import _validation as check
-from dpc_fast._algorithms.neighbours import nearest_within
-from dpc_fast._api import check_options, decision_graph, read_data
-from dpc_fast._conventions import Estimator, check_shape
-from dpc_fast._graph import DecisionGraph
-from dpc_fast._metrics import get_metric
+from dpc_fast._algorithms import search
+from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._cut.cut import cut_graph
+from dpc_fast._graph import DecisionGraph, graph_of, record_of
+from dpc_fast._inputs.arguments import as_d_cut
+from dpc_fast._inputs.conventions import Estimator, check_shape
+from dpc_fast._inputs.data import as_distances, as_points
+from dpc_fast._inputs.kernels import KERNELS
+from dpc_fast._inputs.messages import Parameter, bad_value
+from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Array, Bools, Floats, Ints
+from dpc_fast._stages.estimate_d_cut import estimate_d_cut
+from dpc_fast._stages.matrix import nearest_columns
+from dpc_fast._stages.new_points import nearest_within
+from dpc_fast._stages.problem import Data, Graph, read_data
 
 
 class DensityPeaks(Estimator):
@@ -87,30 +94,26 @@ class DensityPeaks(Estimator):
         nothing in densities, automatic choices and `predict`, but stays in the graph, so it gets
         a label and can pass one on.
         """
-        self._check_parameters()
+        options, cut = self._checked_options()
         check_shape(X)
-        data = read_data(X, self.metric)
-        weights = check.as_weights(sample_weight, len(data))
-        if self.n_clusters is not None and self.n_clusters > len(data):
-            raise ValueError(
-                f"n_clusters={self.n_clusters} is more than the {len(data)} that can be had: "
-                f"each needs a point of its own, and n_samples={len(data)}"
+        data = read_data(X, sample_weight, options.metric)
+        n, width = data.values.shape
+        if cut.n_clusters is not None and cut.n_clusters > n:
+            raise bad_value(
+                Parameter("n_clusters", cut.n_clusters),
+                f" is more than the {n} that can be had from {n} sample{'s' * (n > 1)}: "
+                "each needs a point of its own",
             )
-        graph, centers = self._search(data, weights)
-        clustering = graph.cut(
-            n_clusters=self.n_clusters,
-            delta_min=self.delta_min,
-            centers=centers,
-            rho_min=self.rho_min,
-            halo=self.halo,
-            n_jobs=self.n_jobs,
-        )
-        self.graph_, self.d_cut_, self.kernel_ = graph, graph.d_cut, graph.kernel
+        with Workers(self.n_jobs, self.progress) as workers:
+            graph, centers = self._search(data, options, cut, workers)
+            clustering = cut_graph(graph, cut._replace(centers=centers), workers)
+        self.graph_ = graph_of(graph)
+        self.d_cut_, self.kernel_ = self.graph_.d_cut, self.graph_.kernel
         self.labels_, self.halo_ = clustering.labels, clustering.halo
         self.n_clusters_ = len(clustering.centers)
         self.cluster_centers_indices_ = clustering.centers
-        self.cluster_centers_ = data[clustering.centers].astype(np.float64)
-        self._record_columns(X, data.shape[1])
+        self.cluster_centers_ = data.values[clustering.centers].astype(np.float64)
+        self._record_columns(X, width)
         return self
 
     def fit_predict(
@@ -125,17 +128,15 @@ class DensityPeaks(Estimator):
         Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
         """
         self._check_can_predict(X)
-        graph = self.graph_
-        queries = check.as_distances(X) if graph._points is None else check.as_points(X)
+        graph = record_of(self.graph_)
+        queries = as_distances(X) if graph.points is None else as_points(X)
         self._check_column_count(queries.shape[1])
-        rows = np.arange(len(graph.rho)) if graph._weights is None else graph._weights.nonzero()[0]
-        if graph._points is None:
-            from dpc_fast._auto.neighbours import nearest_columns
-
-            nearest = nearest_columns(queries, np.arange(len(queries)), rows, graph.d_cut)
+        rows = np.arange(len(graph.rho)) if graph.weights is None else graph.weights.nonzero()[0]
+        if graph.points is None:
+            nearest = nearest_columns(queries, rows, graph.d_cut)
         else:
-            metric = get_metric(graph.metric)
-            fitted, queries = metric.embed(graph._points[rows]), metric.embed(queries)
+            metric = graph.options.metric
+            fitted, queries = metric.embed(graph.points[rows]), metric.embed(queries)
             with Workers(self.n_jobs, self.progress) as workers:
                 nearest = nearest_within(fitted, queries, graph.d_cut, metric, workers)
         return np.where(nearest < 0, -1, self.labels_[rows[nearest]])
@@ -150,42 +151,32 @@ class DensityPeaks(Estimator):
             input_tags=InputTags(pairwise=precomputed, positive_only=precomputed),
         )
 
-    def _check_parameters(self) -> None:
-        """Refuse now what would otherwise be refused after the search."""
-        kernel = "cutoff" if self.kernel is None else self.kernel
-        check_options(self.algorithm, self.epsilon, kernel, self.metric)
-        check.check_cut(self.n_clusters, self.delta_min, None, self.rho_min)
+    def _checked_options(self) -> tuple[SearchOptions, CutOptions]:
         for name, flag in ("halo", self.halo), ("progress", self.progress):
             if not isinstance(flag, bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {flag!r}")
+        kernel = "cutoff" if self.kernel is None else self.kernel
+        return search_options(self.algorithm, self.epsilon, kernel, self.metric), CutOptions.of(
+            self
+        )
 
-    def _search(self, data: Array, weights: Floats | None) -> tuple[DecisionGraph, Ints | None]:
+    def _search(
+        self, data: Data, options: SearchOptions, cut: CutOptions, workers: Workers
+    ) -> tuple[Graph, Ints | None]:
         """Return the graph, and its automatic centers if choosing `d_cut` has found them too."""
         # Imported here to keep `import dpc_fast` quick.
-        from dpc_fast._auto.centers import map_terrain
-        from dpc_fast._auto.d_cut import estimate_d_cut
-        from dpc_fast._auto.retry import best_graph
+        from dpc_fast._cut.auto.centers import map_terrain
+        from dpc_fast._cut.auto.retry import best_graph
 
         if self.d_cut is None:
-            d_cut, kernel = estimate_d_cut(data, self.metric, weights)
+            d_cut, kernel = estimate_d_cut(data, options.metric)
         else:
-            d_cut, kernel = check.as_d_cut(self.d_cut), "cutoff"
-        check.check_delta_min(self.algorithm, d_cut, self.delta_min)
-        is_small_and_flat = kernel == "gaussian"
-        build = partial(
-            decision_graph,
-            data,
-            algorithm=self.algorithm,
-            epsilon=self.epsilon,
-            kernel=self.kernel or (kernel if self.algorithm == "exact" else "cutoff"),
-            metric=self.metric,
-            weights=weights,
-            n_jobs=self.n_jobs,
-            progress=self.progress,
-        )
-        automatic = self.n_clusters is None and self.delta_min is None
+            d_cut, kernel = as_d_cut(self.d_cut), "cutoff"
+        cut.check_for(options.algorithm, d_cut)
+        if self.kernel is None and options.algorithm == "exact":
+            options = options._replace(kernel=KERNELS[kernel])
+        build = partial(search, data, options=options, workers=workers)
         # A `rho_min` would mean something else at each `d_cut` tried.
-        if is_small_and_flat and automatic and not self.rho_min:
-            terrain = map_terrain(data, self.metric, weights, self.n_jobs)
-            return best_graph(build, d_cut, terrain, self.n_jobs)
+        if kernel == "gaussian" and not cut.rules and not cut.rho_min:
+            return best_graph(build, d_cut, map_terrain(data, options.metric, workers), workers)
         return build(d_cut), None

@@ -1,15 +1,19 @@
-"""The two results: a decision graph, and a clustering cut from it."""
+"""The two results: a decision graph, and a clustering cut from it.
+
+Pickles name this module and hold these classes' fields, so neither can be renamed.
+"""
 
 import os
-import warnings
 from dataclasses import dataclass, field
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from dpc_fast import _cut
-from dpc_fast._types import Array, Bools, Floats, Ints
-from dpc_fast._validation import check_cut
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
+from dpc_fast._cut.cut import cut_graph
+from dpc_fast._inputs.options import CutOptions, search_options
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.problem import Graph
+from dpc_fast._storage.graph_file import write_graph
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,32 +78,26 @@ class DecisionGraph:
             halo: also find each cluster's halo, by a search along the borders.
             n_jobs: processes for the halo and for the automatic choice.
         """
-        check_cut(n_clusters, delta_min, centers, rho_min)
-        if rho_min > self.rho.max():
-            warnings.warn(
-                f"every point is noise: rho_min={rho_min} is above the highest density, "
-                f"{self.rho.max()}; lower rho_min or raise d_cut",
-                stacklevel=2,
-            )
-            n = len(self.rho)
-            return Clustering(np.full(n, -1), np.empty(0, int), np.zeros(n, bool) if halo else None)
-        if n_clusters is not None:
-            rows = _cut.best_centers(self, rho_min, int(n_clusters))
-        elif delta_min is not None:
-            rows = _cut.centers_above(self, rho_min, delta_min)
-        elif centers is not None:
-            rows = _cut.given_centers(self, rho_min, centers)
-        else:
-            from dpc_fast._auto.centers import choose_centers
-
-            rows = choose_centers(self, rho_min, n_jobs)
-        rows = _cut.in_density_order(self, rows)
-        labels = _cut.propagate_labels(self.dependent, rows)
-        labels[self.rho < rho_min] = -1
-        return Clustering(labels, rows, _cut.find_halo(self, labels, n_jobs) if halo else None)
+        options = CutOptions(n_clusters, delta_min, centers, rho_min, halo).checked()
+        with Workers(n_jobs) as workers:
+            return Clustering(*cut_graph(record_of(self), options, workers))
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph to `path`, whole or not at all, for `load_graph` to read."""
-        from dpc_fast._storage import save_graph
+        write_graph(record_of(self), path)
 
-        save_graph(self, path)
+
+def graph_of(record: Graph) -> DecisionGraph:
+    return DecisionGraph(
+        record.rho, record.delta, record.dependent, record.d_cut, **record.options.as_arguments(),
+        _points=record.points, _weights=record.weights, _picks=record.picks, _matrix=record.matrix,
+    )  # fmt: skip
+
+
+def record_of(graph: DecisionGraph) -> Graph:
+    """Return the plain record that the rest of the package works on. No array is copied."""
+    options = search_options(graph.algorithm, graph.epsilon, graph.kernel, graph.metric)
+    return Graph(
+        graph.rho, graph.delta, graph.dependent, graph._picks, graph.d_cut, options,
+        graph._points, graph._weights, graph._matrix,
+    )  # fmt: skip

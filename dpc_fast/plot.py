@@ -3,29 +3,26 @@
 Each function draws on `ax`, or on a new pyplot figure, and returns the Axes. None shows or saves.
 """
 
-import importlib
-import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dpc_fast._atomic import atomic_write
-from dpc_fast._graph import Clustering, DecisionGraph
+from dpc_fast._arrays.types import Ints
+from dpc_fast._graph import Clustering, DecisionGraph, record_of
+from dpc_fast._inputs.data import as_points
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import cluster_colours
+from dpc_fast._pictures.overview import require_matplotlib
 from dpc_fast._pictures.view import flat_view
-from dpc_fast._types import Ints
-from dpc_fast._validation import as_points, check_cut
+from dpc_fast._stages.problem import Graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 __all__ = ["plot_clusters", "plot_decision_graph", "plot_gamma"]
-
-_FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
 
 
 def plot_decision_graph(
@@ -44,10 +41,10 @@ def plot_decision_graph(
         rho_min, delta_min: thresholds to draw as lines. They do not cut the graph.
         ax: where to draw.
     """
-    colours = _center_colours(graph, clustering)
-    check_cut(None, delta_min, None, 0 if rho_min is None else rho_min)
+    record, colours = _with_colours(graph, clustering)
+    CutOptions(delta_min=delta_min, rho_min=0 if rho_min is None else rho_min).checked()
     ax = _axes(ax)
-    panels.draw_decision_graph(ax, graph, clustering, colours, rho_min, delta_min)
+    panels.draw_decision_graph(ax, record, clustering, colours, rho_min, delta_min)
     return ax
 
 
@@ -61,10 +58,10 @@ def plot_gamma(
         clustering: a cut of it, whose centers are drawn in their clusters' colours.
         ax: where to draw.
     """
-    colours = _center_colours(graph, clustering)
+    record, colours = _with_colours(graph, clustering)
     ax = _axes(ax)
     centers = np.empty(0, int) if clustering is None else clustering.centers
-    panels.draw_gamma(ax, graph, centers, colours)
+    panels.draw_gamma(ax, record, centers, colours)
     return ax
 
 
@@ -92,82 +89,19 @@ def plot_clusters(
     return ax
 
 
-def _check_overview(path: str | os.PathLike[str]) -> str:
-    """Refuse early what `_save_overview` could not do, and return the picture's format."""
-    _require_matplotlib()
-    suffix = os.path.splitext(path)[1][1:].lower() or "png"
-    if suffix not in _FORMATS:
-        raise ValueError(
-            f"cannot draw {os.fspath(path)}: end its name in one of .{', .'.join(_FORMATS)}"
-        )
-    return suffix
-
-
-def _save_overview(
-    path: str | os.PathLike[str],
-    graph: DecisionGraph,
-    clustering: Clustering,
-    *,
-    rho_min: float | None,
-    delta_min: float | None,
-    names: Sequence[str] | None,
-) -> None:
-    """Write all three panels as one picture. Needs no screen and leaves pyplot alone."""
-    picture_format = _check_overview(path)
-    from matplotlib import style
-
-    with style.context(["default", {"font.size": 9, "axes.titlesize": 10}]):
-        figure = _overview(graph, clustering, rho_min, delta_min, names)
-        with atomic_write(path) as file:
-            figure.savefig(file, format=picture_format, dpi=150)
-
-
-def _overview(
-    graph: DecisionGraph,
-    clustering: Clustering,
-    rho_min: float | None,
-    delta_min: float | None,
-    names: Sequence[str] | None,
-) -> "Figure":
-    from matplotlib.figure import Figure
-
-    view = None if graph._points is None else flat_view(graph._points, names, graph.metric)
-    colours = cluster_colours(view, clustering)
-    if view is None:
-        size, mosaic, layout = (10.0, 4.0), "dg", {}
-    elif view.aspect and np.ptp(view.xy[:, 0]) > 1.9 * view.aspect * np.ptp(view.xy[:, 1]):
-        size, mosaic, layout = (10.0, 7.6), "dg;cc", {"height_ratios": [2, 3]}
-    else:
-        size, mosaic, layout = (10.0, 5.8), "dc;gc", {"width_ratios": [2, 3]}
-    figure = Figure(figsize=size, layout="constrained")
-    axes = figure.subplot_mosaic(mosaic, gridspec_kw=layout)
-    panels.draw_decision_graph(axes["d"], graph, clustering, colours, rho_min, delta_min)
-    panels.draw_gamma(axes["g"], graph, clustering.centers, colours)
-    if view is not None:
-        panels.draw_clusters(axes["c"], view, clustering, colours)
-    k, n = len(clustering.centers), len(clustering.labels)
-    titles = {
-        "d": "Decision graph",
-        "g": f"Sorted {panels.RHO} · δ",
-        "c": f"{k:,} cluster{'s' * (k != 1)} in {n:,} point{'s' * (n != 1)}",
-    }
-    for key, ax in axes.items():
-        ax.set_title(titles[key], loc="left", fontweight="bold")
-    return figure
-
-
-def _center_colours(graph: DecisionGraph, clustering: Clustering | None) -> Ints:
-    """The colours that `plot_clusters` gives, so that separate panels agree."""
+def _with_colours(graph: DecisionGraph, clustering: Clustering | None) -> tuple[Graph, Ints]:
+    """Add the colours that `plot_clusters` gives, so that separate panels agree."""
     if not isinstance(graph, DecisionGraph):
         raise TypeError(
             f"graph must be a DecisionGraph, not {type(graph).__name__}; "
             f"give the result of decision_graph, or a fitted model's graph_"
         )
+    record = record_of(graph)
     if clustering is None:
-        return np.empty(0, int)
+        return record, np.empty(0, int)
     _check_clustering(clustering, len(graph.rho))
-    view = None if graph._points is None else flat_view(graph._points, None)
-    return cluster_colours(view, clustering)
+    view = None if record.points is None else flat_view(record.points, None)
+    return record, cluster_colours(view, clustering)
 
 
 def _check_clustering(clustering: Clustering, n: int) -> None:
@@ -184,7 +118,7 @@ def _check_clustering(clustering: Clustering, n: int) -> None:
 
 
 def _axes(ax: "Axes | None") -> "Axes":
-    _require_matplotlib()
+    require_matplotlib()
     from matplotlib.axes import Axes
 
     if ax is None:
@@ -194,12 +128,3 @@ def _axes(ax: "Axes | None") -> "Axes":
     if not isinstance(ax, Axes):
         raise TypeError(f"ax must be one matplotlib Axes, not {type(ax).__name__}")
     return ax
-
-
-def _require_matplotlib() -> None:
-    try:
-        importlib.import_module("matplotlib")
-    except ImportError as error:
-        raise ImportError(
-            "plots need matplotlib, which comes with the extra 'plot': pip install matplotlib"
-        ) from error

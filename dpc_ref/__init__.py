@@ -6,8 +6,8 @@ Approach" (SIGMOD 2021), and section numbers in this package are its own. Start 
 """
 
 from dpc_ref._api import decision_graph
-from dpc_ref._distance import count_distances
 from dpc_ref._graph import Clustering, DecisionGraph
+from dpc_ref._inputs.distance import count_distances
 from dpc_ref._oracle.verdict import Verdict, check_graph
 
 __all__ = [

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 
-from dpc_ref import _arguments as check
 from dpc_ref._algorithms.approx import approx_dpc
 from dpc_ref._algorithms.exact import ex_dpc
 from dpc_ref._algorithms.s_approx import s_approx_dpc
@@ -11,12 +10,13 @@ from dpc_ref._algorithms.scan import scan
 from dpc_ref._baselines.cfsfdp_a import cfsfdp_a
 from dpc_ref._baselines.lsh_ddp import lsh_ddp
 from dpc_ref._baselines.rtree_scan import rtree_scan
-from dpc_ref._data import as_matrix, as_points, as_weights
-from dpc_ref._density import KERNELS
-from dpc_ref._distance import SMALLEST
 from dpc_ref._graph import DecisionGraph
-from dpc_ref._metrics import METRICS
-from dpc_ref._problem import Link, Problem
+from dpc_ref._inputs import arguments as check
+from dpc_ref._inputs.data import as_matrix, as_points, as_weights
+from dpc_ref._inputs.distance import SMALLEST
+from dpc_ref._inputs.kernels import KERNELS
+from dpc_ref._inputs.metrics import METRICS
+from dpc_ref._inputs.problem import Link, Problem
 
 ALGORITHMS = {
     "exact": ex_dpc,

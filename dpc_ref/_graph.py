@@ -1,15 +1,15 @@
 """The decision graph, and the ways to cut it into clusters (section 2.1)."""
 
-import math
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from dpc_ref import _arguments as check
-from dpc_ref._halo import find_halo
-from dpc_ref._labels import propagate_labels
-from dpc_ref._order import DensityOrder
-from dpc_ref._problem import Problem
+from dpc_ref._cut.centers import Graph, best_centers, centers_above, given_centers
+from dpc_ref._cut.halo import find_halo
+from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._inputs import arguments as check
+from dpc_ref._inputs.problem import Problem
+from dpc_ref._structures.order import DensityOrder
 
 NOISE = -1
 
@@ -76,6 +76,7 @@ class DecisionGraph:
         if delta_min is not None:
             delta_min = check.positive("delta_min", delta_min, allow_infinite=True)
 
+        graph = Graph(self.rho, self.delta, self.dependent, self.d_cut, self.algorithm, self._order)
         if rho_min > max(self.rho):
             warnings.warn(
                 f"every point is noise: the highest density, {max(self.rho)}, is below "
@@ -84,11 +85,11 @@ class DecisionGraph:
             )
             chosen = []
         elif n_clusters is not None:
-            chosen = self._best_centers(n_clusters, rho_min)
+            chosen = best_centers(graph, n_clusters, rho_min)
         elif delta_min is not None:
-            chosen = self._centers_above(delta_min, rho_min)
+            chosen = centers_above(graph, delta_min, rho_min)
         else:
-            chosen = self._given_centers(centers, rho_min)
+            chosen = given_centers(graph, centers, rho_min)
 
         chosen.sort(key=self._order.rank.__getitem__)
         reached = propagate_labels(dict(enumerate(self.dependent)), chosen)
@@ -96,54 +97,3 @@ class DecisionGraph:
         return Clustering(
             labels, chosen, find_halo(self._problem, self.rho, labels) if halo else None
         )
-
-    def _candidates(self, rho_min: float) -> list[int]:
-        """Return the rows that a rule may choose as centers, in density order."""
-        rows = [row for row in self._order.rows if self.rho[row] >= rho_min]
-        if self.algorithm == "approx":  # Its deltas are exact only above d_cut.
-            return [row for row in rows if self.delta[row] > self.d_cut]
-        return rows
-
-    def _best_centers(self, n_clusters: int, rho_min: float) -> list[int]:
-        candidates = self._candidates(rho_min)
-        if n_clusters > len(candidates):
-            remedy = {
-                "approx": "Approx-DPC's centers have delta > d_cut, so lower d_cut",
-                "s-approx": "S-Approx-DPC has one possible center in each cell, so lower epsilon",
-            }.get(self.algorithm, "a center cannot be noise, so lower rho_min")
-            raise ValueError(
-                f"n_clusters={n_clusters} is more than the {len(candidates)} that can be had with "
-                f"rho_min={rho_min:g}; {remedy} or ask for fewer"
-            )
-
-        def merit(row: int) -> tuple[bool, float]:
-            rho, delta = self.rho[row], self.delta[row]
-            return delta > self.d_cut, math.inf if delta == math.inf else rho * delta
-
-        # The sort is stable, even in reverse, so ties stay in density order.
-        return sorted(candidates, key=merit, reverse=True)[:n_clusters]
-
-    def _centers_above(self, delta_min: float, rho_min: float) -> list[int]:
-        if self.algorithm == "approx" and delta_min <= self.d_cut:
-            raise ValueError(
-                f"delta_min={delta_min:g} must be above d_cut={self.d_cut:g}, since Approx-DPC "
-                f"reports d_cut for most smaller deltas; raise it or use algorithm='exact'"
-            )
-        return [row for row in self._candidates(rho_min) if self.delta[row] >= delta_min]
-
-    def _given_centers(self, centers: object, rho_min: float) -> list[int]:
-        rows = check.distinct_rows("centers", centers, len(self.rho))
-        for row in rows:
-            if self.rho[row] < rho_min:
-                raise ValueError(
-                    f"centers has row {row}, which is noise, with rho {self.rho[row]} under "
-                    f"rho_min={rho_min:g}; leave it out or lower rho_min"
-                )
-            if row not in self._order.rank:
-                raise ValueError(
-                    f"centers has row {row}, but under S-Approx-DPC only a cell's pick can be a "
-                    f"center; give its pick, row {self.dependent[row]}"
-                )
-        if (first := self._order.rows[0]) not in rows:
-            raise ValueError(f"centers must include row {first}, the first point in density order")
-        return rows

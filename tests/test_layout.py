@@ -4,6 +4,7 @@ import ast
 import re
 import subprocess
 import sys
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
@@ -12,39 +13,82 @@ import dpc_fast.plot
 import dpc_ref
 from tests.shared_data import ROOT
 
-# A module may import from its own layer and those below it.
-LAYERS = [
-    {"__init__", "__main__"},
-    {"_cli"},
-    {"_tables", "_report", "plot", "_pictures"},
-    {"_estimator", "_conventions"},
-    {"_api", "_storage", "_datasets"},
-    {"_graph"},
-    {"_auto"},
-    {"_cut", "_validation"},
-    {"_algorithms"},
-    {"_metrics", "_weights"},
-    {"_kernels", "_parallel"},
-    {"_atomic", "_types", "_version"},
-]
+PACKAGES = ["dpc_fast", "dpc_ref"]
+ARCHITECTURE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
 
 
-def imports(package):
-    """Yield (the top-level part of the package, a module that it imports when it is loaded)."""
-    for path in (ROOT / package).rglob("*.py"):
-        part = path.relative_to(ROOT / package).parts[0].removesuffix(".py")
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+def layers(package):
+    """The first column of the package's table in the docs, which runs from the top down."""
+    section = ARCHITECTURE.split(f"## Layers of `{package}`")[1].split("\n## ")[0]
+    return re.findall(r"^\| `(\w+)(?:\.py|/)` \|", section, re.MULTILINE)
+
+
+def imports(folder):
+    """Map each module to those of its package that it imports anywhere, as tuples of names."""
+    paths = {}
+    for path in folder.rglob("*.py"):
+        parts = path.relative_to(folder.parent).with_suffix("").parts
+        paths[parts[:-1] if parts[-1] == "__init__" else parts] = path
+    found = {module: set() for module in paths}
+    for module, path in paths.items():
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
-                yield from ((part, alias.name) for alias in node.names)
+                found[module] |= {tuple(alias.name.split(".")) for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
-                yield from ((part, f"{node.module}.{alias.name}") for alias in node.names)
+                assert not node.level, f"{path} has a relative import"
+                source = tuple(node.module.split("."))
+                for alias in node.names:
+                    found[module].add(
+                        inner if (inner := (*source, alias.name)) in paths else source
+                    )
+    return {module: others & set(paths) for module, others in found.items()}
 
 
-def test_imports_point_down_the_layers():
-    depth = {part: number for number, layer in enumerate(LAYERS) for part in layer}
-    inner = {(a, b.split(".")[1]) for a, b in imports("dpc_fast") if b.startswith("dpc_fast.")}
-    assert [(a, b) for a, b in inner if depth[a] > depth[b]] == []
-    assert not inner & {("_kernels", "_parallel"), ("_parallel", "_kernels")}
+def upward_imports(graph, order):
+    def depth(module):
+        return order.index(module[1] if len(module) > 1 else "__init__")
+
+    return [(a, b) for a, others in graph.items() for b in others if depth(a) > depth(b)]
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_imports_point_down_the_layers_and_never_run_in_a_circle(package):
+    graph = imports(ROOT / package)
+    assert upward_imports(graph, layers(package)) == []
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+
+
+@pytest.mark.parametrize("hiding", ["def later():", "if TYPE_CHECKING:"])
+@pytest.mark.parametrize("line", ["import p.high", "from p import high", "from p.high import x"])
+def test_a_hidden_import_is_noticed(hiding, line, tmp_path):
+    (tmp_path / "p").mkdir()
+    (tmp_path / "p" / "high.py").write_text("import p.low")
+    (tmp_path / "p" / "low.py").write_text(f"{hiding}\n    {line}")
+    graph = imports(tmp_path / "p")
+    assert upward_imports(graph, ["high", "low"]) == [(("p", "low"), ("p", "high"))]
+    with pytest.raises(CycleError):
+        TopologicalSorter(graph).prepare()
+
+
+def test_the_pool_knows_no_clustering():
+    graph = imports(ROOT / "dpc_fast")
+    used = {b[1:] for a, others in graph.items() if "_parallel" in a for b in others}
+    outside = {module for module in used if module[0] != "_parallel"}
+    assert outside == {("_arrays", "types"), ("_inputs", "messages")}
+
+
+def test_only_the_graph_reads_its_private_fields():
+    private = re.compile(r"\._(points|weights|picks|matrix)\b(?!\()")
+    paths = (ROOT / "dpc_fast").rglob("*.py")
+    assert [p.name for p in paths if private.search(p.read_text(encoding="utf-8"))] == ["_graph.py"]
+
+
+@pytest.mark.parametrize(("package", "most"), [("dpc_fast", 15), ("dpc_ref", 10)])
+def test_the_top_of_a_package_is_short_and_all_in_the_docs(package, most):
+    assert {module[1] for module in imports(ROOT / package) if module[1:]} | {"__init__"} == set(
+        layers(package)
+    )
+    assert len(layers(package)) <= most
 
 
 @pytest.mark.parametrize(

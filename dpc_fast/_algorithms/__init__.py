@@ -1,1 +1,19 @@
-"""Each algorithm as a short sequence of stages, and the stages as costed tasks."""
+"""The paper's algorithms, each a short sequence of stages. Start with `exact.py`."""
+
+from dpc_fast._algorithms.approx import approx_dpc
+from dpc_fast._algorithms.exact import ex_dpc
+from dpc_fast._algorithms.s_approx import s_approx_dpc
+from dpc_fast._algorithms.scan import scan
+from dpc_fast._inputs.options import SearchOptions
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.problem import Data, Graph, Problem
+
+SOLVERS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
+
+
+def search(data: Data, d_cut: float, options: SearchOptions, workers: Workers) -> Graph:
+    problem = Problem.of(data, d_cut, options)
+    if not options.metric.has_points:
+        return Graph(*scan(problem), d_cut, options, None, data.weights, data.values)
+    solution = SOLVERS[options.algorithm](problem, workers)
+    return Graph(*solution, d_cut, options, data.values, data.weights)

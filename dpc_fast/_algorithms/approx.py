@@ -5,30 +5,30 @@ Arrays are by slot of the tree.
 
 import numpy as np
 
-from dpc_fast._algorithms.build_grid import build_grid
-from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
-from dpc_fast._algorithms.distinct import find_distinct
-from dpc_fast._algorithms.local_density import local_density
-from dpc_fast._algorithms.problem import Problem, Solution, by_row
-from dpc_fast._algorithms.tasks import APPROXIMATE_SECONDS
-from dpc_fast._kernels.tree import Tree
+from dpc_fast._arrays.tree import Tree
+from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._parallel import Workers
-from dpc_fast._types import Floats, Ints
+from dpc_fast._stages import costs
+from dpc_fast._stages.build_grid import build_grid
+from dpc_fast._stages.build_tree import build_tree
+from dpc_fast._stages.dependent_points import dependent_points, rank_slots
+from dpc_fast._stages.distinct import find_distinct
+from dpc_fast._stages.local_density import local_density
+from dpc_fast._stages.problem import Problem, Solution, by_row
 
 
 def approx_dpc(problem: Problem, workers: Workers) -> Solution:
-    distinct = find_distinct(problem.points, problem.embedded)
-    workers.expect(APPROXIMATE_SECONDS * len(distinct.rows))
-    tree = build_tree(problem.points, distinct.rows, workers)
+    distinct = find_distinct(problem.data.values, problem.data.embedded)
+    workers.expect(costs.APPROXIMATE_POINT * len(distinct.rows))
+    tree = build_tree(problem.data.values, distinct.rows, workers)
     cell = build_grid(tree, problem.d_cut, workers)
-    totals = local_density(tree, distinct.weigh(problem.weights.whole), problem.limit, workers)
+    totals = local_density(problem, tree, distinct.weigh(problem.weights.whole), workers)
     rank = rank_slots(tree, totals, workers)
     peak, last_rank = cell_peaks(cell, rank)
     nearest, distance = _apply_rules(problem, tree, rank, peak, last_rank, workers)
 
     rows = distinct.rows.take(tree.ids)
-    is_peak = np.zeros(len(problem.points), bool)
+    is_peak = np.zeros(len(problem.data.values), bool)
     is_peak[rows[rank.take(peak) == rank]] = True
     del tree, cell, rank, peak, last_rank
     rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)

@@ -2,29 +2,27 @@
 
 import numpy as np
 
-from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
-from dpc_fast._algorithms.distinct import find_distinct
-from dpc_fast._algorithms.local_density import gaussian_density, local_density
-from dpc_fast._algorithms.problem import Problem, Solution, by_row
-from dpc_fast._algorithms.tasks import EXACT_SECONDS
 from dpc_fast._parallel import Workers
+from dpc_fast._stages import costs
+from dpc_fast._stages.build_tree import build_tree
+from dpc_fast._stages.dependent_points import dependent_points, rank_slots
+from dpc_fast._stages.distinct import find_distinct
+from dpc_fast._stages.local_density import local_density
+from dpc_fast._stages.problem import Problem, Solution, by_row
 
 
 def ex_dpc(problem: Problem, workers: Workers) -> Solution:
-    distinct = find_distinct(problem.points, problem.embedded)
+    distinct = find_distinct(problem.data.values, problem.data.embedded)
     weights = distinct.weigh(problem.weights.whole)
-    workers.expect(EXACT_SECONDS * len(distinct.rows))
-    tree = build_tree(problem.embedded, distinct.rows, workers)
-    if problem.kernel == "gaussian":
-        totals = gaussian_density(tree, weights, problem.d_cut, problem.metric, workers)
-    else:
-        totals = local_density(tree, weights, problem.limit, workers)
+    workers.expect(costs.EXACT_POINT * len(distinct.rows))
+    tree = build_tree(problem.data.embedded, distinct.rows, workers)
+    totals = local_density(problem, tree, weights, workers)
     nearest, squared = dependent_points(tree, rank_slots(tree, totals, workers), workers)
 
     rows = distinct.rows.take(tree.ids)
     del tree  # The largest thing held; the results take its place.
-    rho, delta, dependent = by_row(problem, rows, totals, problem.metric.distance(squared), nearest)
+    distance = problem.options.metric.distance(squared)
+    rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
     delta[rows[nearest < 0]] = np.inf  # On a sphere, converted distances are all finite.
     copies, originals = distinct.copies, distinct.rows[distinct.originals]
     rho[copies], delta[copies] = rho[originals], 0

@@ -5,36 +5,36 @@ The paper's two phases both find a pick's nearest preceding pick, so one search 
 
 import numpy as np
 
-from dpc_fast._algorithms.build_grid import build_grid
-from dpc_fast._algorithms.build_tree import build_tree
-from dpc_fast._algorithms.dependent_points import dependent_points, rank_slots
-from dpc_fast._algorithms.local_density import density_at, local_density
-from dpc_fast._algorithms.problem import Problem, Solution, by_row
-from dpc_fast._algorithms.tasks import APPROXIMATE_SECONDS
-from dpc_fast._kernels.distance import squared_distances
-from dpc_fast._kernels.sorting import sort_rows
+from dpc_fast._arrays.distance import squared_distances
+from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._parallel import Workers
+from dpc_fast._stages import costs
+from dpc_fast._stages.build_grid import build_grid
+from dpc_fast._stages.build_tree import build_tree
+from dpc_fast._stages.dependent_points import dependent_points, rank_slots
+from dpc_fast._stages.local_density import density_at, local_density
+from dpc_fast._stages.problem import Problem, Solution, by_row
 
 # Above this share of picks it is cheaper to count for all points, which visits each pair once.
 MOST_POINTS = 0.5
 
 
 def s_approx_dpc(problem: Problem, workers: Workers) -> Solution:
-    points = problem.points
-    workers.expect(APPROXIMATE_SECONDS * len(points))
+    points = problem.data.values
+    workers.expect(costs.APPROXIMATE_POINT * len(points))
     tree = build_tree(points, np.arange(len(points)), workers)
     rows = tree.point_ids(slice(None))
-    pick = build_grid(tree, problem.epsilon * problem.d_cut, workers)
+    pick = build_grid(tree, problem.options.epsilon * problem.d_cut, workers)
     picks = np.flatnonzero(pick == np.arange(len(pick), dtype=pick.dtype))
     picks = picks.take(sort_rows(tree.coords.take(picks, axis=1), len(picks))[0])
 
     pick_tree = build_tree(points, rows.take(picks), workers)
     picks = picks.take(pick_tree.ids)  # From here on, by slot of the picks' own tree.
-    weights, limit = problem.weights.whole, problem.limit
+    weights = problem.weights.whole
     if pick_tree.n_points > MOST_POINTS * len(points):
-        pick_totals = local_density(tree, weights, limit, workers).take(picks)
+        pick_totals = local_density(problem, tree, weights, workers).take(picks)
     else:
-        pick_totals = density_at(pick_tree, tree, weights, limit, workers)
+        pick_totals = density_at(pick_tree, tree, weights, problem.limit, workers)
     pick_rank = rank_slots(pick_tree, pick_totals, workers)
     nearest_pick, squared = dependent_points(pick_tree, pick_rank, workers)
 

@@ -5,10 +5,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from dpc_fast._api import ALGORITHMS, KERNELS
-from dpc_fast._metrics import METRICS
-from dpc_fast._tables.delimited import DELIMITERS
-from dpc_fast._version import __version__
+from dpc_fast import __version__
+from dpc_fast._cli.tables.delimited import DELIMITERS
+from dpc_fast._inputs.kernels import KERNELS
+from dpc_fast._inputs.metrics import METRICS
+from dpc_fast._inputs.options import ALGORITHMS
 
 DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {
@@ -120,7 +121,7 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
     add("--d-cut", type=float, metavar="X", help="points closer are neighbours (default: chosen)")
     add("--algorithm", choices=list(ALGORITHMS), default="exact", help="default: exact")
     add("--epsilon", type=float, metavar="X", help="s-approx: larger is rougher (default: 1)")
-    add("--kernel", choices=KERNELS, help="default: cutoff with --d-cut, else chosen")
+    add("--kernel", choices=list(KERNELS), help="default: cutoff with --d-cut, else chosen")
     add(
         "--metric",
         choices=list(METRICS),
@@ -151,7 +152,15 @@ def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
     else:
         parser.set_defaults(save_graph=None)
     add = parser.add_argument_group("running").add_argument
-    add("-j", "--jobs", type=_jobs, default=-1, metavar="N", help="processes (default: every core)")
+    add(
+        "-j",
+        "--jobs",
+        dest="n_jobs",
+        type=_jobs,
+        default=-1,
+        metavar="N",
+        help="processes (default: every core)",
+    )
     add("--progress", action=argparse.BooleanOptionalAction, help="bars (default: on a terminal)")
 
 

@@ -5,20 +5,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dpc_fast._api import check_options
+from dpc_fast._arrays.types import Floats
 from dpc_fast._cli import inputs
 from dpc_fast._cli.arguments import reading_flags
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.messages import about_file, in_command_terms, say
 from dpc_fast._cli.outputs import STREAM, check_outputs, write_outputs
 from dpc_fast._cli.result import Result, graph_flags, listed, summary
-from dpc_fast._datasets import random_walk
+from dpc_fast._cli.tables.table import array_table
+from dpc_fast._cut.cut import cut_graph
 from dpc_fast._estimator import DensityPeaks
-from dpc_fast._graph import Clustering, DecisionGraph
-from dpc_fast._storage import load_graph_and_extras
-from dpc_fast._tables.table import array_table
-from dpc_fast._types import Floats
-from dpc_fast._validation import as_d_cut, check_cut
+from dpc_fast._graph import Clustering, record_of
+from dpc_fast._inputs.arguments import as_d_cut
+from dpc_fast._inputs.datasets import random_walk
+from dpc_fast._inputs.options import CutOptions, search_options
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.problem import Graph
+from dpc_fast._storage.graph_file import read_graph
 
 DEMO_POINTS, DEMO_CLUSTERS, DEMO_D_CUT = 100_000, 10, 500.0
 
@@ -30,16 +33,9 @@ def cluster(args: Namespace) -> None:
     table, is_matrix = selection.table, args.metric == "precomputed"
     if args.metric == "euclidean" and args.scale is None:
         inputs.warn_if_one_column_dwarfs(selection.points, selection.used)
-    model = DensityPeaks(
-        args.d_cut,
-        algorithm=args.algorithm,
-        epsilon=args.epsilon,
-        kernel=args.kernel,
-        metric=args.metric,
-    )
     with in_command_terms(lambda row: f"{table.line_word} {selection.lines[row]}", selection.used):
         points = inputs.scaled(selection.points, args.scale)
-        graph, clustering = _fit(model, points, selection.weights, args)
+        graph, clustering = _fit(points, selection.weights, args)
     flags = reading_flags(args)
     origin = Origin(selection.used, selection.kept, None if is_matrix else selection.points, flags)
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph)]
@@ -51,22 +47,18 @@ def cluster(args: Namespace) -> None:
 def cut(args: Namespace) -> None:
     files = [args.graph] if args.file is None else [args.graph, args.file]
     _prepare(args, files)
-    graph, extras = load_graph_and_extras(args.graph)
+    graph, extras = read_graph(args.graph)
     with about_file(args.graph):
         origin = Origin.of(graph, extras)
     if args.file is None:
         form = "saved with " + " ".join([*(origin.flags or ()), *graph_flags(graph)])
         table, decimal = array_table([np.arange(len(origin.kept))], ["row"], form), "."
     else:
-        table, decimal = inputs.read_again(args.file, origin, graph.metric, args.progress)
-    with in_command_terms():
-        clustering = graph.cut(
-            n_clusters=args.n_clusters,
-            delta_min=args.delta_min,
-            rho_min=args.rho_min,
-            halo=args.halo,
-            n_jobs=args.jobs,
+        table, decimal = inputs.read_again(
+            args.file, origin, graph.options.metric.name, args.progress
         )
+    with in_command_terms(), Workers(args.n_jobs, args.progress) as workers:
+        clustering = Clustering(*cut_graph(graph, CutOptions.of(args), workers))
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
     _finish(Result(graph, clustering, origin, table, title, command, decimal), args)
@@ -74,11 +66,12 @@ def cut(args: Namespace) -> None:
 
 def demo(args: Namespace) -> None:
     _prepare(args, [])
+    args.d_cut = DEMO_D_CUT
     if args.n_clusters is None and args.delta_min is None:
         args.n_clusters = DEMO_CLUSTERS
     points = random_walk(DEMO_POINTS, clusters=DEMO_CLUSTERS)
     with in_command_terms():
-        graph, clustering = _fit(DensityPeaks(DEMO_D_CUT), points, None, args)
+        graph, clustering = _fit(points, None, args)
     origin = Origin(["x", "y"], np.ones(len(points), bool), points, None)
     table = array_table(list(points.T), origin.names, f"generated; d_cut {DEMO_D_CUT:g}")
     _finish(Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"]), args)
@@ -94,7 +87,7 @@ def _check_graph_flags(args: Namespace) -> None:
     if args.scale and args.metric in ("haversine", "precomputed"):
         raise ValueError(f"--scale would distort the distances of --metric {args.metric}; drop it")
     with in_command_terms():
-        check_options(args.algorithm, args.epsilon, args.kernel or "cutoff", args.metric)
+        search_options(args.algorithm, args.epsilon, args.kernel or "cutoff", args.metric)
         if args.d_cut is not None:
             as_d_cut(args.d_cut)
 
@@ -104,23 +97,16 @@ def _prepare(args: Namespace, files: list[str]) -> None:
     if args.output is None and files:
         args.output = STREAM
     with in_command_terms():
-        check_cut(args.n_clusters, args.delta_min, None, args.rho_min)
+        CutOptions.of(args)
     check_outputs(args, files)
 
 
-def _fit(
-    model: DensityPeaks, points: Floats, weights: Floats | None, args: Namespace
-) -> tuple[DecisionGraph, Clustering]:
-    model.set_params(
-        n_clusters=args.n_clusters,
-        delta_min=args.delta_min,
-        rho_min=args.rho_min,
-        halo=args.halo,
-        n_jobs=args.jobs,
-        progress=args.progress,
-    )
+def _fit(points: Floats, weights: Floats | None, args: Namespace) -> tuple[Graph, Clustering]:
+    model = DensityPeaks()
+    model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
     model.fit(points, sample_weight=weights)
-    return model.graph_, Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
+    clustering = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
+    return record_of(model.graph_), clustering
 
 
 def _finish(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]] = ()) -> None:

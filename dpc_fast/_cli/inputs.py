@@ -8,14 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dpc_fast._arrays.types import Array, Bools, Floats
 from dpc_fast._cli.arguments import DECIMALS, parse_reading
 from dpc_fast._cli.messages import about_file
-from dpc_fast._graph import DecisionGraph
-from dpc_fast._tables.delimited import DELIMITERS
-from dpc_fast._tables.reading import Selection, open_table, read_points
-from dpc_fast._tables.source import Source
-from dpc_fast._tables.table import ReadOptions, Table, counted, quoted
-from dpc_fast._types import Array, Bools, Floats
+from dpc_fast._cli.tables.delimited import DELIMITERS
+from dpc_fast._cli.tables.reading import Selection, open_table, read_points
+from dpc_fast._cli.tables.source import Source
+from dpc_fast._cli.tables.table import ReadOptions, Table, counted, quoted
+from dpc_fast._stages.problem import Graph
 
 DWARFING_RATIO = 50
 
@@ -39,13 +39,13 @@ class Origin:
         return extras
 
     @classmethod
-    def of(cls, graph: DecisionGraph, extras: Mapping[str, Array]) -> "Origin":
+    def of(cls, graph: Graph, extras: Mapping[str, Array]) -> "Origin":
         """The inverse of `extras`. A graph saved from Python has none."""
         n = len(graph.rho)
-        width = n if graph._points is None else graph._points.shape[1]
+        width = n if graph.points is None else graph.points.shape[1]
         names = extras.get("names", np.array([f"column_{k + 1}" for k in range(width)]))
         kept = extras.get("kept", np.ones(n, bool))
-        points = extras.get("unscaled", graph._points)
+        points = extras.get("unscaled", graph.points)
         flags = extras.get("flags")
         if not (
             (names.dtype.kind, names.shape) == ("U", (width,))

@@ -1,17 +1,11 @@
 """What the command says on standard error, and the library's words put into the command's."""
 
-import re
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
-_FLAGS = {"n_jobs": "--jobs", "sample_weight": "--weights"} | {
-    name: "--" + name.replace("_", "-")
-    for name in ("d_cut", "n_clusters", "rho_min", "delta_min", "epsilon")
-}
-_PARAMETER = re.compile(rf"\b({'|'.join(_FLAGS)})\b(=?)")
-_CHOICE = re.compile(r"\b(algorithm|kernel|metric)='([\w-]+)'")
+from dpc_fast._inputs.messages import Column, Message, Parameter, Part, Row, spell
 
 
 def say(line: str) -> None:
@@ -23,18 +17,18 @@ def say(line: str) -> None:
 
 
 @contextmanager
-def warnings_as_lines(reword: Callable[[str], str] = str) -> Iterator[None]:
+def warnings_as_lines(reword: Callable[[Exception], str] = str) -> Iterator[None]:
     said = set()
 
-    def show(message: Warning | str, *_: object, **__: object) -> None:
+    def show(message: Warning, *_: object, **__: object) -> None:
         if str(message) not in said:
             said.add(str(message))
-            say(f"dpc: warning: {reword(str(message))}")
+            say(f"dpc: warning: {reword(message)}")
 
     with warnings.catch_warnings():
         for category in UserWarning, RuntimeWarning:
             warnings.simplefilter("always", category)
-        warnings.showwarning = show
+        warnings.showwarning = show  # type: ignore[assignment]
         yield
 
 
@@ -44,23 +38,27 @@ def in_command_terms(
 ) -> Iterator[None]:
     """Reword the library's errors and warnings: flags for parameters, lines for rows."""
 
-    def reword(message: str) -> str:
-        message = _PARAMETER.sub(lambda m: _FLAGS[m[1]] + " " * len(m[2]), message)
-        message = _CHOICE.sub(r"--\1 \2", message).replace("halo=True", "--halo")
-        message = re.sub(r"n_samples=(\d+)", r"there are \1", message)
-        message = re.sub(r"^points has", "there is", message)
-        message = re.sub(r"\brow (\d+)", lambda m: place(int(m[1])), message)
-        if names:
-            message = re.sub(r"\bcolumn (\d+)", lambda m: f"column {names[int(m[1])]}", message)
-        return message
+    def say_part(part: Part) -> str:
+        match part:
+            case Parameter(name, value):
+                flag = "--" + name.replace("n_jobs", "jobs").replace("_", "-")
+                shown = value if isinstance(value, str) else spell(value)
+                return flag if value is None or value is True else f"{flag} {shown}"
+            case Row(number):
+                return place(number)
+            case Column(number) if names:
+                return f"column {names[number]}"
+        return str(part)
+
+    def reword(error: Exception) -> str:
+        message = error.args[0] if error.args else None
+        return "".join(map(say_part, message.parts)) if isinstance(message, Message) else str(error)
 
     try:
         with warnings_as_lines(reword):
             yield
     except ValueError as error:
-        raise ValueError(reword(str(error))) from None
-    except MemoryError as error:
-        raise MemoryError(reword(str(error))) from None
+        raise ValueError(reword(error)) from None
 
 
 @contextmanager

@@ -10,11 +10,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import IO, Any
 
-from dpc_fast._atomic import atomic_write, check_writable
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
-from dpc_fast._storage import save_graph
-from dpc_fast._tables.writing import check_output_name, write_table
+from dpc_fast._cli.tables.writing import check_output_name, write_table
+from dpc_fast._storage.atomic import atomic_write, check_writable
+from dpc_fast._storage.graph_file import write_graph
 
 STREAM = "-"
 
@@ -36,9 +36,9 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
     if args.output is not None:
         check_output_name(args.output)
     if args.plot is not None:
-        from dpc_fast.plot import _check_overview
+        from dpc_fast._pictures.overview import check_overview
 
-        _check_overview(args.plot)
+        check_overview(args.plot)
 
 
 def write_outputs(result: Result, args: Namespace) -> list[str]:
@@ -49,16 +49,16 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
     thresholds = {"rho_min": args.rho_min, "delta_min": args.delta_min}
     with _unwinding_on_sigterm():
         if args.save_graph is not None:
-            save_graph(graph, args.save_graph, origin.extras())
+            write_graph(graph, args.save_graph, origin.extras())
         if args.output not in (None, STREAM):
             with atomic_write(args.output) as file:
                 _write_rows(file, args.output, result, args)
         if args.plot is not None:
-            from dpc_fast.plot import _save_overview
+            from dpc_fast._pictures.overview import save_overview
 
-            _save_overview(args.plot, graph, clustering, names=names, **thresholds)
+            save_overview(args.plot, graph, clustering, names=names, **thresholds)
         if args.report is not None:
-            from dpc_fast._report import write_report
+            from dpc_fast._cli.report import write_report
 
             title = os.path.basename(result.title)
             write_report(

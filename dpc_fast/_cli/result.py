@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dpc_fast._arrays.types import Array
 from dpc_fast._cli.arguments import flag
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cut import best_centers
-from dpc_fast._graph import Clustering, DecisionGraph
-from dpc_fast._tables.table import Table, counted
-from dpc_fast._types import Array
+from dpc_fast._cli.tables.table import Table, counted
+from dpc_fast._cut.centers import are_best_centers
+from dpc_fast._graph import Clustering
+from dpc_fast._stages.problem import Graph
 
 MOST_NAMES = 20
 MOST_CLUSTERS = 200
@@ -23,7 +24,7 @@ MOST_COORDINATES = 8
 
 @dataclass(frozen=True)
 class Result:
-    graph: DecisionGraph
+    graph: Graph
     clustering: Clustering
     origin: Origin
     table: Table  # the rows to write
@@ -45,12 +46,13 @@ class Result:
         return columns | {"cluster": clustering.labels}
 
 
-def graph_flags(graph: DecisionGraph) -> list[str]:
+def graph_flags(graph: Graph) -> list[str]:
+    algorithm, metric, kernel = graph.options.algorithm, graph.options.metric, graph.options.kernel
     return [
-        *flag("metric", None if graph.metric == "euclidean" else graph.metric),
-        *flag("algorithm", None if graph.algorithm == "exact" else graph.algorithm),
-        *flag("epsilon", graph.epsilon if graph.algorithm == "s-approx" else None),
-        *flag("kernel", None if graph.kernel == "cutoff" else graph.kernel),
+        *flag("metric", None if metric.name == "euclidean" else metric.name),
+        *flag("algorithm", None if algorithm == "exact" else algorithm),
+        *flag("epsilon", graph.options.epsilon if algorithm == "s-approx" else None),
+        *flag("kernel", None if kernel.name == "cutoff" else kernel.name),
         *flag("d-cut", float(graph.d_cut)),
     ]
 
@@ -101,8 +103,7 @@ def _cut_flags(result: Result, args: Namespace) -> list[str]:
     n_clusters, centers = args.n_clusters, result.clustering.centers
     if n_clusters is None and args.delta_min is None and len(centers):
         # The automatic centers need not be the best by rho * delta. If not, no flag is the flag.
-        best = best_centers(result.graph, args.rho_min, len(centers))
-        n_clusters = len(centers) if set(best) == set(centers) else None
+        n_clusters = len(centers) if are_best_centers(result.graph, args.rho_min, centers) else None
     return [
         *flag("rho-min", args.rho_min or None),
         *flag("n-clusters", n_clusters),

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from dpc_fast._types import Array, Ints
+from dpc_fast._arrays.types import Array, Ints
 
 lock: AbstractContextManager[object] = nullcontext()  # In a worker, one that all of them share.
 
 
-def add_result(task: Any, kernel: Callable[..., tuple[Ints, Array]], *arguments: Any) -> None:
-    """Run a kernel that returns (distinct rows, amounts), and add those to the last argument."""
+def add_result(task: Any, function: Callable[..., tuple[Ints, Array]], *arguments: Any) -> None:
+    """Run a function that returns (distinct rows, amounts), and add those to the last argument."""
     *reads, totals = arguments
-    rows, amounts = kernel(task, *reads)
+    rows, amounts = function(task, *reads)
     with lock:
         totals[rows] += amounts

@@ -6,19 +6,12 @@ import signal
 import sys
 import threading
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
-from dpc_fast._parallel import interrupts
+from dpc_fast._parallel import costs, interrupts
 from dpc_fast._parallel.resources import resident_bytes
-
-# Seconds that a pool adds to a job, from its start to its end.
-POOL_SECONDS = 0.004
-WORKER_SECONDS = 0.003
-FORK_SECONDS_PER_BYTE = 1e-11  # for each worker: page tables are copied, and later torn down
-IMPORT_SECONDS_PER_MODULE = 0.0007
-OWN_MODULES = 250  # what a new interpreter imports to run a kernel
 
 WORKER_NAME = "dpc-worker"
 LAUNCHING = "_DPC_LAUNCHING_WORKERS"  # an environment variable, as a fork server has no name
@@ -34,9 +27,9 @@ class Launch(NamedTuple):
     def seconds(self) -> tuple[float, float]:
         """Estimate the cost of a pool: (once, for each worker)."""
         if self.method == "fork":
-            return POOL_SECONDS, WORKER_SECONDS + FORK_SECONDS_PER_BYTE * resident_bytes()
-        modules = len(sys.modules) if self.imports_main else OWN_MODULES
-        return POOL_SECONDS + IMPORT_SECONDS_PER_MODULE * modules, WORKER_SECONDS
+            return costs.POOL, costs.WORKER + costs.FORK_BYTE * resident_bytes()
+        modules = len(sys.modules) if self.imports_main else costs.OWN_MODULES
+        return costs.POOL + costs.IMPORT_MODULE * modules, costs.WORKER
 
 
 def choose_launch() -> Launch:
@@ -59,8 +52,10 @@ def choose_launch() -> Launch:
 def launching(launch: Launch) -> Iterator[None]:
     """Set the process up for starting workers, and put everything back afterwards."""
     import multiprocessing
-    from multiprocessing import resource_tracker, spawn
 
+    from dpc_fast._parallel import internals
+
+    internals.require()
     with _lock, ExitStack() as undo:
         if multiprocessing.get_start_method(allow_none=True) is None:  # Spawning would fix it.
             undo.callback(multiprocessing.set_start_method, None, force=True)
@@ -69,18 +64,14 @@ def launching(launch: Launch) -> Iterator[None]:
             undo.enter_context(warnings.catch_warnings())
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
         else:
-            standard = spawn.get_preparation_data
-            undo.callback(setattr, spawn, "get_preparation_data", standard)
-            spawn.get_preparation_data = functools.partial(_preparation, standard, launch)
+            undo.enter_context(internals.amending_preparation(functools.partial(_prepare, launch)))
         # These two helpers outlive the call, so they start before Ctrl-C is hidden.
         if sys.platform != "win32":
-            resource_tracker.ensure_running()
+            internals.start_helper("resource_tracker")
         if launch.method == "forkserver":
-            from multiprocessing import forkserver
-
             os.environ[LAUNCHING] = "1"
             undo.callback(os.environ.pop, LAUNCHING)
-            forkserver.ensure_running()
+            internals.start_helper("forkserver")
         with interrupts.hidden_from_children():
             yield
 
@@ -94,25 +85,22 @@ def may_have_workers() -> bool:
         return True
     import multiprocessing
 
-    process = multiprocessing.current_process()
-    importing_main = getattr(process, "_inheriting", False)
+    from dpc_fast._parallel import internals
+
+    process, importing_main = multiprocessing.current_process(), internals.is_importing_main()
     if importing_main and (process.name == WORKER_NAME or LAUNCHING in os.environ):
         os._exit(UNGUARDED_STATUS)
     return not (process.daemon or importing_main)
 
 
-def _preparation(
-    standard: Callable[[str], dict[str, Any]], launch: Launch, name: str
-) -> dict[str, Any]:
-    """Amend what a new worker reads before it imports anything. No public hook comes that early."""
-    data = standard(name)
+def _prepare(launch: Launch, name: str, data: dict[str, Any]) -> None:
+    """Amend what a new worker reads before it imports anything."""
     if name == WORKER_NAME:
-        del data["start_method"]  # It may be a foreign one, or the script may be about to set it.
+        data.pop("start_method", None)  # It may be a foreign one, or the script may yet set it.
         data["ignore_interrupts"] = _IgnoreInterrupts()
         if not launch.imports_main:
             data.pop("init_main_from_name", None)
             data.pop("init_main_from_path", None)
-    return data
 
 
 class _IgnoreInterrupts:

@@ -1,6 +1,7 @@
 """A progress bar on standard error, for a stage that lasts."""
 
 import functools
+import math
 import sys
 import threading
 import time
@@ -11,20 +12,25 @@ FORMAT = "{desc:<10}{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
 class Progress:
-    def __init__(self, stage: str, enabled: bool) -> None:
-        self._stage = stage
+    """Shows the fraction that is done, or given a `unit`, a count whose end is not known."""
+
+    def __init__(self, stage: str, enabled: bool, unit: str | None = None) -> None:
         self._enabled = enabled and sys.stderr is not None
+        self._end = math.inf if unit else 1.0
+        self._style: dict[str, Any] = {"desc": stage, "miniters": 0}
+        if unit:
+            self._style.update(unit=unit, unit_scale=True, leave=False)
+        else:
+            self._style.update(total=1, bar_format=FORMAT)
         self._started = time.perf_counter()
         self._bar: Any = None
 
-    def show(self, fraction: float) -> None:
-        fraction = min(fraction, 1.0)
+    def show(self, done: float) -> None:
+        done = min(done, self._end)
         if self._bar is not None:
-            self._bar.update(fraction - self._bar.n)
-        elif self._enabled and fraction < 1 and time.perf_counter() - self._started >= DELAY:
-            self._bar = _bar_type()(
-                desc=self._stage, total=1, initial=fraction, bar_format=FORMAT, miniters=0
-            )
+            self._bar.update(done - self._bar.n)
+        elif self._enabled and done < self._end and time.perf_counter() - self._started >= DELAY:
+            self._bar = _bar_type()(initial=done, **self._style)
 
     def close(self) -> None:
         if self._bar is not None:

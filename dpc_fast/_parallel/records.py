@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
-from dpc_fast._types import Floats, Ints
+from dpc_fast._arrays.types import Floats, Ints
 
 
 class StageRecord(NamedTuple):

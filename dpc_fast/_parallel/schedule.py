@@ -8,7 +8,7 @@ up for the error.
 
 import numpy as np
 
-from dpc_fast._types import Floats
+from dpc_fast._arrays.types import Floats
 
 
 def turns(seconds: Floats) -> list[list[int]]:

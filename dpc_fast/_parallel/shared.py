@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from dpc_fast._arrays.types import Array
 from dpc_fast._parallel import interrupts
-from dpc_fast._types import Array
 
 if TYPE_CHECKING:
     from multiprocessing.shared_memory import SharedMemory
@@ -54,7 +54,8 @@ class Arena:
             weakref.finalize(block, self._free, block.memory.name)
         if sys.platform == "linux":
             # Without this, a full /dev/shm is a SIGBUS when a page is first touched.
-            os.posix_fallocate(block.memory._fd, 0, block.memory.size)  # type: ignore[attr-defined]
+            with open(f"/dev/shm/{block.memory.name}", "r+b", buffering=0) as file:
+                os.posix_fallocate(file.fileno(), 0, block.memory.size)
         return np.ndarray(shape, dtype, np.asarray(block))
 
     def locate(self, array: Array) -> tuple[str, int] | None:
@@ -85,7 +86,7 @@ class Arena:
                     _unlink(memory)
                     if sys.platform == "linux":
                         with suppress(OSError):  # Free the pages though idle workers map them.
-                            memory._mmap.madvise(mmap.MADV_REMOVE)  # type: ignore[attr-defined]
+                            memory.buf.obj.madvise(mmap.MADV_REMOVE)  # type: ignore[union-attr]
                     memory.close()
         except KeyboardInterrupt:  # Python ignores whatever a finalizer raises.
             self._interrupted = True

@@ -1,4 +1,4 @@
-"""One stage: a kernel over costed tasks, which can begin in this process and end on the pool."""
+"""One stage: a function over costed tasks, which can begin in this process and end on the pool."""
 
 import os
 import time
@@ -8,16 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dpc_fast._parallel import schedule
+from dpc_fast._arrays.types import Floats
+from dpc_fast._parallel import costs, schedule
 from dpc_fast._parallel.progress import Progress
 from dpc_fast._parallel.records import StageRecord
 from dpc_fast._parallel.shared import Arena, Parcel
-from dpc_fast._types import Floats
 
 if TYPE_CHECKING:
     from dpc_fast._parallel.pool import WatchedPool
-
-TRUSTED_SECONDS = 0.02  # of CPU time, after which its pace corrects the estimates
 
 
 class NoRoom(Exception):
@@ -27,7 +25,7 @@ class NoRoom(Exception):
 @dataclass
 class Stage:
     name: str
-    kernel: Callable[..., None]
+    function: Callable[..., None]
     tasks: Sequence[Any]
     estimates: Floats
     reads: tuple[Any, ...]
@@ -44,7 +42,7 @@ class Stage:
 
     def seconds_left(self) -> float:
         left = self._total - self._estimated_so_far
-        if self._cpu_so_far > TRUSTED_SECONDS and self._estimated_so_far:
+        if self._cpu_so_far > costs.TRUSTED_PACE and self._estimated_so_far:
             return left * self._cpu_so_far / self._estimated_so_far
         return left
 
@@ -52,7 +50,7 @@ class Stage:
         """Run one task. The given order suits the cache, and one process needs no balancing."""
         task = len(self.tasks) - self.tasks_left
         started, cpu_before = time.perf_counter(), time.thread_time()
-        self.kernel(self.tasks[task], *self.reads, *self.writes)
+        self.function(self.tasks[task], *self.reads, *self.writes)
         self._measured[task] = time.perf_counter() - started
         # Not wall time: a busy machine slows the work down, but is no reason for more processes.
         self._cpu_so_far += time.thread_time() - cpu_before
@@ -61,11 +59,11 @@ class Stage:
         self.progress.show(self._estimated_so_far / self._total)
 
     def run_rest_on(self, pool: "WatchedPool", arena: Arena) -> None:
-        from dpc_fast._parallel.worker import Board, take_turns
+        from dpc_fast._parallel.child import Board, take_turns
 
         n, rest = self.tasks_left, slice(-self.tasks_left, None)
         estimates = self.estimates[rest]
-        job = self.kernel, self.tasks[rest], schedule.turns(estimates), self.reads
+        job = self.function, self.tasks[rest], schedule.turns(estimates), self.reads
         try:
             parcel = Parcel(arena, self.writes, job)
             block = arena.zeros(Board.header_bytes(n) + len(parcel.pickled), np.uint8)

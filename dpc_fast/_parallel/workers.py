@@ -3,7 +3,6 @@
 import math
 import numbers
 import sys
-import warnings
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -11,23 +10,19 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from dpc_fast._parallel import blas, interrupts, launch
+from dpc_fast._arrays.types import Array
+from dpc_fast._inputs.messages import Parameter, warn
+from dpc_fast._parallel import blas, costs, interrupts, launch
 from dpc_fast._parallel.progress import Progress
 from dpc_fast._parallel.records import record
 from dpc_fast._parallel.resources import usable_cores
 from dpc_fast._parallel.shared import Arena
 from dpc_fast._parallel.stage import NoRoom, Stage
-from dpc_fast._types import Array
 
 if TYPE_CHECKING:  # It imports multiprocessing, which a small job never needs.
     from dpc_fast._parallel.pool import WatchedPool
 
 FORCE_POOL = False  # For tests: run every stage on `n_jobs` workers, whatever the work or cores.
-PAYBACK = 2.5  # A pool must promise to save its cost this many times, since estimates are rough.
-# Seconds of one-core work below which the answer is no, without a closer look.
-SMALLEST_POOLED_STAGE = 0.004
-SMALLEST_POOLED_JOB = 0.2  # New workers also spend tens of milliseconds on page faults.
-SMALLEST_FIRST_JOB = 0.35
 MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
 
 Task = TypeVar("Task")
@@ -43,7 +38,9 @@ class Workers:
     def __init__(self, n_jobs: int | None = None, progress: bool = False) -> None:
         self.count = _count_workers(n_jobs)
         self._progress = progress
-        self._smallest_job = SMALLEST_POOLED_JOB if self._has_seen_a_job else SMALLEST_FIRST_JOB
+        self._smallest_job = (
+            costs.SMALLEST_POOLED_JOB if self._has_seen_a_job else costs.SMALLEST_FIRST_JOB
+        )
         self._arena = Arena()
         self._pool: WatchedPool | None = None
 
@@ -63,16 +60,16 @@ class Workers:
     def expect(self, seconds: float) -> None:
         """Start the pool now, or a larger one, if `seconds` of one-core work would repay it."""
         size = self._pool.size if self._pool else 1
-        Workers._has_seen_a_job |= bool(seconds >= SMALLEST_POOLED_JOB)
+        Workers._has_seen_a_job |= bool(seconds >= costs.SMALLEST_POOLED_JOB)
         if size == self.count or (seconds < self._smallest_job and not FORCE_POOL):
             return
         how = launch.choose_launch()
         once, each = how.seconds()
         # This size makes `PAYBACK * each * best + seconds / best` least.
-        best = min(self.count, max(2, int(math.sqrt(seconds / (PAYBACK * each)))))
+        best = min(self.count, max(2, int(math.sqrt(seconds / (costs.PAYBACK * each)))))
         if FORCE_POOL:
             self._start_pool(self.count, how)
-        elif seconds / size - seconds / best > PAYBACK * (once + each * best):
+        elif seconds / size - seconds / best > costs.PAYBACK * (once + each * best):
             self._start_pool(best, how)
 
     def count_for(self, seconds: float) -> int:
@@ -100,27 +97,27 @@ class Workers:
     def run(
         self,
         stage: str,
-        kernel: Callable[..., None],
+        function: Callable[..., None],
         tasks: Sequence[Task],
         seconds: ArrayLike,
         *,
         reads: tuple[Any, ...],
         writes: tuple[Any, ...],
     ) -> None:
-        """Call `kernel(task, *reads, *writes)` for every task; `seconds` estimates each one.
+        """Call `function(task, *reads, *writes)` for every task; `seconds` estimates each one.
 
-        `kernel` is a module-level function, and tasks write disjoint parts of `writes`. Arrays may
+        `function` is at module level, and tasks write disjoint parts of `writes`. Arrays may
         lie anywhere within `reads` and `writes`; those not from `empty` or `share` are copied.
         """
         estimates = np.full(len(tasks), seconds, np.float64)
         with closing(Progress(stage, self._progress)) as progress:
-            work = Stage(stage, kernel, tasks, estimates, reads, writes, progress)
+            work = Stage(stage, function, tasks, estimates, reads, writes, progress)
             while work.tasks_left:
                 if pool := self._pool_for(work):
                     try:
                         work.run_rest_on(pool, self._arena)
                     except NoRoom as error:
-                        self._carry_on_alone(error)
+                        self._carry_on_alone(error.args[0])
                 else:
                     work.run_next_here()
         record(work.to_record())
@@ -133,7 +130,7 @@ class Workers:
         """
         self._arena.raise_missed_interrupt()
         seconds = work.seconds_left()
-        if not FORCE_POOL and (work.tasks_left == 1 or seconds < SMALLEST_POOLED_STAGE):
+        if not FORCE_POOL and (work.tasks_left == 1 or seconds < costs.SMALLEST_POOLED_STAGE):
             return None
         self.expect(seconds)
         return self._pool if self._pool and (FORCE_POOL or self._pool.is_ready()) else None
@@ -145,7 +142,7 @@ class Workers:
             with interrupts.postponed():
                 self._stop_pool()
                 self._pool = WatchedPool(size, how)
-        except (OSError, ImportError) as error:  # no semaphores, or no more processes or files
+        except (OSError, ImportError) as error:  # no semaphores or processes, or a strange Python
             self._carry_on_alone(error)
 
     def _stop_pool(self) -> None:
@@ -157,11 +154,12 @@ class Workers:
         self.count = 1
         with interrupts.postponed():
             self._stop_pool()
-        warnings.warn(
-            f"carrying on in one process, for want of shared memory or another resource that "
-            f"workers need ({cause}); enlarge /dev/shm (in Docker, --shm-size) or use n_jobs=1",
-            RuntimeWarning,
-            stacklevel=3,
+        remedy = "enlarge /dev/shm (in Docker, --shm-size) or " * isinstance(cause, OSError)
+        warn(
+            f"carrying on in one process, for want of something that workers need ({cause}); "
+            f"{remedy}use ",
+            Parameter("n_jobs", 1),
+            category=RuntimeWarning,
         )
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._graph import Clustering
 from dpc_fast._pictures.view import View, grid_cells, sample_rows
-from dpc_fast._types import Floats, Ints
 
 # Paul Tol's "muted" scheme, which suits the common kinds of colour blindness, in order of hue.
 PALETTE = (

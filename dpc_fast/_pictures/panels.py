@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dpc_fast._cut import center_candidates
-from dpc_fast._graph import Clustering, DecisionGraph
+from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._cut.centers import center_candidates
+from dpc_fast._graph import Clustering
 from dpc_fast._pictures.colours import NOISE, PALETTE
 from dpc_fast._pictures.scales import Scale, graph_scales
 from dpc_fast._pictures.view import View, grid_cells, sample_rows
-from dpc_fast._types import Array, Floats, Ints
+from dpc_fast._stages.problem import Graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +30,7 @@ LARGEST_GAMMA = 1e280  # A logarithmic axis needs room above its data.
 
 def draw_decision_graph(
     ax: "Axes",
-    graph: DecisionGraph,
+    graph: Graph,
     clustering: Clustering | None,
     colours: Ints,
     rho_min: float | None,
@@ -52,7 +53,7 @@ def draw_decision_graph(
     _finish(ax, x_scale.name, y_scale.name)
 
 
-def draw_gamma(ax: "Axes", graph: DecisionGraph, centers: Ints, colours: Ints) -> None:
+def draw_gamma(ax: "Axes", graph: Graph, centers: Ints, colours: Ints) -> None:
     with np.errstate(over="ignore", invalid="ignore"):
         gamma = np.minimum(graph.rho * graph.delta, LARGEST_GAMMA)
     first = graph.dependent.argmin()

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._graph import DecisionGraph
-from dpc_fast._types import Array, Floats, Ints
+from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._stages.problem import Graph
 
 SQUASHED = 0.04  # Centers below this share of a linear axis are lost in the crowd.
 MOST_DECADES = 16
@@ -34,13 +34,13 @@ class Scale(NamedTuple):
 
 
 def graph_scales(
-    graph: DecisionGraph, centers: Ints, rho_min: float | None, delta_min: float | None
+    graph: Graph, centers: Ints, rho_min: float | None, delta_min: float | None
 ) -> tuple[Scale, Scale]:
     """Return the scales for rho and delta, which reach any threshold near the data."""
     rho, delta = graph.rho, graph.delta
     least_rho = rho[rho > 0].min() if rho.any() else 1.0
     longest = delta.max(initial=0, where=delta < np.inf)
-    in_km = " (km)" if graph.metric == "haversine" else ""
+    in_km = " (km)" if graph.options.metric.name == "haversine" else ""
     return (
         _scale("density \N{GREEK SMALL LETTER RHO}", rho.max(), least_rho, rho[centers], rho_min),
         _scale(f"distance δ{in_km}", longest, graph.d_cut, delta[centers], delta_min),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._metrics import get_metric
-from dpc_fast._types import Floats, Ints
+from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._inputs.metrics import METRICS
 
 LATITUDE = re.compile(r"(?<![a-z])lat(itude)?(?![a-z])|latitude", re.IGNORECASE)
 LONGITUDE = re.compile(r"(?<![a-z])(lon|long|lng)(?![a-z])|longitude", re.IGNORECASE)
@@ -33,7 +33,7 @@ def flat_view(points: Floats, names: Sequence[object] | None, metric: str = "euc
     if isinstance(names, str) or len(names) != d:
         raise ValueError(f"names must hold one name for each of the {d} columns, not {names!r:.80}")
     if d > 2:
-        return _principal_plane(get_metric(metric).embed(points))
+        return _principal_plane(METRICS[metric].embed(points))
     shown = [printable(name) or f"column {i}" for i, name in enumerate(names)]
     if d == 1:
         spread = np.random.default_rng(0).random(n)

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dpc_fast._graph import DecisionGraph
-from dpc_fast._storage.consistency import check_graph
-from dpc_fast._types import Array
+from dpc_fast._arrays.types import Array
+from dpc_fast._inputs.options import search_options
+from dpc_fast._stages.problem import Graph
+from dpc_fast._storage.consistency import check_consistency
 
 if TYPE_CHECKING:
     from dpc_fast._storage.archive import Archive
@@ -26,25 +27,25 @@ class NewerFormatError(Exception):
     """Keeps a newer file from being called damaged; callers get a ValueError."""
 
 
-def save_graph(
-    graph: DecisionGraph, path: str | os.PathLike[str], extras: Mapping[str, Array] | None = None
+def write_graph(
+    graph: Graph, path: str | os.PathLike[str], extras: Mapping[str, Array] | None = None
 ) -> None:
     """Write `graph` to exactly `path`, with any further named arrays of numbers or text."""
-    from dpc_fast._atomic import atomic_write
     from dpc_fast._storage.archive import write_archive
+    from dpc_fast._storage.atomic import atomic_write
 
     members = {
         "d_cut": np.float64(graph.d_cut),
-        "epsilon": np.float64(graph.epsilon),
-        "algorithm": graph.algorithm,
-        "kernel": graph.kernel,
-        "metric": graph.metric,
+        "epsilon": np.float64(graph.options.epsilon),
+        "algorithm": graph.options.algorithm,
+        "kernel": graph.options.kernel.name,
+        "metric": graph.options.metric.name,
         "rho": graph.rho,
         "delta": graph.delta,
         "dependent": graph.dependent.astype(np.int64, copy=False),
-        "points": graph._points,
-        "weights": graph._weights,
-        "picks": graph._picks,
+        "points": graph.points,
+        "weights": graph.weights,
+        "picks": graph.picks,
         **{EXTRA + name: value for name, value in (extras or {}).items()},
     }
     arrays = {name: np.asarray(value) for name, value in members.items() if value is not None}
@@ -53,19 +54,7 @@ def save_graph(
         write_archive(file, preamble | arrays)
 
 
-def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:
-    """Read a graph written by `DecisionGraph.save` or `dpc cluster --save-graph`.
-
-    The file runs no code, and the memory it takes is in proportion to its size on disk.
-
-    Raises:
-        ValueError: if the file is damaged, is not a saved graph, or has a newer format.
-        OSError: if it cannot be opened.
-    """
-    return load_graph_and_extras(path)[0]
-
-
-def load_graph_and_extras(path: str | os.PathLike[str]) -> tuple[DecisionGraph, dict[str, Array]]:
+def read_graph(path: str | os.PathLike[str]) -> tuple[Graph, dict[str, Array]]:
     from dpc_fast._storage.archive import ZIP_ERRORS, Archive
 
     name = os.fsdecode(path)
@@ -107,21 +96,23 @@ def _read_members(archive: "Archive") -> dict[str, Array]:
     return {name: archive.read(name) for name in names}
 
 
-def _from_members(members: dict[str, Array]) -> tuple[DecisionGraph, dict[str, Array]]:
-    graph = DecisionGraph(
+def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
+    graph = Graph(
         rho=_required(members, "rho"),
         delta=_required(members, "delta"),
         dependent=_required(members, "dependent"),
         d_cut=_scalar(members, "d_cut", "f"),
-        algorithm=_scalar(members, "algorithm", "U"),
-        epsilon=_scalar(members, "epsilon", "f"),
-        kernel=_scalar(members, "kernel", "U"),
-        metric=_scalar(members, "metric", "U"),
-        _points=members.get("points"),
-        _weights=members.get("weights"),
-        _picks=members.get("picks"),
+        options=search_options(
+            algorithm=_scalar(members, "algorithm", "U"),
+            epsilon=_scalar(members, "epsilon", "f"),
+            kernel=_scalar(members, "kernel", "U"),
+            metric=_scalar(members, "metric", "U"),
+        ),
+        points=members.get("points"),
+        weights=members.get("weights"),
+        picks=members.get("picks"),
     )
-    check_graph(graph)
+    check_consistency(graph)
     extras = {name[len(EXTRA) :]: members[name] for name in members if name.startswith(EXTRA)}
     return graph, extras
 

@@ -2,12 +2,13 @@
 
 from typing import NamedTuple
 
-from dpc_ref._distance import LARGEST, Neighbour, distance, widened
-from dpc_ref._lpt import run_balanced
-from dpc_ref._order import Densities, DensityOrder, density_order
-from dpc_ref._problem import Link, Links, Problem, Solution
+from dpc_ref._inputs.distance import LARGEST, Neighbour, distance, widened
+from dpc_ref._inputs.problem import Link, Links, Problem
 from dpc_ref._structures.grid import Cell, Grid, build_grid
 from dpc_ref._structures.kdtree import KdTree
+from dpc_ref._structures.lpt import run_balanced
+from dpc_ref._structures.order import Densities, DensityOrder, density_order
+from dpc_ref._structures.solution import Solution
 from dpc_ref._structures.subsets import search_subsets
 
 

@@ -1,8 +1,9 @@
 """Ex-DPC (section 3): Scan's answer, from two kd-trees."""
 
-from dpc_ref._order import Densities, DensityOrder, density_order
-from dpc_ref._problem import Links, Problem, Solution
+from dpc_ref._inputs.problem import Links, Problem
 from dpc_ref._structures.kdtree import KdTree
+from dpc_ref._structures.order import Densities, DensityOrder, density_order
+from dpc_ref._structures.solution import Solution
 
 
 def ex_dpc(problem: Problem) -> Solution:

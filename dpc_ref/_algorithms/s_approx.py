@@ -3,12 +3,13 @@
 import math
 from typing import NamedTuple
 
-from dpc_ref._distance import Neighbour, distance, squared_distance, widened
-from dpc_ref._labels import propagate_labels
-from dpc_ref._order import Densities, DensityOrder, density_order
-from dpc_ref._problem import Link, Links, Problem, Solution
+from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._inputs.distance import Neighbour, distance, squared_distance, widened
+from dpc_ref._inputs.problem import Link, Links, Problem
 from dpc_ref._structures.grid import Cell, Grid, build_grid
 from dpc_ref._structures.kdtree import KdTree
+from dpc_ref._structures.order import Densities, DensityOrder, density_order
+from dpc_ref._structures.solution import Solution
 from dpc_ref._structures.subsets import search_subsets
 
 NearPicks = dict[int, list[Neighbour]]  # For each pick, the picks within d_cut: the paper's N(c).

@@ -1,7 +1,8 @@
 """Scan (section 2.2): the definitions, by brute force. Every exact algorithm must equal it."""
 
-from dpc_ref._order import Densities, DensityOrder, density_order
-from dpc_ref._problem import Link, Links, Problem, Solution
+from dpc_ref._inputs.problem import Link, Links, Problem
+from dpc_ref._structures.order import Densities, DensityOrder, density_order
+from dpc_ref._structures.solution import Solution
 
 
 def scan(problem: Problem) -> Solution:

@@ -11,9 +11,10 @@ from collections import defaultdict
 from sortedcontainers import SortedList
 
 from dpc_ref._algorithms.scan import dependent_points
-from dpc_ref._distance import Point, distance, widened
-from dpc_ref._order import Densities, density_order
-from dpc_ref._problem import Problem, Solution
+from dpc_ref._inputs.distance import Point, distance, widened
+from dpc_ref._inputs.problem import Problem
+from dpc_ref._structures.order import Densities, density_order
+from dpc_ref._structures.solution import Solution
 
 SEED = 0
 K_MEANS_ROUNDS = 3  # Rough pivots prune less, but never change the answer.

@@ -9,9 +9,10 @@ import random
 from collections import defaultdict
 
 from dpc_ref._algorithms.scan import scan_preceding
-from dpc_ref._distance import Point
-from dpc_ref._order import Densities, DensityOrder, density_order
-from dpc_ref._problem import Links, Problem, Solution
+from dpc_ref._inputs.distance import Point
+from dpc_ref._inputs.problem import Links, Problem
+from dpc_ref._structures.order import Densities, DensityOrder, density_order
+from dpc_ref._structures.solution import Solution
 
 SEED = 0
 LAYOUTS = 10  # M, the number of times the points are split

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from dpc_ref._distance import Point
+from dpc_ref._inputs.distance import Point
 
 FANOUT = 16
 

@@ -2,8 +2,9 @@
 
 from dpc_ref._algorithms.scan import dependent_points
 from dpc_ref._baselines.rtree import build_rtree, rows_near
-from dpc_ref._order import Densities, density_order
-from dpc_ref._problem import Problem, Solution
+from dpc_ref._inputs.problem import Problem
+from dpc_ref._structures.order import Densities, density_order
+from dpc_ref._structures.solution import Solution
 
 
 def rtree_scan(problem: Problem) -> Solution:

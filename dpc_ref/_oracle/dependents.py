@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from dpc_ref._inputs.problem import Problem
 from dpc_ref._oracle import findings
 from dpc_ref._oracle.findings import MOST_SHOWN, Findings
 from dpc_ref._oracle.ties import Demands, find_circle
-from dpc_ref._problem import Problem
-from dpc_ref._search import RangeSearch
+from dpc_ref._structures.search import RangeSearch
 
 Fault = tuple[str, str | None]  # a disagreement, and its cause if that shows by itself
 

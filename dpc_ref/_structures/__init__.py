@@ -1,1 +1,1 @@
-"""The indexes that the algorithms search: the kd-tree, the grid and the density-sorted subsets."""
+"""What the algorithms are built from: density order, the kd-tree, the grid, subsets and LPT."""

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from dpc_ref._distance import Point
+from dpc_ref._inputs.distance import Point
 
 MAX_CELLS_PER_AXIS = 2**52  # Past this, float64 cannot tell one cell's number from the next.
 

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
-from dpc_ref._distance import Neighbour, Point, squared_distance
+from dpc_ref._inputs.distance import Neighbour, Point, squared_distance
 
 LOPSIDED = 0.75  # No child may hold more than this share of its parent's subtree.
 

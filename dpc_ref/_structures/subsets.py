@@ -4,11 +4,11 @@ No query changes anything, so unlike Ex-DPC's growing tree this can run in paral
 sorts from the least dense up; here, as everywhere else, the densest come first.
 """
 
-from dpc_ref._distance import Neighbour
-from dpc_ref._lpt import run_balanced
-from dpc_ref._order import DensityOrder
-from dpc_ref._problem import Links, Problem
+from dpc_ref._inputs.distance import Neighbour
+from dpc_ref._inputs.problem import Links, Problem
 from dpc_ref._structures.kdtree import KdTree
+from dpc_ref._structures.lpt import run_balanced
+from dpc_ref._structures.order import DensityOrder
 
 
 def search_subsets(problem: Problem, order: DensityOrder, rows: list[int]) -> Links:

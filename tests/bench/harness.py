@@ -1,6 +1,5 @@
-"""What the benchmarks share: the workloads, the clock, the memory probe and the tables."""
+"""What the benchmarks share: the clock, the memory probe and the tables."""
 
-import importlib.util
 import platform
 import statistics
 import subprocess
@@ -14,26 +13,7 @@ import numpy as np
 import psutil
 
 from dpc_fast._parallel import recording
-from tests.shared_data import ROOT, SHARED
-
-WORKLOADS = ["syn", "cities", "flights", "cyto", "walk"]
-
-
-def load_tool(name):
-    """Import `tools/NAME.py` from the data folder, or stop with the reason."""
-    path = SHARED / "tools" / f"{name}.py"
-    if not path.exists():
-        print(f"Skipped: {path} is missing. Set DPC_DATA to the folder that holds it.")
-        raise SystemExit(0)
-    spec = importlib.util.spec_from_file_location(name, path)
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
-
-
-def load_workload(name):
-    """Return (points, d_cut)."""
-    return load_tool("workloads").load(name)
+from tests.shared_data import ROOT
 
 
 def time_side_by_side(calls, repeats=3):

@@ -15,7 +15,7 @@ import numpy as np
 
 from dpc_fast import decision_graph
 from dpc_fast._parallel import recording
-from tests.bench import harness
+from tests.bench import harness, workloads
 
 
 def uniform(n, d, mean_rho):
@@ -31,7 +31,7 @@ def seconds_in_new_process(setup, statement):
 
 
 def workers():
-    call = partial(decision_graph, *harness.load_workload("walk"))
+    call = partial(decision_graph, *workloads.load("walk"))
     took = harness.time_side_by_side({jobs: partial(call, n_jobs=jobs) for jobs in (1, 2)}, 5)
     with recording() as stages:
         started = time.perf_counter()

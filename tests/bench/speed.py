@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from dpc_fast import decision_graph
-from tests.bench import harness
+from tests.bench import harness, workloads
 
 WORKERS = 2
 STAGES = ["tree", "density", "dependent", "other"]
@@ -32,10 +32,19 @@ def peak_megabytes(points, d_cut):
 
 
 def main(names):
-    baseline = harness.load_tool("scipy_baseline").decision_graph
-    overall, by_stage, approximate = [], [], []
+    if unknown := set(names) - set(workloads.D_CUT):
+        sys.exit(f"There is no workload {unknown.pop()}; choose from {', '.join(workloads.D_CUT)}")
+    try:
+        from tests.bench.scipy_baseline import decision_graph as baseline
+    except ImportError:
+        sys.exit(f"The baseline needs SciPy: {workloads.EXTRA}")
+    overall, by_stage, approximate, missing = [], [], [], []
     for name in names:
-        points, d_cut = harness.load_workload(name)
+        try:
+            points, d_cut = workloads.load(name)
+        except workloads.Unavailable as reason:
+            missing.append(f"{name} was not run: {reason}")
+            continue
         ours = partial(decision_graph, points, d_cut, n_jobs=WORKERS)
         calls = {key: partial(ours, algorithm=key) for key in ("exact", "approx", "s-approx")}
         took = harness.time_side_by_side(
@@ -56,7 +65,9 @@ def main(names):
         (["Speed-up over exact", "Approx-DPC", "S-Approx-DPC, epsilon 1"], approximate),
     ]:
         print(f"\n{harness.markdown_table(header, rows)}")
+    if missing:
+        sys.exit("\n" + "\n".join(missing))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or harness.WORKLOADS)
+    main(sys.argv[1:] or list(workloads.D_CUT))

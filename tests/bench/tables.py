@@ -18,11 +18,11 @@ from dpc_fast import random_walk
 
 
 def with_dpc(path, out):
-    from dpc_fast._atomic import atomic_write
-    from dpc_fast._tables.reading import read_points
-    from dpc_fast._tables.source import Source
-    from dpc_fast._tables.table import ReadOptions
-    from dpc_fast._tables.writing import write_table
+    from dpc_fast._cli.tables.reading import read_points
+    from dpc_fast._cli.tables.source import Source
+    from dpc_fast._cli.tables.table import ReadOptions
+    from dpc_fast._cli.tables.writing import write_table
+    from dpc_fast._storage.atomic import atomic_write
 
     start = time.process_time()
     with open(path, "rb") as file:

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from dpc_fast import decision_graph, load_graph
-from dpc_fast._storage import save_graph
+from tests.storage.samples import save_graph
 from tests.tables.support import CUT, LABELS, POINTS, dpc, text
 
 MESSY = text("a;{x};{y};2", "tag;x;y;w").replace(".", ",").replace("\n", "\nb;;7;1\n", 1)
@@ -22,7 +22,7 @@ def saved(folder):
 def test_with_the_table_it_writes_what_cluster_would(saved, monkeypatch):
     cut = "--n-clusters", 2, "--rho-min", 17, "--details", "--halo"
     expected = dpc("cluster", "in.csv", *READING, *cut)
-    monkeypatch.delattr("dpc_fast._estimator.decision_graph")
+    monkeypatch.delattr("dpc_fast._estimator.search")
     run = dpc("cut", "g.npz", *cut, "in.csv", "--report", "out.html")
     assert (run.status, run.out) == (0, expected.out)
     assert run.err.splitlines()[-4:-2] == expected.err.splitlines()[-3:-1]  # sizes and centers

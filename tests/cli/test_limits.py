@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dpc_fast._tables import limits
+from dpc_fast._cli.tables import limits
 from tests.cli.process import run
 from tests.tables.forms import npy, workbook
 from tests.tables.support import read, text

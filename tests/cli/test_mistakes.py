@@ -108,7 +108,7 @@ def test_a_failure_of_the_machine_is_one_line_and_status_1(error, monkeypatch):
     def fail(*_, **__):
         raise error
 
-    monkeypatch.setattr("dpc_fast._estimator.decision_graph", fail)
+    monkeypatch.setattr("dpc_fast._estimator.search", fail)
     run = dpc("cluster", "in.csv", *CUT)
     assert (run.status, run.err.count("\n")) == (1, 1)
     assert str(error) in run.err

@@ -84,15 +84,15 @@ def test_a_full_standard_output_is_one_line():
 @pytest.mark.parametrize(
     ("stage", "number", "status", "said"),
     [
-        ("_estimator.decision_graph", signal.SIGINT, 130, b"dpc: interrupted\n"),
-        ("_tables.writing._lines", signal.SIGINT, 130, b"dpc: interrupted\n"),
-        ("_tables.writing._lines", signal.SIGTERM, 143, b""),
+        ("_estimator.search", signal.SIGINT, 130, b"dpc: interrupted\n"),
+        ("_cli.tables.writing._lines", signal.SIGINT, 130, b"dpc: interrupted\n"),
+        ("_cli.tables.writing._lines", signal.SIGTERM, 143, b""),
     ],
 )
 def test_a_signal_leaves_no_traceback_and_no_draft(stage, number, status, said):
     Path("out.csv").write_text("old")
     prelude = (
-        "import signal, time, dpc_fast._tables.writing\n"
+        "import signal, time, dpc_fast._cli.tables.writing\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         f"dpc_fast.{stage} = lambda *_, **__: (print(flush=True), time.sleep(60))"
     )
@@ -115,6 +115,7 @@ def test_progress_bars_need_a_terminal(terminal, flags, shown, monkeypatch):
     import tqdm
 
     from dpc_fast._cli import main
+    from dpc_fast._parallel import progress
 
     stages = []
 
@@ -123,7 +124,8 @@ def test_progress_bars_need_a_terminal(terminal, flags, shown, monkeypatch):
             stages.append(options["desc"])
             super().__init__(*arguments, **options)
 
-    monkeypatch.setattr(tqdm, "tqdm", Bar)
+    monkeypatch.setattr(progress, "_bar_type", lambda: Bar)
+    monkeypatch.setattr(progress, "DELAY", 0)
     reader, writer = os.openpty() if terminal else os.pipe()
     with open(reader, "rb"), open(writer, "w") as stderr, monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", stderr)

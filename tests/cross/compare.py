@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._algorithms import build_grid, build_tree, dependent_points, precomputed, range_costs
-from dpc_fast._kernels import distance, nearest, range_search, shortlist
+from dpc_fast._arrays import distance, nearest, range_search, shortlist
+from dpc_fast._stages import build_grid, build_tree, dependent_points, matrix, range_tasks
 
 ALGORITHMS = ["exact", "approx", "s-approx"]
 
@@ -18,9 +18,9 @@ TINY = [
     (build_tree, "LEAF_SIZE", 2),
     (build_tree, "SUBTREE_VALUES", 40),
     (build_grid, "TASK_VALUES", 40),
-    (range_costs, "GROUP_SIZE", 4),
-    (range_costs, "TASK_VALUES", 60),
-    (range_costs, "SAMPLED_GROUPS", 2),
+    (range_tasks, "GROUP_SIZE", 4),
+    (range_tasks, "TASK_VALUES", 60),
+    (range_tasks, "SAMPLED_GROUPS", 2),
     (range_search, "FRONTIER_VALUES", 60),
     (range_search, "BATCH_VALUES", 60),
     (range_search, "TILE_PAIRS", 20),
@@ -33,7 +33,7 @@ TINY = [
     (shortlist, "BATCH_VALUES", 60),
     (shortlist, "TILE_PAIRS", 20),
     (shortlist, "CROWDED", 1),
-    (precomputed, "BLOCK_ENTRIES", 100),
+    (matrix, "BLOCK_ENTRIES", 100),
 ]
 
 

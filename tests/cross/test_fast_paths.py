@@ -5,7 +5,7 @@ import pytest
 
 import dpc_fast
 from dpc_fast._algorithms import s_approx
-from dpc_fast._kernels import density, gaussian, nearest, range_search, shortlist
+from dpc_fast._arrays import density, gaussian, nearest, range_search, shortlist
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
 RNG = np.random.default_rng

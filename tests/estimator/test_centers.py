@@ -5,12 +5,15 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
-from dpc_fast._auto.d_cut import estimate_d_cut
-from dpc_fast._auto.neighbours import neighbours_in_matrix, neighbours_of_points
+from dpc_fast._cut.auto.neighbours import neighbours_in_matrix, neighbours_of_points
+from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers
+from dpc_fast._stages.estimate_d_cut import estimate_d_cut
+from dpc_fast._stages.problem import read_data
 from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES, blobs, moons
 from tests.shared_data import load_shape
 
+EUCLIDEAN = METRICS["euclidean"]
 POINTS, TRUTH = blobs(np.random.default_rng(0), 1000, 5, gap=10)
 
 
@@ -103,7 +106,7 @@ def test_six_points_can_be_two_clusters():
 
 def test_a_moon_is_split_at_a_small_d_cut_and_whole_after_the_retry():
     points, truth = moons(np.random.default_rng(0), 1500)
-    first = estimate_d_cut(points, "euclidean", None)
+    first = estimate_d_cut(read_data(points, None, EUCLIDEAN), EUCLIDEAN)
     split = decision_graph(points, first.d_cut, kernel=first.kernel).cut()
     assert len(split.centers) > 2
     assert np.mean(truth[split.centers][split.labels] == truth) > 0.9

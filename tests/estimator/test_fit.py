@@ -49,7 +49,7 @@ def test_fit_is_a_graph_and_its_cut(options, cut):
     ],
 )
 def test_bad_parameters_are_refused_before_the_search(monkeypatch, options, error, message):
-    monkeypatch.setattr(_estimator, "decision_graph", lambda *a, **k: pytest.fail("searched"))
+    monkeypatch.setattr(_estimator, "search", lambda *a, **k: pytest.fail("searched"))
     with pytest.raises(error, match=message):
         DensityPeaks(**options).fit(POINTS)
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks
-from dpc_fast._auto import centers, d_cut
+from dpc_fast._cut.auto import centers
 from dpc_fast._parallel import workers
+from dpc_fast._stages import estimate_d_cut
 from tests.estimator.generated import blobs, rounded
 
 # Clusters that overlap, so that the least change in the sample shows.
@@ -17,7 +18,7 @@ WEIGHTS = np.random.default_rng(1).integers(1, 4, len(POINTS))
 def _sample_size(request, monkeypatch):
     if request.param == "sampled":
         monkeypatch.setattr(centers, "SAMPLE_SIZE", 500)
-        monkeypatch.setattr(d_cut, "SAMPLE_SIZE", 200)
+        monkeypatch.setattr(estimate_d_cut, "SAMPLE_SIZE", 200)
 
 
 def fit(points, metric="euclidean", weights=None, **options):

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from dpc_fast import DensityPeaks, decision_graph, random_walk
-from dpc_fast._algorithms import local_density
+from dpc_fast._stages import costs
 from tests.cross.compare import ALGORITHMS, assert_same_graph
 
 POINTS = np.random.default_rng(0).integers(0, 9, (40, 3)).astype(float)
@@ -141,7 +141,7 @@ def test_asymmetry_is_found_in_any_block_of_a_matrix():
 
 @pytest.mark.filterwarnings("error")
 def test_a_very_long_job_is_announced_before_it_starts(monkeypatch):
-    monkeypatch.setattr(local_density, "LONG_JOB_SECONDS", 0.1)
+    monkeypatch.setattr(costs, "LONG_JOB", 0.1)
     points = np.random.default_rng(0).normal(size=(40_000, 8))
     decision_graph(points[:2000], 0.01)
     # The warning is raised as an error here, so the long search is never reached.

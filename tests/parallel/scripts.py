@@ -21,7 +21,7 @@ import multiprocessing, os, sys
 import numpy as np
 import dpc_fast
 from dpc_fast._parallel import Workers, recording, workers
-from tests.parallel import kernels
+from tests.parallel import tasks
 from tests.parallel.probes import cluster, shared_files
 workers.FORCE_POOL = True
 """

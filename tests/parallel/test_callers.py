@@ -9,13 +9,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from dpc_fast._parallel import Workers, launch
-from tests.parallel import kernels
+from tests.parallel import tasks
 from tests.parallel.probes import cluster
 from tests.parallel.scripts import PATIENCE, PRELUDE, ROOT, guarded, linux_only
 
 METHODS = multiprocessing.get_all_start_methods()
 IMPORTING_METHODS = [method for method in METHODS if method != "fork"]
-needs_blas = pytest.mark.skipif(not kernels.blas_threads(), reason="this BLAS has no thread count")
+needs_blas = pytest.mark.skipif(not tasks.blas_threads(), reason="this BLAS has no thread count")
 
 
 @pytest.mark.parametrize("method", [None, *METHODS])
@@ -24,7 +24,7 @@ def test_a_normal_run_is_silent_and_changes_no_setting(script, method):
         import signal, threading, warnings
         def settings():
             return (
-                multiprocessing.get_start_method(allow_none=True), kernels.blas_threads(),
+                multiprocessing.get_start_method(allow_none=True), tasks.blas_threads(),
                 signal.getsignal(signal.SIGINT), threading.active_count(), dict(os.environ),
                 list(warnings.filters), multiprocessing.active_children(),
                 os.name == "posix" and signal.pthread_sigmask(signal.SIG_BLOCK, []),
@@ -41,7 +41,7 @@ def test_a_progress_bar_leaves_no_thread_and_no_start_method(script):
         import io, threading
         dpc_fast._parallel.progress.DELAY, sys.stderr = 0, io.StringIO()
         with Workers(progress=True) as pool:
-            pool.run("naps", kernels.nap, [0, 0], [1, 1], reads=(), writes=())
+            pool.run("naps", tasks.nap, [0, 0], [1, 1], reads=(), writes=())
         print("naps" in sys.stderr.getvalue(), threading.active_count())
         print(multiprocessing.get_start_method(allow_none=True))
     """
@@ -133,21 +133,21 @@ def test_joblib_workers(script):
 
 
 def test_several_threads_at_once(force_pool):
-    before = kernels.blas_threads(), multiprocessing.get_start_method(allow_none=True)
+    before = tasks.blas_threads(), multiprocessing.get_start_method(allow_none=True)
     with ThreadPoolExecutor(3) as threads:
         assert all(threads.map(cluster, [400, 500, 600], timeout=PATIENCE))
-    assert (kernels.blas_threads(), multiprocessing.get_start_method(allow_none=True)) == before
+    assert (tasks.blas_threads(), multiprocessing.get_start_method(allow_none=True)) == before
 
 
 @needs_blas
 def test_blas_has_one_thread_until_the_last_caller_leaves():
-    before = kernels.blas_threads()
+    before = tasks.blas_threads()
     with ThreadPoolExecutor(1) as other_thread:
         with Workers():
             last = other_thread.submit(Workers().__enter__).result()
-        assert 1 in other_thread.submit(kernels.blas_threads).result()
+        assert 1 in other_thread.submit(tasks.blas_threads).result()
         other_thread.submit(last.__exit__, None, None, None).result()
-    assert kernels.blas_threads() == before
+    assert tasks.blas_threads() == before
 
 
 @needs_blas
@@ -157,7 +157,7 @@ def test_blas_has_one_thread_in_the_workers(script):
             multiprocessing.set_start_method(method, force=True)
             threads = np.zeros(1, int)
             with Workers(2) as pool:
-                pool.run("blas", kernels.note_blas_threads, [0], [1], reads=(), writes=(threads,))
+                pool.run("blas", tasks.note_blas_threads, [0], [1], reads=(), writes=(threads,))
             print(*threads)
     """
     assert script(guarded(body)).output() == ["1"] * len(METHODS)

@@ -14,8 +14,8 @@ import psutil
 import pytest
 
 import dpc_fast
-from dpc_fast._parallel import Workers, shared, stage
-from tests.parallel import kernels
+from dpc_fast._parallel import Workers, internals, shared, stage
+from tests.parallel import tasks
 from tests.parallel.probes import cluster, shared_files
 from tests.parallel.scripts import (
     guarded,
@@ -29,7 +29,7 @@ HANG = """
     with Workers(2) as pool:
         pool.expect(1)
         array = pool.empty(1000, float)
-        pool.run("hang", kernels.announce_and_hang, [0, 1], [1, 1], reads=(), writes=())
+        pool.run("hang", tasks.announce_and_hang, [0, 1], [1, 1], reads=(), writes=())
 """
 
 
@@ -45,10 +45,10 @@ def nothing_left(force_pool):
 @posix_only
 def test_a_worker_killed_in_a_task(nothing_left, start_method):
     with Workers(2) as pool:
-        pool.run("meet", kernels.meet, [0, 1], [1, 1], reads=(), writes=(np.zeros(2, bool),))
+        pool.run("meet", tasks.meet, [0, 1], [1, 1], reads=(), writes=(np.zeros(2, bool),))
         started = time.monotonic()
         with pytest.raises(RuntimeError, match="worker process was killed by signal 9"):
-            pool.run("die", kernels.die_first, [0, 1], [1, 1], reads=(), writes=())
+            pool.run("die", tasks.die_first, [0, 1], [1, 1], reads=(), writes=())
     assert time.monotonic() - started < 5
 
 
@@ -75,23 +75,25 @@ def test_the_pool_stops_whichever_locks_the_dead_held(nothing_left):
     with Workers(2) as pool:
         pool.expect(1)
         children = [psutil.Process(child.pid) for child in multiprocessing.active_children()]
-        pool._pool._inqueue._rlock.acquire(block=False)  # unless an idle worker has it already
-        assert pool._pool._outqueue._wlock.acquire()
+        pool._pool._pool._inqueue._rlock.acquire(
+            block=False
+        )  # unless an idle worker has it already
+        assert pool._pool._pool._outqueue._wlock.acquire()
     assert have_ended(children)
 
 
 def test_an_exception_that_cannot_be_unpickled_is_no_hang(nothing_left):
     with Workers(2) as pool, pytest.raises(TypeError) as caught:
-        pool.run("fail", kernels.fail_awkwardly, [0], 1, reads=(), writes=())
+        pool.run("fail", tasks.fail_awkwardly, [0], 1, reads=(), writes=())
     assert "this and that" in str(caught.value.__cause__)
 
 
-def test_a_kernels_exception_reaches_the_caller_and_ends_the_stage(nothing_left):
+def test_a_tasks_exception_reaches_the_caller_and_ends_the_stage(nothing_left):
     with Workers(2) as pool:
         pool.expect(1)
         calls = pool.share(np.zeros(5000, int))
         with pytest.raises(ZeroDivisionError, match="task 0 failed") as caught:
-            pool.run("fail", kernels.fail_first, range(5000), 1, reads=(), writes=(calls,))
+            pool.run("fail", tasks.fail_first, range(5000), 1, reads=(), writes=(calls,))
     assert "in fail_first" in str(caught.value.__cause__)
     assert calls.sum() < 4999
 
@@ -192,6 +194,14 @@ def test_the_system_refuses_the_second_process(nothing_left, monkeypatch):
     monkeypatch.setattr(multiprocessing.process.BaseProcess, "start", start_only_one)
     with pytest.warns(RuntimeWarning, match="one process.*temporarily unavailable"):
         assert not cluster()
+
+
+@pytest.mark.parametrize(("module", "path"), internals.NEEDED.items())
+def test_a_python_that_lacks_a_name_which_the_pool_needs(nothing_left, module, path, monkeypatch):
+    monkeypatch.delattr(f"multiprocessing.{module}.{path}")
+    with pytest.warns(RuntimeWarning, match=f"one process.*{path}.*use n_jobs=1") as caught:
+        assert not cluster()
+    assert len(caught) == 1
 
 
 @linux_only

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from dpc_fast._parallel import Workers, launch, progress, recording, schedule, workers
-from tests.parallel import kernels
+from tests.parallel import tasks
 from tests.parallel.probes import cluster
 from tests.parallel.scripts import guarded, posix_only
 
@@ -29,7 +29,7 @@ def cheap_pool(cores, monkeypatch):
 
 def naps(pool, seconds, estimates):
     with recording() as stages:
-        pool.run("naps", kernels.nap, seconds, estimates, reads=(), writes=())
+        pool.run("naps", tasks.nap, seconds, estimates, reads=(), writes=())
     return stages[0]
 
 
@@ -61,7 +61,7 @@ def test_each_worker_takes_longer_tasks_first(force_pool):
     estimates = np.random.default_rng(0).permutation(300) + 1.0
     started = np.zeros(300)
     with Workers(2) as pool, recording() as stages:
-        pool.run("note", kernels.note_start, range(300), estimates, reads=(), writes=(started,))
+        pool.run("note", tasks.note_start, range(300), estimates, reads=(), writes=(started,))
     assert started.all()
     for worker in set(stages[0].worker):
         own = np.flatnonzero(stages[0].worker == worker)
@@ -70,7 +70,7 @@ def test_each_worker_takes_longer_tasks_first(force_pool):
 
 def test_tasks_run_side_by_side_and_are_recorded(force_pool, start_method):
     with Workers(2) as pool, recording() as stages:
-        pool.run("meet", kernels.meet, [0, 1], [3, 4], reads=(), writes=(np.zeros(2, bool),))
+        pool.run("meet", tasks.meet, [0, 1], [3, 4], reads=(), writes=(np.zeros(2, bool),))
         assert set(stages[0].worker) == {child.pid for child in multiprocessing.active_children()}
     (stage,) = stages
     assert (stage.name, stage.pooled, stage.estimates.tolist()) == ("meet", True, [3, 4])
@@ -102,7 +102,7 @@ def test_the_pool_grows_with_the_work(cheap_pool):
             sizes.append(n_children())
             if seconds == 0.21:
                 values = pool.share(np.arange(4))
-        pool.run("double", kernels.double, range(4), [1] * 4, reads=(values,), writes=(values,))
+        pool.run("double", tasks.double, range(4), [1] * 4, reads=(values,), writes=(values,))
     assert sizes == [0, 2, 2, 4]
     assert values.tolist() == [0, 2, 4, 6]
 
@@ -130,7 +130,7 @@ def test_a_single_task_or_a_tiny_stage_stays_in_this_process(cheap_pool):
 def test_a_stage_far_slower_than_its_estimate_moves_to_the_pool(cheap_pool):
     calls = np.zeros(12, int)
     with Workers(2) as pool, recording() as stages:
-        pool.run("slow", kernels.spin_and_count, range(12), 1e-5, reads=(0.03,), writes=(calls,))
+        pool.run("slow", tasks.spin_and_count, range(12), 1e-5, reads=(0.03,), writes=(calls,))
     assert (stages[0].worker == os.getpid()).tolist() == [True] + [False] * 11
     assert (calls == 1).all()
 
@@ -152,7 +152,7 @@ def test_the_caller_does_not_wait_for_workers_that_are_slow_to_start(script):
     body = """
         workers.FORCE_POOL, workers.usable_cores = False, lambda: 2
         with Workers(2) as pool, recording() as stages:
-            pool.run("naps", kernels.nap, [0, 0, 0], [99, 99, 99], reads=(), writes=())
+            pool.run("naps", tasks.nap, [0, 0, 0], [99, 99, 99], reads=(), writes=())
             print(len(multiprocessing.active_children()), stages[0].pooled)
     """
     assert script(guarded(body, "spawn", top)).output() == ["2", "False"]

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from dpc_fast._parallel import Workers, adding, shared
-from tests.parallel import kernels
+from tests.parallel import tasks
 from tests.parallel.probes import shared_files
 from tests.parallel.scripts import linux_only
 
@@ -39,7 +39,7 @@ def test_private_arrays_are_copied_in_and_back(workers, n):
     pair = Pair(np.arange(n), np.broadcast_to(0.5, n))
     table = np.full((n, 2), 100.0)
     outputs = {"sums": (table[:, 1],)}
-    workers.run("add", kernels.add_pair, HALVES, [1, 1], reads=(pair,), writes=(outputs,))
+    workers.run("add", tasks.add_pair, HALVES, [1, 1], reads=(pair,), writes=(outputs,))
     assert (table[:, 0] == 100).all()
     assert (table[:, 1] == 100.5 + np.arange(n)).all()
 
@@ -47,7 +47,7 @@ def test_private_arrays_are_copied_in_and_back(workers, n):
 @pytest.mark.parametrize("n", [10, 50_000])
 def test_an_array_both_read_and_written_is_one_array(workers, n):
     values = np.arange(n)
-    workers.run("double", kernels.double, HALVES, [1, 1], reads=(values,), writes=(values,))
+    workers.run("double", tasks.double, HALVES, [1, 1], reads=(values,), writes=(values,))
     assert (values == 2 * np.arange(n)).all()
 
 
@@ -68,14 +68,14 @@ def test_views_of_shared_arrays_are_not_copied(workers, view, monkeypatch):
     part = view(source)
     assert workers.share(part) is part
     monkeypatch.setattr(shared.Parcel, "copy_back", lambda self: None)
-    workers.run("double", kernels.double, HALVES, [1, 1], reads=(part,), writes=(view(target),))
+    workers.run("double", tasks.double, HALVES, [1, 1], reads=(part,), writes=(view(target),))
     expected = np.zeros_like(original)
     view(expected)[...] = 2 * view(original)
     assert (target == expected).all()
 
 
 def test_no_addition_to_the_same_rows_is_lost(workers):
-    totals, reads = np.zeros(20_000, int), (kernels.one_for_every_row, 20_000)
+    totals, reads = np.zeros(20_000, int), (tasks.one_for_every_row, 20_000)
     workers.run("add", adding.add_result, range(1000), 1, reads=reads, writes=(totals,))
     assert (totals == 1000).all()
 
@@ -85,7 +85,7 @@ def test_an_array_from_an_earlier_block_is_copied():
         workers.expect(1)
         old = workers.share(np.arange(9000))
     with Workers(2) as workers:
-        workers.run("double", kernels.double, HALVES, [1, 1], reads=(old,), writes=(old,))
+        workers.run("double", tasks.double, HALVES, [1, 1], reads=(old,), writes=(old,))
     assert (old == 2 * np.arange(9000)).all()
 
 
@@ -107,7 +107,7 @@ def test_a_view_outlives_the_with_block_but_the_name_does_not():
 @linux_only
 def test_memory_goes_with_the_last_view_though_workers_still_map_it(workers):
     array, path = new_block(workers, 100_000)
-    workers.run("double", kernels.double, HALVES, [1, 1], reads=(array,), writes=(array,))
+    workers.run("double", tasks.double, HALVES, [1, 1], reads=(array,), writes=(array,))
     with path.open("rb") as file:
         assert os.fstat(file.fileno()).st_blocks * 512 >= array.nbytes
         del array
@@ -121,7 +121,7 @@ def test_workers_map_only_what_the_stage_uses(workers):
     names = [path.name for path in paths]
     for used, expected in (arrays, [True, True]), (arrays[1], [False, True]):
         writes = arrived, mapped = np.zeros(2, bool), np.zeros((2, 2), bool)
-        workers.run("maps", kernels.note_mapped, [0, 1], [1, 1], reads=(names, used), writes=writes)
+        workers.run("maps", tasks.note_mapped, [0, 1], [1, 1], reads=(names, used), writes=writes)
         assert arrived.all()
         assert mapped.tolist() == [expected, expected]
 
@@ -133,4 +133,4 @@ def test_ctrl_c_while_an_array_is_freed_is_not_lost(workers, monkeypatch):
         patch.setattr(shared, "_unlink", lambda m: (signal.raise_signal(signal.SIGINT), unlink(m)))
         del array
     with pytest.raises(KeyboardInterrupt):
-        workers.run("nap", kernels.nap, [0], [1], reads=(), writes=())
+        workers.run("nap", tasks.nap, [0], [1], reads=(), writes=())

@@ -5,16 +5,17 @@ import numpy as np
 import pytest
 
 from dpc_fast import DecisionGraph, decision_graph
-from dpc_fast._report import write_report
-from dpc_fast._report.digest import MOST_CENTERS, MOST_POINTS, digest
-from dpc_fast._report.tally import MOST_ENTRIES, count_members
+from dpc_fast._cli.report import write_report
+from dpc_fast._cli.report.digest import MOST_CENTERS, MOST_POINTS, digest
+from dpc_fast._cli.report.tally import MOST_ENTRIES, count_members
+from dpc_fast._graph import record_of
 
 
 def size_of_report(path, graph, clustering):
     names = [f"a rather long name for column {i}" for i in range(graph._points.shape[1])]
     command = ["dpc", "cluster", "f.csv", "--columns", ",".join(names)]
     about = {"title": "f.csv", "names": names, "command": command}
-    write_report(path, graph, clustering, rho_min=0, delta_min=None, **about)
+    write_report(path, record_of(graph), clustering, rho_min=0, delta_min=None, **about)
     return path.stat().st_size
 
 
@@ -53,7 +54,7 @@ def test_the_tally_is_bounded_whatever_the_number_of_points():
 @pytest.mark.parametrize("rho_min", [0, 30, 4000, 5e6])
 def test_the_best_centers_are_kept_for_any_rho_min(rho_min):
     graph = bushy_graph(2 * MOST_POINTS)
-    kept = digest(graph, np.array([0]), 0)
+    kept = digest(record_of(graph), np.array([0]), 0)
     plausible = kept.rows[: kept.plausible]
     assert np.isin(graph.cut(n_clusters=150, rho_min=rho_min).centers, plausible).all()
     delta_min = np.sort(graph.delta[graph.rho >= rho_min])[-150]
@@ -64,10 +65,12 @@ def test_without_matplotlib_the_report_works_and_a_plot_says_what_to_install(tmp
     code = """
 import sys
 sys.modules["matplotlib"] = None
-from dpc_fast import _report, decision_graph, plot
+from dpc_fast import decision_graph, plot
+from dpc_fast._cli import report
+from dpc_fast._graph import record_of
 graph = decision_graph([[0], [1]], 1)
 about = dict(title="t", names=["x"], command=["dpc"], rho_min=0, delta_min=None)
-_report.write_report(sys.argv[1], graph, graph.cut(n_clusters=1), **about)
+report.write_report(sys.argv[1], record_of(graph), graph.cut(n_clusters=1), **about)
 plot.plot_gamma(graph)
 """
     path = tmp_path / "r.html"

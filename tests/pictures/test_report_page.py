@@ -9,7 +9,8 @@ import pytest
 
 from dpc_fast import decision_graph
 from dpc_fast._cli import main
-from dpc_fast._report import digest, write_report
+from dpc_fast._cli.report import digest, write_report
+from dpc_fast._graph import record_of
 from tests.pictures.samples import AWKWARD, blobs
 
 FLAGS = {"--rho-min": "rho_min", "--delta-min": "delta_min", "--n-clusters": "n_clusters"}
@@ -33,10 +34,10 @@ class Report:
         width = 0 if graph._points is None else graph._points.shape[1]
         rho_min, path = cut.get("rho_min", 0), folder / "report.html"
         write_report(
-            path, graph, self.first, title=text, names=names or ["x"] * width,
+            path, record_of(graph), self.first, title=text, names=names or ["x"] * width,
             command=["dpc", "cluster", text], rho_min=rho_min, delta_min=cut.get("delta_min"),
         )  # fmt: skip
-        self.rows = digest.digest(graph, self.first.centers, rho_min).rows
+        self.rows = digest.digest(record_of(graph), self.first.centers, rho_min).rows
         page.goto(path.as_uri())
 
     def text(self, selector):

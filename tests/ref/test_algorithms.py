@@ -9,9 +9,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dpc_ref import _lpt, count_distances, decision_graph
+from dpc_ref import count_distances, decision_graph
 from dpc_ref._algorithms import approx, s_approx
 from dpc_ref._baselines import cfsfdp_a
+from dpc_ref._structures import lpt as balancing
 from tests.ref.cases import (
     apart,
     approx_by_definition,
@@ -171,8 +172,8 @@ def test_approx_dpc_shares_out_its_three_stages_by_the_papers_costs(monkeypatch)
         costs[cost.__name__] = Counter(map(cost, tasks))
         return lpt(tasks, cost, threads)
 
-    costs, lpt = {}, _lpt.lpt
-    monkeypatch.setattr(_lpt, "lpt", spy)
+    costs, lpt = {}, balancing.lpt
+    monkeypatch.setattr(balancing, "lpt", spy)
     decision_graph([[0], [0.2], [0.9], [1.1], [9]], 1, algorithm="approx")
     assert costs == {
         "cost_range": Counter([3, 1, 1]),

@@ -12,7 +12,8 @@ import numpy as np
 import pytest
 
 import dpc_ref
-from dpc_ref import _api, _distance, decision_graph
+from dpc_ref import _api, decision_graph
+from dpc_ref._inputs import distance
 from dpc_ref._oracle import verdict
 
 POINTS = [[0, 0], [1, 0], [2, 0], [9, 0]]
@@ -32,7 +33,7 @@ def test_it_runs_without_numpy():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[2, 2]"
 
 
-@pytest.mark.parametrize("module", [_api, _distance, verdict])
+@pytest.mark.parametrize("module", [_api, distance, verdict])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted > failed == 0

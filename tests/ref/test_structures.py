@@ -10,10 +10,10 @@ from hypothesis import given
 from dpc_ref import count_distances
 from dpc_ref._api import pose_problem
 from dpc_ref._baselines import rtree
-from dpc_ref._lpt import lpt, run_balanced
-from dpc_ref._order import DensityOrder
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree, rows_under
+from dpc_ref._structures.lpt import lpt, run_balanced
+from dpc_ref._structures.order import DensityOrder
 from dpc_ref._structures.subsets import Subsets, subset_count
 from tests.ref.cases import apart, awkward_cases, blobs, nearest, squared
 from tests.seeding import seeded

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dpc_fast._storage import load_graph, save_graph
+from dpc_fast import load_graph
 from tests.storage.samples import (
     KINDS,
     assert_same_graph,
@@ -24,6 +24,7 @@ from tests.storage.samples import (
     pack,
     relisted,
     sample_graph,
+    save_graph,
     unpack,
 )
 

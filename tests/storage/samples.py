@@ -6,6 +6,8 @@ import zipfile
 import numpy as np
 
 from dpc_fast import decision_graph
+from dpc_fast._graph import graph_of, record_of
+from dpc_fast._storage.graph_file import read_graph, write_graph
 
 FIELDS = ["d_cut", "algorithm", "epsilon", "kernel", "metric"]
 ARRAYS = ["rho", "delta", "dependent", "_points", "_weights", "_picks"]
@@ -32,6 +34,15 @@ def sample_graph(kind, n=40, seed=0):
     if kind == "precomputed":
         points = np.abs(points[:, None] - points).sum(axis=2)
     return decision_graph(points, {"haversine": 300, "cosine": 0.01}.get(kind, 2.5), **options)
+
+
+def save_graph(graph, path, extras):
+    write_graph(record_of(graph), path, extras)
+
+
+def load_graph_and_extras(path):
+    record, extras = read_graph(path)
+    return graph_of(record), extras
 
 
 def assert_same_graph(actual, expected):

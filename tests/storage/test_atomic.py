@@ -8,7 +8,7 @@ import threading
 
 import pytest
 
-from dpc_fast._atomic import atomic_write, check_writable
+from dpc_fast._storage.atomic import atomic_write, check_writable
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
 
@@ -19,7 +19,7 @@ def write(path, content=b"new"):
 
 
 def run(code, *arguments, **options):
-    script = f"import sys\nfrom dpc_fast._atomic import atomic_write\n{code}"
+    script = f"import sys\nfrom dpc_fast._storage.atomic import atomic_write\n{code}"
     return subprocess.run([sys.executable, "-c", script, *arguments], timeout=60, **options)
 
 

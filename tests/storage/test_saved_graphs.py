@@ -9,15 +9,16 @@ import numpy as np
 import pytest
 
 from dpc_fast import decision_graph, load_graph
-from dpc_fast._storage import load_graph_and_extras, save_graph
 from tests.storage.fuzz import fuzz
 from tests.storage.samples import (
     KINDS,
     assert_same_graph,
+    load_graph_and_extras,
     npy,
     pack,
     relisted,
     sample_graph,
+    save_graph,
     unpack,
 )
 
@@ -69,7 +70,7 @@ def test_no_suffix_is_added(tmp_path):
 
 
 def test_extras_come_back_in_the_machines_byte_order(path, monkeypatch):
-    monkeypatch.setattr("dpc_fast._storage.archive.BLOCK_BYTES", 7)
+    monkeypatch.setattr("dpc_fast._storage.npy.BLOCK_BYTES", 7)
     extras = {
         "text": np.array(["größe", ""]),
         "none": np.array([], str),

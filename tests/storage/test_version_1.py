@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dpc_fast._storage import load_graph_and_extras, save_graph
+from tests.storage.samples import load_graph_and_extras, save_graph
 
 FIXTURE = Path(__file__).with_name("version-1.npz")
 

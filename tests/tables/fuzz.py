@@ -18,8 +18,8 @@ from unittest import mock
 
 import numpy as np
 
-from dpc_fast._tables import delimited, source
-from dpc_fast._tables.writing import write_table
+from dpc_fast._cli.tables import delimited, source
+from dpc_fast._cli.tables.writing import write_table
 from tests.tables.forms import BINARY_FORMS, TEXT_FORMS
 from tests.tables.support import as_bytes, read
 

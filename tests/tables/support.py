@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._cli import main
-from dpc_fast._tables.reading import read_points
-from dpc_fast._tables.source import Source
-from dpc_fast._tables.table import ReadOptions
+from dpc_fast._cli.tables.reading import read_points
+from dpc_fast._cli.tables.source import Source
+from dpc_fast._cli.tables.table import ReadOptions
 
 
 def _three_blobs():

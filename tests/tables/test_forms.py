@@ -2,7 +2,7 @@
 
 import pytest
 
-from dpc_fast._tables import delimited, source
+from dpc_fast._cli.tables import delimited, source
 from tests.tables.forms import BINARY_FORMS, TEXT_FORMS
 from tests.tables.support import CUT, LABELS, POINTS, cluster, read
 
@@ -35,6 +35,6 @@ def test_the_output_reads_back_as_the_same_points(name, tmp_path):
 
 @pytest.mark.parametrize("name", ["clean", "decimal commas", "scientific", "crlf", "tabs"])
 def test_clean_files_are_never_read_cell_by_cell(name, monkeypatch):
-    monkeypatch.delattr("dpc_fast._tables.columns.Column._read_any")
+    monkeypatch.delattr("dpc_fast._cli.tables.columns.Column._read_any")
     monkeypatch.delattr(delimited, "fitted_rows")
     assert read(TEXT_FORMS[name]).points.tolist() == POINTS.tolist()

@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from dpc_fast._tables.cells import read_number
+from dpc_fast._cli.tables.cells import read_number
 from tests.tables.forms import npy, parquet, workbook
 from tests.tables.support import read
 

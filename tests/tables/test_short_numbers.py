@@ -5,9 +5,9 @@ import random
 import numpy as np
 import pytest
 
-from dpc_fast._tables import columns
-from dpc_fast._tables.short_numbers import LONGEST, read_short_numbers
-from dpc_fast._tables.splitting import as_plain
+from dpc_fast._cli.tables import columns
+from dpc_fast._cli.tables.short_numbers import LONGEST, read_short_numbers
+from dpc_fast._cli.tables.splitting import as_plain
 from tests.tables.support import read
 
 

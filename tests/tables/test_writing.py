@@ -7,8 +7,8 @@ import io
 import numpy as np
 import pytest
 
-from dpc_fast._tables.table import PlainBlock
-from dpc_fast._tables.writing import write_table
+from dpc_fast._cli.tables.table import PlainBlock
+from dpc_fast._cli.tables.writing import write_table
 from tests.tables.forms import TEXT_FORMS, npy, parquet
 from tests.tables.support import CUT, LABELS, cluster, read, text
 

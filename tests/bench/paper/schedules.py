@@ -9,7 +9,7 @@ import numpy as np
 
 import dpc_fast
 from dpc_fast._parallel import Workers, recording, schedule
-from dpc_ref._lpt import lpt
+from dpc_ref._structures.lpt import lpt
 
 STAGES = ("density", "dependent")
 
@@ -64,7 +64,7 @@ def simulate(turns, measured, count):
 def split_between_shares(tasks, count):
     """Cut stretches again so that none crosses from one equal share into the next.
 
-    A share stays several tasks, because the kernels' memory grows with the length of a task.
+    A share stays several tasks, because a search's memory grows with the length of a task.
     """
     edges = sorted({*(task.start for task in tasks), *_share_edges(tasks, count)})
     return [slice(start, stop) for start, stop in pairwise(edges)]
@@ -94,9 +94,9 @@ def _run(points, d_cut, count, rule, base):
     runs = {}
 
     class Scheduled(base):
-        def run(self, stage, kernel, tasks, seconds, **arrays):
+        def run(self, stage, function, tasks, seconds, **arrays):
             if stage not in STAGES:
-                return super().run(stage, kernel, tasks, seconds, **arrays)
+                return super().run(stage, function, tasks, seconds, **arrays)
             if stage in runs:
                 raise RuntimeError(f"the {stage} stage ran twice; this experiment expects one run")
             if rule is Rule.EQUAL_COUNT:
@@ -104,7 +104,7 @@ def _run(points, d_cut, count, rule, base):
                 seconds = np.full(len(tasks), seconds.mean())
             turns = plan(rule, tasks, seconds, count)
             with patch.object(schedule, "turns", return_value=turns), recording() as records:
-                super().run(stage, kernel, tasks, seconds, **arrays)
+                super().run(stage, function, tasks, seconds, **arrays)
             runs[stage] = tasks, records[0]
 
     with patch("dpc_fast._api.Workers", Scheduled):

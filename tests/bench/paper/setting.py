@@ -7,7 +7,7 @@ import numpy as np
 
 import dpc_fast
 from dpc_fast._parallel.resources import usable_cores
-from tests.bench.harness import load_workload
+from tests.bench import workloads
 from tests.bench.paper.published import COUNTERPART
 from tests.shared_data import SHARED
 
@@ -31,14 +31,13 @@ RHO_MIN = 5
 MARGIN = 1.1  # Times and sizes closer than this count as equal.
 TIMED_ONCE = 300_000  # points; longer runs vary less, and repeating them would cost minutes
 
-workload = cache(load_workload)
+workload = cache(workloads.load)
 
 
 def missing_files():
     tables = [f"data/{name}.csv.gz" for name in ("syn", "cities", "flights", "cyto")]
     shapes = [f"data/shapes/s{number}.csv" for number in range(1, 5)]
-    needed = ["tools/workloads.py", *tables, *shapes]
-    return [name for name in needed if not (SHARED / name).exists()]
+    return [name for name in tables + shapes if not (SHARED / name).exists()]
 
 
 def with_counterpart(name):

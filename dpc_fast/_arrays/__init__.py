@@ -1,0 +1,1 @@
+"""One task as a function over arrays. Nothing here knows of processes."""

@@ -1,0 +1,101 @@
+"""The definition of distance, which has the last word wherever a faster estimate is in doubt.
+
+Coordinates are stored one axis a row, as (d, n). Floating-point subtraction, multiplication and
+addition are monotonic, so a box's distance, summed in the same order as a point's, bounds the
+*computed* distance of every point in the box. Box tests therefore need no safety margin.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
+
+PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
+MANY_DIMENSIONS = 10  # From here on, a matrix product repays judging each pair twice.
+
+
+def sum_of_squares(differences: Floats) -> Floats:
+    """Add the squares along the first axis, strictly in order. Overwrites `differences`."""
+    differences *= differences
+    total: Floats = differences[0]
+    for term in differences[1:]:
+        total += term
+    return total
+
+
+def squared_distances(first: Floats, ours: Ints, second: Floats, theirs: Ints) -> Floats:
+    """Return the squared distance of each pair of points `first[:, ours]`, `second[:, theirs]`."""
+    squared = np.empty(len(ours))
+    step = max(1, PAIR_VALUES // len(first))
+    for start in range(0, len(ours), step):
+        pairs = slice(start, start + step)
+        differences = first.take(ours[pairs], axis=1, mode="clip")
+        differences -= second.take(theirs[pairs], axis=1, mode="clip")
+        squared[pairs] = sum_of_squares(differences)
+    return squared
+
+
+def squared_distance_table(first: Floats, second: Floats) -> Floats:
+    """Return the (m, c) squared distances between points (d, m) and points (d, c)."""
+    total = np.zeros((first.shape[1], second.shape[1]))
+    term = np.empty_like(total)
+    for ours, theirs in zip(first, second, strict=True):
+        np.subtract(ours[:, None], theirs, out=term)
+        term *= term
+        total += term
+    return total
+
+
+def judge_distances(first: Floats, second: Floats, judge: Callable[[Floats], Array]) -> Array:
+    """Return `judge(squared_distance_table(first, second))`, for a monotonic `judge`.
+
+    *Bracketed product.* Where `judge` agrees at both ends of an estimate's range of error, it
+    would give the same for the definition.
+    """
+    if len(first) < MANY_DIMENSIONS:
+        return judge(squared_distance_table(first, second))
+    estimate, error = _estimate_table(first, second)
+    verdicts = judge(estimate + error)
+    doubtful = np.flatnonzero(verdicts != judge(np.maximum(estimate - error, 0)))
+    verdicts.flat[doubtful] = judge(_table_entries(first, second, doubtful))
+    return verdicts
+
+
+def are_within(first: Floats, second: Floats, limit: float) -> Bools:
+    """Return which squared distances are below `limit`. This bracket is cheap in any dimension."""
+    estimate, error = _estimate_table(first, second)
+    within = estimate < limit - error
+    doubtful = np.flatnonzero(within != (estimate <= limit + error))
+    within.flat[doubtful] = _table_entries(first, second, doubtful) < limit
+    return within
+
+
+def _estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+    """Estimate `squared_distance_table` by a float64 product, with each column's greatest error.
+
+    In units of 2**-53 * (|a| + |b|)^2, centering errs by 2, the norms by d, the product by d + 2,
+    and the definition itself by d + 2.
+    """
+    d = len(first)
+    ours, theirs = np.ones((d + 2, first.shape[1])), np.ones((d + 2, second.shape[1]))
+    for lifted, points, norm_row in (ours, first, d), (theirs, second, d + 1):
+        np.subtract(points, first[:, :1], out=lifted[:d])
+        lifted[norm_row] = np.einsum("ij,ij->j", lifted[:d], lifted[:d])
+    ours[:d] *= -2
+    span = np.sqrt(ours[d].max()) + np.sqrt(theirs[d + 1])
+    return ours.T @ theirs, (4 * d + 12) * 2.0**-53 * span**2 + np.finfo(float).tiny
+
+
+def _table_entries(first: Floats, second: Floats, flat: Ints) -> Floats:
+    row, column = np.divmod(flat, second.shape[1])
+    return squared_distances(first, row, second, column)
+
+
+def squared_gap(below: Floats, above: Floats) -> Floats:
+    """Return the least squared distance between boxes a and b. Overwrites `below`.
+
+    `below` is a's low corner less b's high corner, and `above` is b's low less a's high.
+    """
+    np.maximum(below, above, out=below)
+    return sum_of_squares(np.maximum(below, 0.0, out=below))

@@ -1,0 +1,66 @@
+"""A stable lexicographic sort that also finds the equal rows."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Bools, Ints
+
+
+def sort_rows(columns: Collection[Array], n: int) -> tuple[Ints, Bools]:
+    """Return the order of `np.lexsort`, first column first, and where each distinct row starts.
+
+    *Packed sort.* NumPy sorts integers several times faster than it argsorts, so each pass packs
+    (run, leading bits of the value, position) into one integer. Only the runs of rows that are
+    still tied go on to the remaining bits, and then to the next column.
+    """
+    order = np.arange(n)
+    starts = np.zeros(n, bool)
+    starts[0] = True
+    tied: slice | Ints = slice(None)
+    for index, column in enumerate(columns, 1):
+        codes = _ordered_codes(column if isinstance(tied, slice) else column.take(order[tied]))
+        while ((codes[1:] != codes[:-1]) & ~starts[tied][1:]).any():
+            shuffle, new_starts, spare_bits = _sort_leading_bits(codes, starts[tied])
+            if isinstance(tied, slice):
+                order = shuffle
+            else:
+                order[tied] = order[tied].take(shuffle)
+            starts[tied] = new_starts
+            if index == len(columns) and not spare_bits:
+                break
+            still_tied = np.flatnonzero(~(new_starts & np.append(new_starts[1:], True)))
+            if not len(still_tied):
+                return order, starts
+            codes = codes.take(shuffle.take(still_tied)) & np.uint64((1 << spare_bits) - 1)
+            tied = still_tied if isinstance(tied, slice) else tied.take(still_tied)
+    return order, starts
+
+
+def _ordered_codes(values: Array) -> Array:
+    """Map numbers to unsigned integers in the same order, the least of them to 0."""
+    if values.dtype.kind == "f":
+        codes = (values + 0.0).view(f"i{values.itemsize}")  # Adding zero turns -0.0 into 0.0.
+        if codes.min() < 0:
+            codes ^= (codes >> (8 * codes.itemsize - 1)) & np.iinfo(codes.dtype).max
+        codes = codes.astype(np.int64, copy=False)
+    else:
+        codes = values.astype(np.int64)
+    codes -= codes.min()
+    return codes.view(np.uint64)
+
+
+def _sort_leading_bits(codes: Array, starts: Bools) -> tuple[Ints, Bools, int]:
+    """Sort within runs by as many bits as fit; also return the new runs and the bits left over."""
+    position_bits = (len(codes) - 1).bit_length()
+    run_bits = (int(np.count_nonzero(starts)) - 1).bit_length()
+    spare_bits = max(0, int(codes.max()).bit_length() - (64 - run_bits - position_bits))
+    packed = codes >> np.uint64(spare_bits)
+    packed <<= np.uint64(position_bits)
+    packed |= np.arange(len(codes), dtype=np.uint64)
+    if run_bits:
+        packed |= (np.cumsum(starts, dtype=np.uint64) - np.uint64(1)) << np.uint64(64 - run_bits)
+    packed.sort()
+    shuffle = (packed & np.uint64((1 << position_bits) - 1)).view(np.int64)
+    packed >>= np.uint64(position_bits)
+    return shuffle, np.append(True, packed[1:] != packed[:-1]), spare_bits

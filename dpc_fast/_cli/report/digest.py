@@ -1,0 +1,95 @@
+"""Shrinks a decision graph to what a page can hold, such that the page's cuts stay exact.
+
+The page keeps the *plausible* centers and a random sample. Each kept point is linked to the
+nearest plausible center up its chain of dependents. While only plausible centers are chosen,
+that shortcut skips no center, so labels are those of the whole graph. `Shelf` lets the page tell
+when a cut would need more, and `Tally` lets it count the points that it does not have.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Bools, Ints
+from dpc_fast._cli.report.tally import Tally, count_members
+from dpc_fast._cut.centers import best_centers, center_candidates, in_density_order
+from dpc_fast._cut.labels import propagate_labels
+from dpc_fast._pictures.view import sample_rows
+from dpc_fast._stages.problem import Graph
+
+MOST_POINTS = 100_000
+SAMPLE = 40_000
+MOST_CENTERS = 4000  # by each rule: so many at the given rho_min, and so many over all shelves
+SHELVES = 24
+
+
+class Shelf(NamedTuple):
+    """A range of densities from which some possible centers were left out."""
+
+    top: float  # the highest rho of those left out
+    delta: float  # None of them has a greater delta,
+    last: int  # and n_clusters would take this kept row before any of them.
+
+
+class Digest(NamedTuple):
+    rows: Ints  # the rows kept: the plausible centers in density order, then the others
+    parent: Ints  # for each, a position in `rows`; the first is its own parent
+    plausible: int  # how many of them, from the first, may be centers
+    sampled: Bools  # whether it is in the random sample
+    shelves: list[Shelf]
+    tally: Tally | None  # None if every row is kept
+
+
+def digest(graph: Graph, centers: Ints, rho_min: float) -> Digest:
+    n = len(graph.rho)
+    if n <= MOST_POINTS:
+        plausible, sampled, shelves = center_candidates(graph, 0), np.ones(n, bool), list[Shelf]()
+    else:
+        plausible, shelves = _plausible_centers(graph, rho_min)
+        if len(centers) <= MOST_CENTERS:
+            plausible[centers] = True
+        sampled = np.zeros(n, bool)
+        sampled[sample_rows(n, SAMPLE)] = True
+    anchors = in_density_order(graph, np.flatnonzero(plausible))
+    rows = np.concatenate([anchors, np.flatnonzero(sampled & ~plausible)])
+    anchor_of = propagate_labels(graph.dependent, anchors)
+    parent = anchor_of[graph.dependent[rows]]
+    parent[0] = 0
+    tally = None if n <= MOST_POINTS else count_members(anchor_of, graph.rho, rho_min)
+    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally)
+
+
+def _plausible_centers(graph: Graph, rho_min: float) -> tuple[Bools, list[Shelf]]:
+    """Keep the best by each rule in every octave of density, so that any rho_min is served."""
+    candidates = center_candidates(graph, 0)
+    edges = np.unique(np.append(graph.rho.max() / 2.0 ** np.arange(1, SHELVES), rho_min))
+    shelf_of = np.searchsorted(edges, graph.rho, side="right").astype(np.uint8)
+    occupied = np.flatnonzero(np.bincount(shelf_of[candidates]))
+    # A shelf gets an equal share, and room for its part of the best at the given rho_min.
+    above_noise = center_candidates(graph, rho_min)
+    delta_share, gamma_share = (
+        np.bincount(shelf_of[rule(graph, above_noise, MOST_CENTERS)], minlength=len(edges) + 1)
+        + max(1, MOST_CENTERS // len(occupied))
+        for rule in (_longest, _best)
+    )
+    plausible, shelves = np.zeros(len(candidates), bool), []
+    for shelf in occupied:
+        members = candidates & (shelf_of == shelf)
+        by_delta = _longest(graph, members, delta_share[shelf])
+        by_gamma = _best(graph, members, gamma_share[shelf])
+        plausible[by_delta] = plausible[by_gamma] = True
+        if len(left_out := np.flatnonzero(members & ~plausible)):
+            top, delta = graph.rho[left_out].max(), graph.delta[left_out].max()
+            shelves.append(Shelf(float(top), float(delta), int(by_gamma[-1])))
+    return plausible, shelves
+
+
+def _longest(graph: Graph, among: Bools, k: int) -> Ints:
+    rows = np.flatnonzero(among)
+    return rows if len(rows) <= k else rows[np.argpartition(graph.delta[rows], -k)[-k:]]
+
+
+def _best(graph: Graph, among: Bools, k: int) -> Ints:
+    """The rows that n_clusters=k would take if only `among` could be centers, best first."""
+    k = min(k, int(np.count_nonzero(among)))
+    return best_centers(graph._replace(picks=among), 0, k) if k else np.empty(0, int)

@@ -1,0 +1,159 @@
+"""Text files: finds the delimiter, then splits the rows a chunk at a time."""
+
+import re
+from collections.abc import Iterable
+
+from dpc_fast._cli.tables import limits
+from dpc_fast._cli.tables.cells import is_word, read_number
+from dpc_fast._cli.tables.decoding import find_encoding, text_chunks
+from dpc_fast._cli.tables.layout import Layout, find_layout
+from dpc_fast._cli.tables.rows import SAMPLE_ROWS, Sample, fitted_rows
+from dpc_fast._cli.tables.source import Source
+from dpc_fast._cli.tables.splitting import (
+    NO_DELIMITER,
+    SPACES,
+    WIDE_SPACES,
+    after_line,
+    as_plain,
+    split_aligned,
+    split_rows,
+    unclosed_quote,
+)
+from dpc_fast._cli.tables.table import Blocks, ReadOptions, Table, block_of, quoted
+
+DELIMITERS = {
+    "tab": "\t",
+    "semicolon": ";",
+    "comma": ",",
+    "pipe": "|",
+    "space": SPACES,
+    "spaces": WIDE_SPACES,
+    "none": NO_DELIMITER,
+}
+_SAMPLE_CHARACTERS = 1 << 16
+_CHARACTERS_PER_COLUMN = 1 << 13  # a wide table needs long chunks to repay the work per column
+_EXCEL_HINT = re.compile(r'"?sep=([^"\n])"?\n')
+
+
+def open_delimited(source: Source, options: ReadOptions) -> Table:
+    encoding = find_encoding(source, options.encoding)
+    top, first_line = _top(text_chunks(source, encoding), options.skip_lines)
+    delimiter = options.delimiter
+    if hint := _EXCEL_HINT.match(top):
+        delimiter, top, first_line = delimiter or hint[1], top[hint.end() :], first_line + 1
+    delimiter = delimiter or _find_delimiter(top, first_line)
+    layout = find_layout(_sample(top, first_line, delimiter), options)
+
+    def blocks() -> Blocks:
+        size = min(layout.width * _CHARACTERS_PER_COLUMN, limits.MAX_LINE)
+        return _blocks(text_chunks(source, encoding, size), delimiter, layout)
+
+    name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
+    return Table(
+        layout.header.cells if layout.header else None,
+        layout.width,
+        blocks,
+        form=f"delimiter {name}, {layout.describe('line')}",
+        delimiter=delimiter,
+        needs_bom=encoding != "utf-8",
+    )
+
+
+def _top(chunks: Iterable[str], skipped: int) -> tuple[str, int]:
+    """Enough lines to show the layout, not counting comments, and the first one's number."""
+    lines: list[str] = []
+    rows = length = 0
+    for chunk in after_line(chunks, skipped):
+        if not lines and chunk.isspace():
+            skipped += chunk.count("\n")
+            continue
+        for line in chunk.split("\n")[:-1]:
+            lines.append(line + "\n")
+            if line.strip() and not line.startswith("#"):
+                rows += 1
+                length += len(line)
+            enough = rows >= SAMPLE_ROWS or (rows >= 12 and length > _SAMPLE_CHARACTERS)
+            if enough or length > limits.MIB * 4 or len(lines) > 100 * SAMPLE_ROWS:
+                return "".join(lines), skipped + 1
+    return "".join(lines), skipped + 1
+
+
+def _sample(top: str, first_line: int, delimiter: str) -> Sample:
+    rows, unfinished = split_rows(top, first_line, delimiter)
+    sample = Sample(rows)
+    if unfinished and not sample.rows:
+        raise unclosed_quote(first_line + top.count("\n") - unfinished.count("\n"))
+    if delimiter == SPACES and sample.body and (above := sample.rows_above_data()):
+        # Aligned names may hold single spaces; a line that still does not fit is a title.
+        last = above[-1]
+        if len(last.cells) not in (sample.width, sample.width - 1):
+            line = top.split("\n")[last.line - first_line]
+            last.cells[:] = split_aligned(line, WIDE_SPACES)
+    return sample
+
+
+def _find_delimiter(top: str, first_line: int) -> str:
+    """The delimiter that leaves the most text in whole numbers, under names if there are any."""
+    best, best_score, best_sample = NO_DELIMITER, 0.0, None
+    faults = []
+    for delimiter in DELIMITERS.values():
+        if delimiter not in top:
+            continue
+        try:
+            sample = _sample(top, first_line, delimiter)
+        except ValueError as fault:
+            faults.append(fault)
+            continue
+        if sample.raw_width < 2:
+            continue
+        score = sample.number_characters + 0.5
+        if sample.body and any(sample.is_names(row.cells) for row in sample.rows_above_data()):
+            score *= 2
+        if delimiter in (SPACES, WIDE_SPACES):  # these also occur inside cells
+            score *= 0.6
+        if score > best_score:
+            best, best_score, best_sample = delimiter, score, sample
+    if best_sample and best_sample.number_columns:
+        _check_not_one_column(best_sample, best)
+    elif faults:
+        raise faults[0]
+    elif _sample(top, first_line, NO_DELIMITER).number_columns:
+        return NO_DELIMITER
+    return best
+
+
+def _check_not_one_column(sample: Sample, delimiter: str) -> None:
+    """Lines such as `1,5` and `1 234` may be two numbers or one."""
+    joined = [delimiter.join(row.cells) for row in sample.body]
+    if delimiter not in (",", SPACES) or not all(map(read_number, joined)):
+        return
+    above = [row.cells for row in sample.rows_above_data() if not row.cells[0].startswith("#")]
+    if any(map(sample.is_names, above)):
+        return
+    one_name = above and len(above[-1]) == 1 and is_word(above[-1][0])
+    if one_name or any(re.match(r"0\d", row.cells[-1]) for row in sample.body):
+        raise ValueError(
+            f"line {sample.body[0].line}: {quoted(joined[0])} may be one number or several; pass "
+            f"--delimiter none or --delimiter {'comma' if delimiter == ',' else 'space'}"
+        )
+
+
+def _blocks(chunks: Iterable[str], delimiter: str, layout: Layout) -> Blocks:
+    line = layout.first_line
+    unfinished = ""
+    for chunk in after_line(chunks, line - 1):
+        text = unfinished + chunk
+        if unfinished and '"' not in chunk:
+            unfinished = text
+        elif block := as_plain(text, line, delimiter, layout.width):
+            yield block
+            line += len(block.lines)
+        else:
+            rows, unfinished = split_rows(text, line, delimiter)
+            if data := list(fitted_rows(rows, layout.width)):
+                yield block_of(data)
+            line += text.count("\n") - unfinished.count("\n")
+        if len(unfinished) > limits.MAX_LINE:
+            break
+    if unfinished:
+        raise unclosed_quote(line)

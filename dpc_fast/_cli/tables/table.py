@@ -1,0 +1,105 @@
+"""What every file format is read into."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Ints
+
+Cells = Sequence[str] | Array
+"""Part of a column: text, or numbers where the format stores them as such."""
+
+BLOCK_ROWS = 1 << 14
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+
+class Block(NamedTuple):
+    """Consecutive rows, column by column, and the number by which a user finds each row."""
+
+    columns: Sequence[Cells]
+    lines: Ints
+
+
+class PlainBlock(NamedTuple):
+    """Lines of `width` unquoted cells each. They can be written again without being split."""
+
+    text: str
+    delimiter: str
+    width: int
+    lines: Ints
+    data: Array  # a line feed, then the text, as bytes
+    cell_ends: Ints  # where `data` has a delimiter or a line feed
+
+    @property
+    def columns(self) -> Sequence[Cells]:
+        cells = self.text.replace("\n", self.delimiter).split(self.delimiter)
+        return [cells[position : -1 : self.width] for position in range(self.width)]
+
+
+Blocks = Iterator[Block | PlainBlock]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user has settled about a file. None leaves it to be detected."""
+
+    delimiter: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    header: bool | None = None
+    skip_lines: int = 0
+    sheet: str | None = None
+    matrix: bool = False  # distances, whose first row may well be 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows that can be gone through again and again, so that their cells are never all held."""
+
+    header: Sequence[str] | None
+    width: int
+    blocks: Callable[[], Blocks]
+    form: str  # how the file was understood, for the summary
+    delimiter: str | None = None  # None unless it is a text file
+    line_word: str = "line"
+    needs_bom: bool = False  # its text came from a program that takes bare UTF-8 for a code page
+
+    @property
+    def names(self) -> list[str]:
+        if self.header is None:
+            return [f"column_{position + 1}" for position in range(self.width)]
+        return list(self.header)
+
+
+def array_table(columns: Sequence[Array], header: Sequence[str] | None, form: str) -> Table:
+    """A table of equally long arrays."""
+
+    def blocks() -> Iterator[Block]:
+        rows = len(columns[0])
+        for start in range(0, rows, BLOCK_ROWS):
+            stop = min(start + BLOCK_ROWS, rows)
+            parts = [column[start:stop] for column in columns]
+            cells = [p if p.dtype.kind in "iuf" else p.astype(str).tolist() for p in parts]
+            yield Block(cells, np.arange(start, stop))
+
+    return Table(header, len(columns), blocks, form, line_word="row")
+
+
+def block_of(rows: Sequence[Row]) -> Block:
+    lines, cells = zip(*rows, strict=True)
+    return Block(list(zip(*cells, strict=True)), np.array(lines))
+
+
+def quoted(text: str) -> str:
+    """A cell or a name as a message shows it: short, on one line, with no control characters."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,1 @@
+"""From a decision graph to clusters: the centers, the labels and the halo."""

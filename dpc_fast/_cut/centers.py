@@ -1,0 +1,101 @@
+"""The paper's ways to choose centers in a decision graph (section 2.1)."""
+
+import numpy as np
+
+from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._inputs.messages import Message, Parameter, bad_value
+from dpc_fast._stages.problem import Graph
+
+
+def in_density_order(graph: Graph, rows: Ints) -> Ints:
+    if not len(rows):
+        return rows
+    rows = np.sort(rows)
+    coordinates = () if graph.points is None else graph.points.take(rows, axis=0).T
+    return rows.take(sort_rows([-graph.rho.take(rows), *coordinates], len(rows))[0])
+
+
+def center_candidates(graph: Graph, rho_min: float) -> Bools:
+    """Mark the rows that a rule may choose as centers."""
+    candidates: Bools = graph.rho >= rho_min
+    if graph.picks is not None:
+        candidates &= graph.picks
+    if graph.options.algorithm == "approx":
+        candidates &= graph.delta > graph.d_cut
+    return candidates
+
+
+def best_centers(graph: Graph, rho_min: float, k: int) -> Ints:
+    """Return the `k` best rows, best first: those with delta above `d_cut`, then by rho * delta."""
+    candidates = center_candidates(graph, rho_min)
+    if k > (available := np.count_nonzero(candidates)):
+        raise too_many_clusters(graph, rho_min, k, int(available))
+    isolated = graph.delta > graph.d_cut
+    first = _highest_gamma(graph, np.flatnonzero(candidates & isolated), k)
+    if len(first) == k:
+        return first
+    rest = _highest_gamma(graph, np.flatnonzero(candidates & ~isolated), k - len(first))
+    return np.concatenate([first, rest])
+
+
+def are_best_centers(graph: Graph, rho_min: float, centers: Ints) -> bool:
+    """Say whether `n_clusters` would choose just these centers."""
+    return bool(np.isin(best_centers(graph, rho_min, len(centers)), centers).all())
+
+
+def too_many_clusters(graph: Graph, rho_min: float, k: int, available: int) -> ValueError:
+    reason = {
+        "approx": Message(
+            "Approx-DPC can only choose points whose delta is above ", Parameter("d_cut"),
+            "; lower that or use ", Parameter("algorithm", "exact"),
+        ),
+        "s-approx": Message(
+            "S-Approx-DPC can only choose one point from each cell; lower ", Parameter("epsilon")
+        ),
+    }.get(graph.options.algorithm, "each needs a point of its own that is not noise")  # fmt: skip
+    return bad_value(
+        Parameter("n_clusters", k), f" is more than the {available} that can be had with ",
+        Parameter("rho_min", rho_min), ": ", reason,
+    )  # fmt: skip
+
+
+def _highest_gamma(graph: Graph, rows: Ints, k: int) -> Ints:
+    def gamma(rows: Ints) -> Floats:
+        with np.errstate(over="ignore", invalid="ignore"):
+            return np.where(graph.dependent[rows] < 0, np.inf, graph.rho[rows] * graph.delta[rows])
+
+    if k < len(rows):
+        values = gamma(rows)
+        rows = rows[values >= np.partition(values, -k)[-k]]
+    rows = in_density_order(graph, rows)
+    return rows[np.argsort(-gamma(rows), kind="stable")[:k]]
+
+
+def centers_above(graph: Graph, rho_min: float, delta_min: float) -> Ints:
+    return np.flatnonzero(center_candidates(graph, rho_min) & (graph.delta >= delta_min))
+
+
+def given_centers(graph: Graph, rho_min: float, centers: object) -> Ints:
+    rows = np.asarray(list(centers) if isinstance(centers, set | frozenset) else centers)
+    if rows.ndim != 1 or (rows.size and rows.dtype.kind not in "iu"):
+        raise TypeError(f"centers must be a sequence of row numbers, not {centers!r}")
+    n = len(graph.rho)
+    if len(outside := rows[(rows < 0) | (rows >= n)]):
+        raise ValueError(f"centers has row {outside[0]}; rows go from 0 to {n - 1}")
+    rows, counts = np.unique(rows.astype(np.intp), return_counts=True)
+    if len(repeated := rows[counts > 1]):
+        raise ValueError(f"centers has row {repeated[0]} more than once; give each once")
+    if len(noise := rows[graph.rho[rows] < rho_min]):
+        raise ValueError(
+            f"centers has row {noise[0]}, which is noise: its rho of {graph.rho[noise[0]]} is "
+            f"below rho_min={rho_min:g}; drop it or lower rho_min"
+        )
+    if graph.picks is not None and len(followers := rows[~graph.picks[rows]]):
+        raise ValueError(
+            f"centers has row {followers[0]}, which is not its cell's pick under S-Approx-DPC; "
+            f"give row {graph.dependent[followers[0]]} instead"
+        )
+    if (first := graph.dependent.argmin()) not in rows:
+        raise ValueError(f"centers must include row {first}, the first point in density order")
+    return rows

@@ -1,0 +1,1 @@
+"""What callers pass, checked: data, weights, options, metrics and density kernels."""

@@ -1,0 +1,105 @@
+"""What scikit-learn expects of any estimator, written so that scikit-learn need not be installed.
+
+Its checks match the wording of several messages here.
+"""
+
+import inspect
+from typing import Any, TypeVar
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array
+from dpc_fast._inputs.arguments import as_choice
+
+Self = TypeVar("Self", bound="Estimator")
+MOST_NAMES_LISTED = 5
+
+
+class Estimator:
+    """Parameters named by the constructor, and a memory of the columns seen in `fit`."""
+
+    n_features_in_: int
+    feature_names_in_: Array
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the constructor's arguments by name."""
+        return {name: getattr(self, name) for name in inspect.signature(type(self)).parameters}
+
+    def set_params(self: Self, **params: Any) -> Self:
+        """Change the constructor's arguments by name."""
+        for name in params:
+            as_choice("a parameter's name", name, self.get_params())
+        vars(self).update(params)
+        return self
+
+    def __repr__(self) -> str:
+        defaults = inspect.signature(type(self)).parameters
+        changed = (
+            f"{name}={value!r}"
+            for name, value in self.get_params().items()
+            if repr(value) != repr(defaults[name].default)
+        )
+        return f"{type(self).__name__}({', '.join(changed)})"
+
+    def _record_columns(self, X: object, count: int) -> None:
+        self.n_features_in_ = count
+        vars(self).pop("feature_names_in_", None)
+        if names := _column_names(X):
+            self.feature_names_in_ = np.array(names, dtype=object)
+
+    def _check_can_predict(self, X: object) -> None:
+        if not hasattr(self, "n_features_in_"):
+            raise _not_fitted_error()(f"this {type(self).__name__} is not fitted; call fit first")
+        check_shape(X)
+        fitted, given = list(getattr(self, "feature_names_in_", [])), _column_names(X)
+        if fitted and given and fitted != given:
+            differences = _list_names("unseen at fit time", set(given) - set(fitted))
+            differences += _list_names(
+                "seen at fit time, yet now missing", set(fitted) - set(given)
+            )
+            raise ValueError(
+                "The feature names should match those that were passed during fit.\n"
+                + (differences or "Feature names must be in the same order as they were in fit.")
+            )
+
+    def _check_column_count(self, count: int) -> None:
+        if count != self.n_features_in_:
+            raise ValueError(
+                f"X has {count} features, but {type(self).__name__} is expecting "
+                f"{self.n_features_in_} features as input; give the columns that fit was given"
+            )
+
+
+def check_shape(X: object) -> None:
+    """Refuse two shapes in scikit-learn's words. Other faults are found with the values."""
+    shape: tuple[int, ...] = getattr(X, "shape", ())
+    if len(shape) == 1 and shape[0]:
+        raise ValueError(
+            f"X must be 2-D, one point a row, not shape {shape}. Reshape your data with "
+            f"reshape(-1, 1) if it is one feature, or reshape(1, -1) if it is one point"
+        )
+    if len(shape) == 2 and not shape[1]:
+        raise ValueError(f"X has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
+
+
+def _column_names(X: object) -> list[str]:
+    """Return a DataFrame's column names if all are text, and otherwise none."""
+    names = list(getattr(X, "columns", []))
+    return names if all(isinstance(name, str) for name in names) else []
+
+
+def _list_names(heading: str, names: set[str]) -> str:
+    lines = [f"- {name}\n" for name in sorted(names)[:MOST_NAMES_LISTED]]
+    if len(names) > MOST_NAMES_LISTED:
+        lines.append("- ...\n")
+    return f"Feature names {heading}:\n{''.join(lines)}" if names else ""
+
+
+def _not_fitted_error() -> type[Exception]:
+    """Return scikit-learn's class, which is a ValueError, or else ValueError itself."""
+    try:
+        from sklearn.exceptions import NotFittedError
+    except ImportError:
+        return ValueError
+    error: type[Exception] = NotFittedError
+    return error

@@ -1,0 +1,201 @@
+"""Turns the points, weights or distances that callers pass into arrays, or says what is wrong."""
+
+import math
+from collections.abc import Callable, Collection, Iterator, Sized
+from typing import Any
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Floats
+from dpc_fast._inputs.messages import Column, Message, Parameter, Row, bad_value
+
+MAX_DIMENSIONS = 4096
+MAX_ROWS = 10**8  # The Gaussian sum is exact, and the packed sort has room, up to 2**27 rows.
+LARGEST = 1e150  # Squares of differences, and their sums, stay inside float64 between these two.
+SMALLEST = 1e-150
+WEIGHT_RANGE = 1e250
+MATRIX_TOLERANCE = 1e-6  # of the largest entry: what float32 or a dot-product formula leaves
+MATRIX_BLOCK = 512
+
+
+def as_points(points: object, approve: Callable[[int, int], None] | None = None) -> Floats:
+    """Return a new, C-ordered float64 array of shape (n, d). `approve` sees that shape first."""
+    array = _as_table(points, "points")
+    n, d = array.shape
+    if d > MAX_DIMENSIONS:
+        raise ValueError(
+            f"points have {d} dimensions, above the limit of {MAX_DIMENSIONS}; reduce them first "
+            f"(with PCA, say), or transpose the array if its points are columns"
+        )
+    if n > MAX_ROWS:
+        raise ValueError(f"points have {n} rows, above the limit of {MAX_ROWS}; cluster a sample")
+    if approve:
+        approve(n, d)
+    with np.errstate(over="ignore"):
+        array = np.array(array, np.float64, order="C")
+    low, high = array.min(), array.max()
+    if not -LARGEST <= low <= high <= LARGEST:
+        row, column = np.argwhere(~(np.abs(array) <= LARGEST))[0]
+        value = array[row, column]
+        where = Message(f"the points have {_spell(value)} in ", Row(row), ", ", Column(column))
+        if np.isfinite(value):
+            raise bad_value(
+                where, f", too large to square in float64; rescale to below {LARGEST:g}"
+            )
+        raise bad_value(where, "; remove the row or fill in a finite value")
+    # The first and last rows nearly always show at once that the points are spread out.
+    if np.abs(array[0] - array[-1]).max() < SMALLEST:
+        span = np.ptp(array, axis=0).max()
+        if 0 < span < SMALLEST:
+            raise ValueError(
+                f"points span only {span:g}, too small to square in float64; "
+                f"rescale to above {SMALLEST:g}"
+            )
+    return array
+
+
+def as_weights(weights: object, n: int) -> Floats | None:
+    if weights is None:
+        return None
+    array = _as_numbers(weights, "weights").astype(np.float64)
+    if array.shape != (n,):
+        raise ValueError(f"weights has shape {array.shape}; give one for each of the {n} rows")
+    if len(bad := np.flatnonzero(~(np.isfinite(array) & (array >= 0)))):
+        raise bad_value(
+            Parameter("weights"), f" has {_spell(array[bad[0]])} in ", Row(bad[0]),
+            "; weights must be finite and not negative",
+        )  # fmt: skip
+    if not array.any():
+        raise ValueError("weights are all zero; at least one weight must be positive")
+    with np.errstate(over="ignore"):
+        total = array.sum()
+    if not 1 / WEIGHT_RANGE <= total <= WEIGHT_RANGE:
+        raise ValueError(
+            f"weights total {total:g}; rescale to between {1 / WEIGHT_RANGE:g} and {WEIGHT_RANGE:g}"
+        )
+    return array
+
+
+def as_distances(distances: object) -> Array:
+    """Check a table of distances block by block. An array is returned as it is, not copied."""
+    array = _as_table(distances, "the distance matrix")
+    for rows in _blocks(len(array)):
+        if not 0 <= array[rows].min() <= array[rows].max() < math.inf:
+            row, column = np.argwhere(~(np.isfinite(array[rows]) & (array[rows] >= 0)))[0]
+            value = array[rows][row, column]
+            # scikit-learn's checks look for these very words.
+            opening = "Negative values in data: " if value < 0 else ""
+            raise bad_value(
+                f"{opening}the distance matrix has {_spell(value)} in ", Row(rows.start + row),
+                ", ", Column(column), "; distances must be finite and not negative",
+            )  # fmt: skip
+    return array
+
+
+def as_matrix(matrix: object) -> Array:
+    """`as_distances`, for the distances between every two of some points."""
+    array = as_distances(matrix)
+    if array.shape[0] != array.shape[1]:
+        raise bad_value(
+            Parameter("metric", "precomputed"),
+            f" needs a square distance matrix, but got shape {array.shape}",
+        )
+    tolerance = MATRIX_TOLERANCE * float(array.max())
+    if (diagonal := array.diagonal()).max() > tolerance:
+        raise bad_value(
+            f"the distance matrix has {diagonal.max()} on its diagonal, in ",
+            Row(int(diagonal.argmax())),
+            "; a point is at distance 0 from itself (convert similarities)",
+        )
+    _check_symmetric(array, tolerance)
+    return array
+
+
+def _as_table(data: object, name: str) -> Array:
+    array = _as_numbers(data, name)
+    if array.size == 0:
+        raise ValueError(
+            f"{name} is empty, with shape {array.shape}; give at least one row and one column"
+        )
+    if array.ndim != 2:
+        remedy = "; for one feature, use reshape(-1, 1)" if array.ndim == 1 else ""
+        raise ValueError(f"{name} must be 2-D, one point a row, not shape {array.shape}{remedy}")
+    return array
+
+
+def _as_numbers(data: Any, name: str) -> Array:
+    if hasattr(data, "toarray"):
+        raise TypeError(f"{name} is sparse, which is not supported; convert it with .toarray()")
+    if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray) and data.mask.any():
+        row = np.argwhere(data.mask)[0, 0]
+        raise ValueError(f"{name} has a masked value in row {row}; remove the row or fill it in")
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise ValueError(_describe_ragged(data, name)) from None
+    if array.dtype.kind in "biuf":
+        return array
+    if array.ndim == 0:
+        raise TypeError(f"{name} must be an array of numbers, not {type(data).__name__}")
+    if array.dtype.kind == "c" and array.size:
+        first = np.unravel_index(np.argmax(array.imag != 0), array.shape)
+        raise ValueError(
+            f"Complex data not supported: {name} has {array[first]} in row {first[0]}; "
+            f"give the real and imaginary parts as separate columns"
+        )
+    if array.dtype.kind in "mM":
+        raise TypeError(f"{name} has dtype {array.dtype}; convert the times to numbers")
+    return _from_objects(np.asarray(data, dtype=object), name)
+
+
+def _from_objects(array: Array, name: str) -> Floats:
+    if array.ndim == 1 and array.size and np.ndim(array[0]):
+        return _as_numbers(array.tolist(), name)
+    if not any(issubclass(kind, str | bytes | type(None)) for kind in set(map(type, array.flat))):
+        try:
+            return array.astype(np.float64)
+        except (TypeError, ValueError, OverflowError):
+            pass
+    for index, value in np.ndenumerate(array):
+        try:
+            float("text is not a number" if isinstance(value, str | bytes) else value)
+        except (TypeError, ValueError, OverflowError) as cause:
+            where = ", column ".join(map(str, index))
+            message = f"{name} has {value!r} in row {where}; give real numbers only"
+            if isinstance(value, Collection) and not isinstance(value, str | bytes):
+                raise TypeError(f"{message} ({cause})") from None
+            raise ValueError(message) from None
+    return array.astype(np.float64)
+
+
+def _describe_ragged(data: Any, name: str) -> str:
+    lengths = [len(row) if isinstance(row, Sized) else 1 for row in data]
+    for row, length in enumerate(lengths):
+        if length != lengths[0]:
+            return (
+                f"{name} is ragged: row {row} has {length} values and row 0 has {lengths[0]}; "
+                f"give every row the same length"
+            )
+    return f"{name} is ragged: it mixes numbers and sequences; give rows of numbers only"
+
+
+def _check_symmetric(matrix: Array, tolerance: float) -> None:
+    for rows in _blocks(len(matrix)):
+        for columns in _blocks(rows.stop):
+            mirrored = matrix[columns, rows].T
+            differs = np.abs(np.subtract(matrix[rows, columns], mirrored, dtype=float)) > tolerance
+            if differs.any():
+                i, j = np.argwhere(differs)[0] + (rows.start, columns.start)
+                raise bad_value(
+                    "the distance matrix is not symmetric: ",
+                    Row(i), ", ", Column(j), f" is {matrix[i, j]} but ",
+                    Row(j), ", ", Column(i), f" is {matrix[j, i]}; average it with its transpose",
+                )  # fmt: skip
+
+
+def _blocks(n: int) -> Iterator[slice]:
+    return (slice(start, min(n, start + MATRIX_BLOCK)) for start in range(0, n, MATRIX_BLOCK))
+
+
+def _spell(value: float) -> str:
+    return "NaN" if value != value else str(value)

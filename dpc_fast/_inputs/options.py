@@ -1,0 +1,88 @@
+"""The options of a search and of a cut. Each record is checked once, where it is made."""
+
+from typing import Any, NamedTuple
+
+from dpc_fast._inputs.arguments import as_choice, as_count, as_positive, as_real
+from dpc_fast._inputs.kernels import KERNELS, Kernel
+from dpc_fast._inputs.messages import Parameter, bad_value
+from dpc_fast._inputs.metrics import METRICS, Metric
+
+ALGORITHMS = ("exact", "approx", "s-approx")
+
+
+class SearchOptions(NamedTuple):
+    """All that shapes a decision graph besides the data and `d_cut`."""
+
+    algorithm: str
+    epsilon: float
+    kernel: Kernel
+    metric: Metric
+
+    def as_arguments(self) -> dict[str, Any]:
+        """The inverse of `search_options`."""
+        return self._asdict() | {"kernel": self.kernel.name, "metric": self.metric.name}
+
+
+def search_options(
+    algorithm: object, epsilon: object, kernel: object, metric: object
+) -> SearchOptions:
+    options = SearchOptions(
+        as_choice("algorithm", algorithm, ALGORITHMS),
+        as_positive("epsilon", epsilon),
+        KERNELS[as_choice("kernel", kernel, KERNELS)],
+        METRICS[as_choice("metric", metric, METRICS)],
+    )
+    for name, value, usual in ("kernel", kernel, "cutoff"), ("metric", metric, "euclidean"):
+        if algorithm != "exact" and value != usual:
+            raise bad_value(
+                Parameter("algorithm", algorithm), " does not support ", Parameter(name, value),
+                "; use ", Parameter("algorithm", "exact"), " or ", Parameter(name, usual),
+            )  # fmt: skip
+    return options
+
+
+class CutOptions(NamedTuple):
+    """The arguments of `DecisionGraph.cut`. The estimator and the command use the same names."""
+
+    n_clusters: int | None = None
+    delta_min: float | None = None
+    centers: object = None
+    rho_min: float = 0
+    halo: bool = False
+
+    @classmethod
+    def of(cls, holder: object) -> "CutOptions":
+        """Take and check the options that are attributes of an estimator, or parsed flags."""
+        named = {name: getattr(holder, name) for name in cls._fields if hasattr(holder, name)}
+        return cls(**named).checked()
+
+    def checked(self) -> "CutOptions":
+        """Check all that can be known without the graph."""
+        if len(self.rules) > 1:
+            first, second = map(Parameter, self.rules[:2])
+            raise bad_value(
+                "give only one of ", first, " and ", second, ": each chooses the centers"
+            )
+        n_clusters, delta_min = self.n_clusters, self.delta_min
+        if n_clusters is not None:
+            n_clusters = as_count("n_clusters", n_clusters)
+        if delta_min is not None and as_real("delta_min", delta_min) <= 0:
+            raise bad_value(Parameter("delta_min"), f" must be positive, not {delta_min}")
+        if as_real("rho_min", self.rho_min) < 0:
+            raise bad_value(Parameter("rho_min"), f" must not be negative, but is {self.rho_min}")
+        return self._replace(n_clusters=n_clusters)
+
+    def check_for(self, algorithm: str, d_cut: float) -> None:
+        """Check what else can be known before the search."""
+        if algorithm == "approx" and self.delta_min is not None and self.delta_min <= d_cut:
+            raise bad_value(
+                Parameter("delta_min", self.delta_min), " must be above ",
+                Parameter("d_cut", d_cut), " under Approx-DPC, which does not compute smaller "
+                "deltas; raise it or use ", Parameter("algorithm", "exact"),
+            )  # fmt: skip
+
+    @property
+    def rules(self) -> list[str]:
+        """The names of the options that choose the centers. With none, the choice is automatic."""
+        names = "n_clusters", "delta_min", "centers"
+        return [name for name in names if getattr(self, name) is not None]

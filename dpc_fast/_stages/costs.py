@@ -1,0 +1,45 @@
+"""What each stage is expected to cost. Estimates order and cut the tasks, and change no result.
+
+Times are seconds on one core, measured. They need only be right to within a few times.
+"""
+
+from enum import Enum
+
+from dpc_fast._arrays.types import Floats
+
+LONG_JOB = 60  # A stage expected to last longer is announced.
+SHORTEST_TASK = 0.001  # Below this, NumPy's cost per call takes over.
+LONGEST_TASK = 0.5  # keeps the progress bar and the watch on the workers lively
+
+# The least that a whole job takes for each point. An algorithm tells the workers before it builds
+# its tree, so that if there is to be a pool, the tree is born in shared memory.
+EXACT_POINT = 1e-6
+APPROXIMATE_POINT = 0.7e-6
+
+TREE_VALUE = 6e-9  # one coordinate on one level
+GRID_VALUE = 2e-8  # one coordinate
+NEIGHBOUR_PAIR = 4e-9
+HILL_POINT = 4e-6
+
+
+class PairWork(Enum):
+    """What a range search does with a group's candidates, and the seconds that takes for a pair."""
+
+    COUNT = 0.6e-9
+    PAIRS_ONCE = 0.7e-9
+    EVERY_DISTANCE = 8e-9
+
+
+def range_search(candidates: Floats, group_size: int, d: int, work: PairWork) -> Floats:
+    """A group's size times its candidates (section 4.5), and the gathering of those."""
+    return 2e-5 + candidates * (work.value * group_size + 4e-9 * d)
+
+
+def nearest_point(d: int, n_blocks: int) -> float:
+    """At worst a query visits every block of the tree; in few dimensions it visits a handful."""
+    return 3e-7 * min(n_blocks, 1.55 ** min(d, 64)) * max(1, d / 8)
+
+
+def peak_bytes(n: int, d: int) -> int:
+    """The memory that a search takes, beyond the points that were passed in."""
+    return n * (100 + 24 * d)

@@ -1,0 +1,87 @@
+"""The density stage. Results are sums of whole-number weights, by slot of the queries' tree."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays import density, gaussian
+from dpc_fast._arrays.tree import Tree, reduce_nodes
+from dpc_fast._arrays.types import Floats
+from dpc_fast._inputs.messages import Parameter, warn
+from dpc_fast._inputs.metrics import Metric
+from dpc_fast._parallel import Workers
+from dpc_fast._parallel.adding import add_result
+from dpc_fast._stages import costs
+from dpc_fast._stages.costs import PairWork
+from dpc_fast._stages.problem import Problem
+from dpc_fast._stages.range_tasks import range_tasks
+
+
+def local_density(problem: Problem, tree: Tree, weights: Floats | None, workers: Workers) -> Floats:
+    """Return the density of each of the tree's own points. `weights` are by their ids."""
+    return problem.densities(InTree(tree, weights, problem.options.metric, workers))
+
+
+def density_at(
+    queries: Tree, tree: Tree, weights: Floats | None, limit: float, workers: Workers
+) -> Floats:
+    """Return the weight of `tree`'s points within `limit` of each of the queries."""
+    tasks, seconds = range_tasks(queries, tree, limit, PairWork.COUNT, workers)
+    _warn_if_long(seconds, workers)
+    totals = workers.empty(len(queries.ids), np.float64)
+    reads = (queries, tree, _weigh(tree, weights), limit)
+    workers.run("density", density.count_within, tasks, seconds, reads=reads, writes=(totals,))
+    return totals
+
+
+class InTree(NamedTuple):
+    """The `Surroundings` of a tree's points."""
+
+    tree: Tree
+    weights: Floats | None
+    metric: Metric
+    workers: Workers
+
+    def weight_within(self, radius: float) -> Floats:
+        tree, workers, limit = self.tree, self.workers, self.metric.limit(radius)
+        tasks, seconds = range_tasks(tree, tree, limit, PairWork.PAIRS_ONCE, workers)
+        _warn_if_long(seconds, workers)
+        mass = _weigh(tree, self.weights)
+        by_leaf = workers.empty((tree.n_leaves, tree.node_size(tree.depth)), mass.of_slot.dtype)
+        by_leaf[...] = 0
+        reads = (density.count_pairs, tree, mass, limit)
+        workers.run("density", add_result, tasks, seconds, reads=reads, writes=(by_leaf,))
+        return by_leaf.ravel()
+
+    def sum_of_terms(self, terms: Callable[[Floats], Floats], radius: float) -> Floats:
+        tree, workers, limit = self.tree, self.workers, self.metric.limit(radius)
+        tasks, seconds = range_tasks(tree, tree, limit, PairWork.EVERY_DISTANCE, workers)
+        _warn_if_long(seconds, workers)
+        totals = workers.empty(len(tree.ids), np.float64)
+        reads = (tree, _by_slot(tree, self.weights, np.float64), limit, terms)
+        workers.run("density", gaussian.sum_terms, tasks, seconds, reads=reads, writes=(totals,))
+        return totals
+
+
+def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:
+    total = tree.n_points if weights is None else weights.sum()
+    of_slot = _by_slot(tree, weights, np.float32 if total <= density.FLOAT32_TOTAL else np.float64)
+    return density.Mass(of_slot, reduce_nodes(np.add, of_slot, tree.n_leaves))
+
+
+def _by_slot(tree: Tree, weights: Floats | None, dtype: type) -> Floats:
+    of_slot: Floats = (tree.ids >= 0).astype(dtype)
+    if weights is not None:
+        of_slot *= weights.take(tree.ids)
+    return of_slot
+
+
+def _warn_if_long(seconds: Floats, workers: Workers) -> None:
+    if (wait := seconds.sum() / workers.count) > costs.LONG_JOB:
+        warn(
+            f"each point has so many candidate neighbours that the densities may take "
+            f"{wait / 60:.0f} min; try a smaller ", Parameter("d_cut"), ", or S-Approx-DPC (",
+            Parameter("algorithm", "s-approx"), "; Euclidean and cutoff only), which gets faster "
+            "as ", Parameter("epsilon"), " grows",
+        )  # fmt: skip

@@ -1,0 +1,98 @@
+"""What every algorithm is given, and what it gives back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
+from dpc_fast._inputs.data import as_matrix, as_points, as_weights
+from dpc_fast._inputs.kernels import Surroundings
+from dpc_fast._inputs.metrics import Metric
+from dpc_fast._inputs.options import SearchOptions
+from dpc_fast._inputs.weights import Weights, fixed_point
+from dpc_fast._parallel import require_memory
+from dpc_fast._stages import costs
+
+
+class Data(NamedTuple):
+    values: Array  # (n, d) points as given, or the distance matrix
+    embedded: Array  # in the metric's Euclidean coordinates
+    weights: Floats | None
+
+
+def read_data(values: object, weights: object, metric: Metric) -> Data:
+    """Check the points or the matrix. Refuse a job that would not fit before copying anything."""
+
+    def require_room(n: int, d: int) -> None:
+        require_memory(costs.peak_bytes(n, d), f"clustering {n:,} points in {d} dimensions")
+
+    array = as_points(values, require_room) if metric.has_points else as_matrix(values)
+    return Data(array, metric.embed(array), as_weights(weights, len(array)))
+
+
+class Problem(NamedTuple):
+    data: Data
+    d_cut: float
+    options: SearchOptions
+    weights: Weights
+
+    @classmethod
+    def of(cls, data: Data, d_cut: float, options: SearchOptions) -> "Problem":
+        return cls(data, d_cut, options, fixed_point(data.weights))
+
+    @property
+    def limit(self) -> float:
+        return self.options.metric.limit(self.d_cut)
+
+    def densities(self, around: Surroundings) -> Floats:
+        return self.options.kernel.densities(around, self.d_cut, self.options.metric)
+
+    def to_rho(self, totals: Floats) -> Array:
+        """Scale sums of whole-number weights back. A plain count is an integer."""
+        if self.options.kernel.counts and self.weights.whole is None:
+            return totals.astype(np.int64)
+        rho: Floats = np.multiply(totals, self.weights.unit, dtype=np.float64)
+        return rho
+
+
+class Solution(NamedTuple):
+    rho: Array
+    delta: Floats
+    dependent: Ints
+    picks: Bools | None = None
+
+
+class Graph(NamedTuple):
+    """A decision graph as the code beneath `DecisionGraph` sees it."""
+
+    rho: Array
+    delta: Floats
+    dependent: Ints
+    picks: Bools | None  # under S-Approx-DPC, the rows that may be centers
+    d_cut: float
+    options: SearchOptions
+    points: Floats | None  # None under metric="precomputed"
+    weights: Floats | None
+    matrix: Array | None = None  # A saved graph does not keep it.
+
+    def data(self) -> Data | None:
+        values = self.matrix if self.points is None else self.points
+        if values is None:
+            return None
+        return Data(values, self.options.metric.embed(values), self.weights)
+
+
+def by_row(
+    problem: Problem, rows: Ints, totals: Floats, distance: Floats, nearest: Ints
+) -> tuple[Array, Floats, Ints]:
+    """Turn results by slot into rho, delta and dependent; `rows` has the row in each slot."""
+
+    def scatter(values: Array) -> Array:
+        spread = np.empty(len(problem.data.values), values.dtype)
+        spread[rows] = values
+        return spread
+
+    rho = scatter(problem.to_rho(totals))
+    dependent = scatter(rows.take(nearest))
+    dependent[rows[nearest < 0]] = -1
+    return rho, scatter(distance), dependent

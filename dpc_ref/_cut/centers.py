@@ -1,0 +1,73 @@
+"""The paper's ways to choose centers in a decision graph (section 2.1)."""
+
+import math
+from typing import NamedTuple
+
+from dpc_ref._inputs import arguments as check
+from dpc_ref._structures.order import DensityOrder
+
+
+class Graph(NamedTuple):
+    """What a cut needs of a decision graph."""
+
+    rho: list[float]
+    delta: list[float]
+    dependent: list[int]
+    d_cut: float
+    algorithm: str
+    order: DensityOrder
+
+
+def candidates(graph: Graph, rho_min: float) -> list[int]:
+    """Return the rows that a rule may choose as centers, in density order."""
+    rows = [row for row in graph.order.rows if graph.rho[row] >= rho_min]
+    if graph.algorithm == "approx":  # Its deltas are exact only above d_cut.
+        return [row for row in rows if graph.delta[row] > graph.d_cut]
+    return rows
+
+
+def best_centers(graph: Graph, n_clusters: int, rho_min: float) -> list[int]:
+    rows = candidates(graph, rho_min)
+    if n_clusters > len(rows):
+        remedy = {
+            "approx": "Approx-DPC's centers have delta > d_cut, so lower d_cut",
+            "s-approx": "S-Approx-DPC has one possible center in each cell, so lower epsilon",
+        }.get(graph.algorithm, "a center cannot be noise, so lower rho_min")
+        raise ValueError(
+            f"n_clusters={n_clusters} is more than the {len(rows)} that can be had with "
+            f"rho_min={rho_min:g}; {remedy} or ask for fewer"
+        )
+
+    def merit(row: int) -> tuple[bool, float]:
+        rho, delta = graph.rho[row], graph.delta[row]
+        return delta > graph.d_cut, math.inf if delta == math.inf else rho * delta
+
+    # The sort is stable, even in reverse, so ties stay in density order.
+    return sorted(rows, key=merit, reverse=True)[:n_clusters]
+
+
+def centers_above(graph: Graph, delta_min: float, rho_min: float) -> list[int]:
+    if graph.algorithm == "approx" and delta_min <= graph.d_cut:
+        raise ValueError(
+            f"delta_min={delta_min:g} must be above d_cut={graph.d_cut:g}, since Approx-DPC "
+            f"reports d_cut for most smaller deltas; raise it or use algorithm='exact'"
+        )
+    return [row for row in candidates(graph, rho_min) if graph.delta[row] >= delta_min]
+
+
+def given_centers(graph: Graph, centers: object, rho_min: float) -> list[int]:
+    rows = check.distinct_rows("centers", centers, len(graph.rho))
+    for row in rows:
+        if graph.rho[row] < rho_min:
+            raise ValueError(
+                f"centers has row {row}, which is noise, with rho {graph.rho[row]} under "
+                f"rho_min={rho_min:g}; leave it out or lower rho_min"
+            )
+        if row not in graph.order.rank:
+            raise ValueError(
+                f"centers has row {row}, but under S-Approx-DPC only a cell's pick can be a "
+                f"center; give its pick, row {graph.dependent[row]}"
+            )
+    if (first := graph.order.rows[0]) not in rows:
+        raise ValueError(f"centers must include row {first}, the first point in density order")
+    return rows

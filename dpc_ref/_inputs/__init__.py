@@ -1,0 +1,1 @@
+"""What callers pass, checked: data, arguments, metrics and density kernels."""

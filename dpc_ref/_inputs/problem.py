@@ -1,0 +1,42 @@
+"""What every algorithm is given."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from dpc_ref._inputs.distance import Neighbour, Point
+from dpc_ref._inputs.kernels import Cutoff
+from dpc_ref._inputs.metrics import Space
+
+
+class Link(NamedTuple):
+    """A point's dependent point (definition 2) and dependent distance (definition 3)."""
+
+    dependent: int
+    delta: float
+
+
+Links = dict[int, Link]  # by row; the first point in density order has none
+
+
+@dataclass(frozen=True)
+class Problem:
+    space: Space
+    kernel: Cutoff
+    d_cut: float
+    epsilon: float
+
+    @property
+    def points(self) -> list[Point]:
+        return self.space.points
+
+    @property
+    def rows(self) -> range:
+        return range(len(self.points))
+
+    @property
+    def is_euclidean(self) -> bool:
+        return type(self.space) is Space
+
+    def link_to(self, neighbour: Neighbour) -> Link:
+        squared, row = neighbour
+        return Link(row, self.space.distance(squared))
