@@ -22,6 +22,7 @@ def decision_graph(
     kernel: str = "cutoff",
     metric: str = "euclidean",
     weights: ArrayLike | None = None,
+    n_neighbors: int | None = None,
     n_jobs: int | None = None,
     progress: bool = False,
 ) -> DecisionGraph:
@@ -33,10 +34,12 @@ def decision_graph(
         algorithm: "exact", "approx" (Approx-DPC) or "s-approx" (S-Approx-DPC). The last two need
             the Euclidean metric and the cutoff kernel.
         epsilon: S-Approx-DPC's cell diagonal over `d_cut`. Larger is faster and rougher.
-        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2).
+        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2);
+            "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
         metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine" or
             "precomputed".
         weights: (n,) how much each row adds to a density.
+        n_neighbors: for kernel="knn" only. None is 20.
         n_jobs: processes to use; None is 1 and -1 is every usable core. The result is the same.
         progress: show progress bars on standard error.
 
@@ -45,7 +48,10 @@ def decision_graph(
         MemoryError: before any search, if the job would not fit.
         RuntimeError: if a worker process dies.
     """
-    options, d_cut = search_options(algorithm, epsilon, kernel, metric), as_d_cut(d_cut)
+    options, d_cut = (
+        search_options(algorithm, epsilon, kernel, metric, n_neighbors),
+        as_d_cut(d_cut),
+    )
     data = read_data(points, weights, options.metric)
     with Workers(n_jobs, progress) as workers:
         return graph_of(search(data, d_cut, options, workers))

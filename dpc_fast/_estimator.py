@@ -1,6 +1,5 @@
 """`DensityPeaks`: `decision_graph` and its cut as one scikit-learn estimator."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,8 @@ from numpy.typing import ArrayLike
 
 from dpc_fast._algorithms import search
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cut.cut import cut_graph
+from dpc_fast._cut.cut import cut_graph, linkage_of
+from dpc_fast._cut.predict import cluster_reach, predict_labels
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.conventions import Estimator, check_shape
@@ -17,9 +17,7 @@ from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.estimate_d_cut import estimate_d_cut
-from dpc_fast._stages.matrix import nearest_columns
-from dpc_fast._stages.new_points import nearest_within
+from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
 from dpc_fast._stages.problem import Data, Graph, read_data
 
 
@@ -28,21 +26,22 @@ class DensityPeaks(Estimator):
 
     Args:
         d_cut: points closer than this, in the metric's units, are neighbours.
-        n_clusters: take exactly this many centers, by rho * delta.
+        n_clusters: make exactly this many clusters.
         rho_min: points with a lower rho are noise.
         delta_min: take every point with at least this delta as a center. With neither this nor
-            `n_clusters`, the centers are the peaks that stand significantly above their saddles.
-        kernel: "cutoff" or "gaussian". None is "cutoff", except with no `d_cut` and the exact
-            algorithm on small data of few dimensions.
+            `n_clusters`, the number of clusters is chosen from the data.
+        kernel: "cutoff", "gaussian" or "knn". None is "cutoff", except with no `d_cut` and the
+            exact algorithm on small data of few dimensions.
         halo: also find each cluster's halo.
-        algorithm, epsilon, metric, n_jobs, progress: as for `decision_graph`.
+        linkage, min_cluster_size: as for `DecisionGraph.cut`.
+        algorithm, epsilon, metric, n_neighbors, n_jobs, progress: as for `decision_graph`.
 
     Attributes:
         labels_: (n,) each row's cluster, from 0; -1 is noise.
         n_clusters_: how many clusters there are.
         cluster_centers_indices_: (k,) the row of each center, in label order.
         cluster_centers_: (k, d) those rows of X.
-        d_cut_, kernel_: the values used, whether given or chosen.
+        d_cut_, kernel_, linkage_: the values used, whether given or chosen.
         halo_: (n,) whether each row is in its cluster's halo; None unless `halo` is set.
         graph_: the `DecisionGraph`, which can be plotted, saved or cut again.
         n_features_in_: the number of columns of X.
@@ -58,6 +57,13 @@ class DensityPeaks(Estimator):
     halo_: Bools | None
     graph_: DecisionGraph
 
+    # What a pickle from release 0.1.0 lacks.
+    linkage: str | None = None
+    min_cluster_size: int | None = None
+    n_neighbors: int | None = None
+    linkage_ = "dependent"
+    _estimated_d_cut = False
+
     def __init__(
         self,
         d_cut: float | None = None,
@@ -70,6 +76,9 @@ class DensityPeaks(Estimator):
         kernel: str | None = None,
         metric: str = "euclidean",
         halo: bool = False,
+        linkage: str | None = None,
+        min_cluster_size: int | None = None,
+        n_neighbors: int | None = None,
         n_jobs: int | None = None,
         progress: bool = False,
     ) -> None:
@@ -82,6 +91,9 @@ class DensityPeaks(Estimator):
         self.kernel = kernel
         self.metric = metric
         self.halo = halo
+        self.linkage = linkage
+        self.min_cluster_size = min_cluster_size
+        self.n_neighbors = n_neighbors
         self.n_jobs = n_jobs
         self.progress = progress
 
@@ -105,8 +117,8 @@ class DensityPeaks(Estimator):
                 "each needs a point of its own",
             )
         with Workers(self.n_jobs, self.progress) as workers:
-            graph, centers = self._search(data, options, cut, workers)
-            clustering = cut_graph(graph, cut._replace(centers=centers), workers)
+            graph, clustering = cut_graph(self._search(data, options, cut, workers), cut, workers)
+        self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
         self.graph_ = graph_of(graph)
         self.d_cut_, self.kernel_ = self.graph_.d_cut, self.graph_.kernel
         self.labels_, self.halo_ = clustering.labels, clustering.halo
@@ -123,7 +135,10 @@ class DensityPeaks(Estimator):
         return self.fit(X, sample_weight=sample_weight).labels_
 
     def predict(self, X: ArrayLike) -> Ints:
-        """Give each row the label of its nearest fitted point, or -1 if none is within `d_cut_`.
+        """Give each row the label of its nearest fitted point, or -1 if that is too far away.
+
+        Too far is `d_cut` if it was given. Otherwise a loose cluster reaches farther, by the
+        spacing of its own points.
 
         Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
         """
@@ -131,15 +146,11 @@ class DensityPeaks(Estimator):
         graph = record_of(self.graph_)
         queries = as_distances(X) if graph.points is None else as_points(X)
         self._check_column_count(queries.shape[1])
-        rows = np.arange(len(graph.rho)) if graph.weights is None else graph.weights.nonzero()[0]
-        if graph.points is None:
-            nearest = nearest_columns(queries, rows, graph.d_cut)
-        else:
-            metric = graph.options.metric
-            fitted, queries = metric.embed(graph.points[rows]), metric.embed(queries)
-            with Workers(self.n_jobs, self.progress) as workers:
-                nearest = nearest_within(fitted, queries, graph.d_cut, metric, workers)
-        return np.where(nearest < 0, -1, self.labels_[rows[nearest]])
+        reach = np.full(self.n_clusters_, graph.d_cut)
+        if self._estimated_d_cut:
+            reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_)
+        with Workers(self.n_jobs, self.progress) as workers:
+            return predict_labels(graph, self.labels_, reach, queries, workers)
 
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import InputTags, Tags, TargetTags
@@ -156,18 +167,13 @@ class DensityPeaks(Estimator):
             if not isinstance(flag, bool | np.bool_):
                 raise TypeError(f"{name} must be True or False, not {flag!r}")
         kernel = "cutoff" if self.kernel is None else self.kernel
-        return search_options(self.algorithm, self.epsilon, kernel, self.metric), CutOptions.of(
-            self
-        )
+        return search_options(
+            self.algorithm, self.epsilon, kernel, self.metric, self.n_neighbors
+        ), CutOptions.of(self)
 
     def _search(
         self, data: Data, options: SearchOptions, cut: CutOptions, workers: Workers
-    ) -> tuple[Graph, Ints | None]:
-        """Return the graph, and its automatic centers if choosing `d_cut` has found them too."""
-        # Imported here to keep `import dpc_fast` quick.
-        from dpc_fast._cut.auto.centers import map_terrain
-        from dpc_fast._cut.auto.retry import best_graph
-
+    ) -> Graph:
         if self.d_cut is None:
             d_cut, kernel = estimate_d_cut(data, options.metric)
         else:
@@ -175,8 +181,7 @@ class DensityPeaks(Estimator):
         cut.check_for(options.algorithm, d_cut)
         if self.kernel is None and options.algorithm == "exact":
             options = options._replace(kernel=KERNELS[kernel])
-        build = partial(search, data, options=options, workers=workers)
-        # A `rho_min` would mean something else at each `d_cut` tried.
-        if kernel == "gaussian" and not cut.rules and not cut.rho_min:
-            return best_graph(build, d_cut, map_terrain(data, options.metric, workers), workers)
-        return build(d_cut), None
+        graph = search(data, d_cut, options, workers)
+        if self.d_cut is not None:
+            warn_if_d_cut_tells_nothing(graph, data)
+        return graph

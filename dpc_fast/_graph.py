@@ -12,7 +12,7 @@ from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._cut.cut import cut_graph
 from dpc_fast._inputs.options import CutOptions, search_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.problem import BorderTree, Graph
 from dpc_fast._storage.graph_file import write_graph
 
 
@@ -36,10 +36,10 @@ class DecisionGraph:
     """Each point's density and dependent point. Made by `decision_graph` or `load_graph`.
 
     Attributes:
-        rho: (n,) local density: an integer count, or a float with weights or the Gaussian kernel.
+        rho: (n,) local density: an integer count, or a float with weights or another kernel.
         delta: (n,) the distance to the dependent point; infinite for the densest point.
         dependent: (n,) the row of the nearest point earlier in density order; -1 for the densest.
-        d_cut, algorithm, epsilon, kernel, metric: the arguments that made the graph.
+        d_cut, algorithm, epsilon, kernel, metric, n_neighbors: the arguments that made the graph.
     """
 
     rho: Array
@@ -54,6 +54,8 @@ class DecisionGraph:
     _weights: Floats | None = field(repr=False)
     _picks: Bools | None = field(repr=False)
     _matrix: Array | None = field(default=None, repr=False)
+    n_neighbors: int | None = None
+    _tree: dict[str, Array] | None = field(default=None, repr=False)
 
     def cut(
         self,
@@ -63,41 +65,63 @@ class DecisionGraph:
         centers: ArrayLike | None = None,
         rho_min: float = 0,
         halo: bool = False,
+        linkage: str | None = None,
+        min_cluster_size: int | None = None,
         n_jobs: int | None = None,
     ) -> Clustering:
-        """Choose centers and label every point. The graph is not searched for again.
+        """Choose centers and label every point.
 
         Give at most one of `n_clusters`, `delta_min` and `centers`. With none, the centers are
-        chosen automatically.
+        chosen automatically. The first cut that is automatic or by the border linkage searches
+        for each point's neighbours; the graph then keeps the tree that this gives.
 
         Args:
-            n_clusters: take exactly this many centers, by rho * delta.
+            n_clusters: make exactly this many clusters.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include the densest point.
             rho_min: points with a lower rho are noise.
             halo: also find each cluster's halo, by a search along the borders.
-            n_jobs: processes for the halo and for the automatic choice.
+            linkage: "dependent" is the paper's rule: a point has the label of its nearest denser
+                point. "border" joins the peaks along their borders, and follows clusters of any
+                shape. None is "border" if the centers are automatic, and otherwise "dependent".
+            min_cluster_size: no cluster has less weight, or fewer rows. A smaller group that
+                stands apart is noise.
+            n_jobs: processes for the halo and for the tree.
         """
-        options = CutOptions(n_clusters, delta_min, centers, rho_min, halo).checked()
+        options = CutOptions(
+            n_clusters, delta_min, centers, rho_min, halo, linkage, min_cluster_size
+        ).checked()
         with Workers(n_jobs) as workers:
-            return Clustering(*cut_graph(record_of(self), options, workers))
+            record, cut = cut_graph(record_of(self), options, workers)
+        self._keep_tree(record)
+        return Clustering(*cut)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph to `path`, whole or not at all, for `load_graph` to read."""
         write_graph(record_of(self), path)
 
+    def _keep_tree(self, record: Graph) -> None:
+        """As a plain dictionary, so that a pickle names no private class."""
+        if record.tree is not None:
+            object.__setattr__(self, "_tree", record.tree._asdict())
+
 
 def graph_of(record: Graph) -> DecisionGraph:
-    return DecisionGraph(
+    graph = DecisionGraph(
         record.rho, record.delta, record.dependent, record.d_cut, **record.options.as_arguments(),
         _points=record.points, _weights=record.weights, _picks=record.picks, _matrix=record.matrix,
     )  # fmt: skip
+    graph._keep_tree(record)
+    return graph
 
 
 def record_of(graph: DecisionGraph) -> Graph:
     """Return the plain record that the rest of the package works on. No array is copied."""
-    options = search_options(graph.algorithm, graph.epsilon, graph.kernel, graph.metric)
+    options = search_options(
+        graph.algorithm, graph.epsilon, graph.kernel, graph.metric, graph.n_neighbors
+    )
+    tree = None if graph._tree is None else BorderTree(**graph._tree)
     return Graph(
         graph.rho, graph.delta, graph.dependent, graph._picks, graph.d_cut, options,
-        graph._points, graph._weights, graph._matrix,
+        graph._points, graph._weights, graph._matrix, tree,
     )  # fmt: skip

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from dpc_ref._algorithms.approx import approx_dpc
 from dpc_ref._algorithms.exact import ex_dpc
+from dpc_ref._algorithms.knn import DEFAULT_NEIGHBOURS, knn_dpc
 from dpc_ref._algorithms.s_approx import s_approx_dpc
 from dpc_ref._algorithms.scan import scan
 from dpc_ref._baselines.cfsfdp_a import cfsfdp_a
@@ -39,6 +40,7 @@ def decision_graph(
     kernel: str = "cutoff",
     metric: str = "euclidean",
     weights: Iterable[float] | None = None,
+    n_neighbors: int | None = None,
 ) -> DecisionGraph:
     """Compute each point's local density and its nearest denser point.
 
@@ -49,10 +51,12 @@ def decision_graph(
             baselines "scan", "rtree-scan", "cfsfdp-a" and "lsh-ddp". Only "exact" and "scan" take
             another kernel or metric.
         epsilon: the diagonal of S-Approx-DPC's cells, over `d_cut`.
-        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2).
+        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2);
+            "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
         metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine" or
             "precomputed". The last three are served by Scan, in quadratic time.
         weights: how much each row adds to a density.
+        n_neighbors: for kernel="knn" only. None is 20.
 
     Raises:
         ValueError: for bad data or a bad argument (TypeError for one of the wrong type).
@@ -64,14 +68,29 @@ def decision_graph(
     [0, 0, 0, 1]
     """
     solve = ALGORITHMS[check.choice("algorithm", algorithm, ALGORITHMS)]
-    problem = pose_problem(points, d_cut, kernel, metric, weights, epsilon)
+    if check.choice("kernel", kernel, [*KERNELS, "knn"]) == "knn":
+        n_neighbors = check.count(
+            "n_neighbors", DEFAULT_NEIGHBOURS if n_neighbors is None else n_neighbors
+        )
+    elif n_neighbors is not None:
+        raise ValueError(
+            f"n_neighbors={n_neighbors} has no meaning without kernel='knn'; "
+            f"add that, or leave it out"
+        )
+    # The kNN density is no sum over a ball, and takes only the weights from the problem's kernel.
+    problem = pose_problem(
+        points, d_cut, "cutoff" if n_neighbors else kernel, metric, weights, epsilon
+    )
     for name, value, usual in ("kernel", kernel, "cutoff"), ("metric", metric, "euclidean"):
         if value != usual and algorithm not in ("exact", "scan"):
             raise ValueError(
                 f"algorithm={algorithm!r} does not support {name}={value!r}; "
                 f"use algorithm='exact' or {name}={usual!r}"
             )
-    rho, order, links = solve(problem) if problem.is_euclidean else scan(problem)
+    if n_neighbors:
+        rho, order, links = knn_dpc(problem, n_neighbors)
+    else:
+        rho, order, links = solve(problem) if problem.is_euclidean else scan(problem)
     return DecisionGraph(
         rho=[rho[row] for row in problem.rows],
         delta=[links.get(row, NO_LINK).delta for row in problem.rows],
@@ -83,6 +102,7 @@ def decision_graph(
         metric=metric,
         _problem=problem,
         _order=order,
+        n_neighbors=n_neighbors,
     )
 
 

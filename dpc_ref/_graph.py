@@ -3,15 +3,20 @@
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
+from dpc_ref._algorithms.border import border_tree
+from dpc_ref._cut.border import cut_border
 from dpc_ref._cut.centers import Graph, best_centers, centers_above, given_centers
+from dpc_ref._cut.dependent import cut_dependent, large_centers, warn_of_a_lone_center
 from dpc_ref._cut.halo import find_halo
-from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._cut.labels import NOISE
 from dpc_ref._inputs import arguments as check
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.order import DensityOrder
+from dpc_ref._structures.solution import BorderTree
 
-NOISE = -1
+LINKAGES = ("dependent", "border")
 
 
 @dataclass(frozen=True)
@@ -34,10 +39,10 @@ class DecisionGraph:
     """Each point's density and dependent point, as `decision_graph` returns them.
 
     Attributes:
-        rho: local density; an int, or a float with weights or the Gaussian kernel.
+        rho: local density; an int, or a float with weights or another kernel.
         delta: the distance to the dependent point; infinite for the first point in density order.
         dependent: the row of the nearest preceding point; -1 for the first point.
-        d_cut, algorithm, epsilon, kernel, metric: the arguments that made the graph.
+        d_cut, algorithm, epsilon, kernel, metric, n_neighbors: the arguments that made the graph.
     """
 
     rho: list[float] = field(repr=False)
@@ -50,6 +55,7 @@ class DecisionGraph:
     metric: str
     _problem: Problem = field(repr=False, compare=False)
     _order: DensityOrder = field(repr=False, compare=False)
+    n_neighbors: int | None = None
 
     def cut(
         self,
@@ -59,15 +65,20 @@ class DecisionGraph:
         centers: Iterable[int] | None = None,
         rho_min: float = 0,
         halo: bool = False,
+        linkage: str | None = None,
+        min_cluster_size: int | None = None,
     ) -> Clustering:
         """Choose centers by one of the first three arguments, and label every point.
 
         Args:
-            n_clusters: take exactly this many centers, by rho * delta.
+            n_clusters: make exactly this many clusters.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include the first point in density order.
             rho_min: points with a lower rho are noise.
             halo: also find each cluster's halo, which takes a range search for each point.
+            linkage: "dependent" or None is the paper's rule. "border" joins the peaks along their
+                borders, and needs `n_clusters`.
+            min_cluster_size: no cluster has less weight, or fewer rows.
         """
         check.one_rule(n_clusters=n_clusters, delta_min=delta_min, centers=centers)
         rho_min = check.not_negative("rho_min", rho_min)
@@ -75,25 +86,57 @@ class DecisionGraph:
             n_clusters = check.count("n_clusters", n_clusters)
         if delta_min is not None:
             delta_min = check.positive("delta_min", delta_min, allow_infinite=True)
+        least = (
+            None if min_cluster_size is None else check.count("min_cluster_size", min_cluster_size)
+        )
+        if (
+            linkage is not None
+            and check.choice("linkage", linkage, LINKAGES) == "border"
+            and n_clusters is None
+        ):
+            raise ValueError(
+                f"{'centers' if delta_min is None else 'delta_min'} chooses centers in the "
+                f"decision graph, which linkage='border' does not cut; give n_clusters instead, "
+                f"or use linkage='dependent'"
+            )
 
-        graph = Graph(self.rho, self.delta, self.dependent, self.d_cut, self.algorithm, self._order)
         if rho_min > max(self.rho):
             warnings.warn(
                 f"every point is noise: the highest density, {max(self.rho)}, is below "
                 f"rho_min={rho_min:g}; lower rho_min or raise d_cut",
                 stacklevel=2,
             )
-            chosen = []
-        elif n_clusters is not None:
-            chosen = best_centers(graph, n_clusters, rho_min)
-        elif delta_min is not None:
-            chosen = centers_above(graph, delta_min, rho_min)
-        else:
-            chosen = given_centers(graph, centers, rho_min)
+            n = len(self.rho)
+            return Clustering([NOISE] * n, [], [False] * n if halo else None)
 
-        chosen.sort(key=self._order.rank.__getitem__)
-        reached = propagate_labels(dict(enumerate(self.dependent)), chosen)
-        labels = [NOISE if rho < rho_min else reached[row] for row, rho in enumerate(self.rho)]
+        weights = [whole * self._problem.kernel.unit for whole in self._problem.kernel.whole]
+        graph = Graph(
+            self.rho, self.delta, self.dependent, self.d_cut, self.algorithm, self._order, weights
+        )
+        if linkage == "border" and n_clusters is not None:
+            labels, chosen = cut_border(graph, self._tree, n_clusters, rho_min, least)
+        else:
+            if n_clusters is not None and least is not None:
+                chosen = large_centers(graph, n_clusters, rho_min, least)
+            elif n_clusters is not None:
+                chosen = best_centers(graph, n_clusters, rho_min)
+            elif delta_min is not None:
+                chosen = centers_above(graph, delta_min, rho_min)
+            else:
+                chosen = given_centers(graph, centers, rho_min)
+            labels, chosen = cut_dependent(graph, chosen, rho_min, least)
+            if least is None and centers is None:
+                warn_of_a_lone_center(graph, labels, chosen)
+        if not chosen:
+            warnings.warn(
+                f"every point is noise: no cluster reaches min_cluster_size={least}, counted by "
+                f"weight; lower it",
+                stacklevel=2,
+            )
         return Clustering(
             labels, chosen, find_halo(self._problem, self.rho, labels) if halo else None
         )
+
+    @cached_property
+    def _tree(self) -> BorderTree:
+        return border_tree(self._problem)

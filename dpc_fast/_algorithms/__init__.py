@@ -1,4 +1,7 @@
-"""The paper's algorithms, each a short sequence of stages. Start with `exact.py`."""
+"""The paper's algorithms, each a short sequence of stages. Start with `exact.py`.
+
+`border/` is ours: the tree that the border linkage cuts.
+"""
 
 from dpc_fast._algorithms.approx import approx_dpc
 from dpc_fast._algorithms.exact import ex_dpc
@@ -14,6 +17,6 @@ SOLVERS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
 def search(data: Data, d_cut: float, options: SearchOptions, workers: Workers) -> Graph:
     problem = Problem.of(data, d_cut, options)
     if not options.metric.has_points:
-        return Graph(*scan(problem), d_cut, options, None, data.weights, data.values)
+        return Graph(*scan(problem, workers), d_cut, options, None, data.weights, data.values)
     solution = SOLVERS[options.algorithm](problem, workers)
     return Graph(*solution, d_cut, options, data.values, data.weights)

@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from dpc_fast._parallel import Workers
 from dpc_fast._stages.dependent_points import density_order
 from dpc_fast._stages.matrix import InMatrix, row_blocks
 from dpc_fast._stages.problem import Problem, Solution
 
 
-def scan(problem: Problem) -> Solution:
+def scan(problem: Problem, workers: Workers) -> Solution:
     matrix = problem.data.values
-    totals = problem.densities(InMatrix(matrix, problem.weights.whole))
+    totals = problem.densities(
+        InMatrix(matrix, problem.weights.whole, problem.options.metric, workers)
+    )
     rank = density_order(totals)
     order = np.argsort(rank)
     dependent, delta = np.empty(len(order), np.intp), np.empty(len(order))

@@ -55,7 +55,7 @@ def judge_distances(first: Floats, second: Floats, judge: Callable[[Floats], Arr
     """
     if len(first) < MANY_DIMENSIONS:
         return judge(squared_distance_table(first, second))
-    estimate, error = _estimate_table(first, second)
+    estimate, error = estimate_table(first, second)
     verdicts = judge(estimate + error)
     doubtful = np.flatnonzero(verdicts != judge(np.maximum(estimate - error, 0)))
     verdicts.flat[doubtful] = judge(_table_entries(first, second, doubtful))
@@ -64,14 +64,14 @@ def judge_distances(first: Floats, second: Floats, judge: Callable[[Floats], Arr
 
 def are_within(first: Floats, second: Floats, limit: float) -> Bools:
     """Return which squared distances are below `limit`. This bracket is cheap in any dimension."""
-    estimate, error = _estimate_table(first, second)
+    estimate, error = estimate_table(first, second)
     within = estimate < limit - error
     doubtful = np.flatnonzero(within != (estimate <= limit + error))
     within.flat[doubtful] = _table_entries(first, second, doubtful) < limit
     return within
 
 
-def _estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
+def estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """Estimate `squared_distance_table` by a float64 product, with each column's greatest error.
 
     In units of 2**-53 * (|a| + |b|)^2, centering errs by 2, the norms by d, the product by d + 2,

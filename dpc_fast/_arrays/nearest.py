@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.distance import squared_distances, squared_gap
+from dpc_fast._arrays.distance import squared_distances
 from dpc_fast._arrays.shortlist import Queries, shortlist
 from dpc_fast._arrays.tree import Tree, children, reduce_nodes
 from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.walking import find_homes, gaps_to_boxes, siblings_across_planes
 
 NOBODY = np.iinfo(np.int64).max  # later than every (rank, slot), with slot -1 in its low half
 FRONTIER_VALUES = 1 << 17  # (query, node) pairs times dimensions, tested at once
@@ -55,11 +56,8 @@ def search_from_points(
 ) -> None:
     """Search from part of some (m, d) points outside the tree. Every slot is open to them."""
     coords = np.ascontiguousarray(points[part].T)
-    query = np.arange(coords.shape[1])
-    home = np.ones_like(query)
-    while home[0] < len(priorities.gate):
-        home = 2 * home + (coords[tree.axis[home], query] >= tree.split[home])
-    search = _Search(tree, priorities, coords, np.full(len(query), tree.n_points), limit)
+    home = find_homes(tree, coords, len(priorities.gate))
+    search = _Search(tree, priorities, coords, np.full(len(home), tree.n_points), limit)
     found.slot[part], found.squared[part] = search.run(home)
 
 
@@ -76,22 +74,8 @@ class _Search:
 
     def run(self, home: Ints) -> Found:
         self._scan(np.arange(len(home)), home)
-        self._walk(*self._siblings_across_planes(home))
+        self._walk(*siblings_across_planes(self.tree, self.coords, home, self.bound))
         return Found(self.winner.astype(np.int32), self.bound)
-
-    def _siblings_across_planes(self, home: Ints) -> tuple[Ints, Ints]:
-        """*Plane test:* an ancestor's sibling matters only if the ball reaches their split."""
-        n, depth = len(home), int(home[0]).bit_length() - 1
-        query = np.arange(n)
-        crosses = np.empty((depth, n), bool)
-        for height in range(depth):
-            parent = home >> (height + 1)
-            offset = self.coords.take(self.tree.axis.take(parent) * n + query)
-            offset -= self.tree.split.take(parent)
-            offset *= offset
-            np.less_equal(offset, self.bound, out=crosses[height])
-        heights, crossing = np.divmod(np.flatnonzero(crosses), n)
-        return crossing, (home.take(crossing) >> heights) ^ 1
 
     def _walk(self, query: Ints, node: Ints) -> None:
         """Descend from (query, node) pairs, depth first in chunks so that memory stays bounded."""
@@ -122,11 +106,7 @@ class _Search:
         """Keep the pairs whose node has an open slot and a box no farther than the best so far."""
         is_open = np.flatnonzero(self.priorities.earliest_gate.take(node) < self.keys.take(query))
         query, node = query.take(is_open), node.take(is_open)
-        coords = self.coords.take(query, axis=1, mode="clip")
-        above = self.tree.low.take(node, axis=1, mode="clip")
-        above -= coords
-        coords -= self.tree.high.take(node, axis=1, mode="clip")
-        gap = squared_gap(coords, above)
+        gap = gaps_to_boxes(self.tree, self.coords, query, node)
         near = np.flatnonzero(gap <= self.bound.take(query))
         return query.take(near), node.take(near), gap.take(near)
 

@@ -9,7 +9,7 @@ from dpc_fast import __version__
 from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.metrics import METRICS
-from dpc_fast._inputs.options import ALGORITHMS
+from dpc_fast._inputs.options import ALGORITHMS, LINKAGES
 
 DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {
@@ -122,6 +122,7 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
     add("--algorithm", choices=list(ALGORITHMS), default="exact", help="default: exact")
     add("--epsilon", type=float, metavar="X", help="s-approx: larger is rougher (default: 1)")
     add("--kernel", choices=list(KERNELS), help="default: cutoff with --d-cut, else chosen")
+    add("--n-neighbors", type=int, metavar="K", help="for --kernel knn (default: 20)")
     add(
         "--metric",
         choices=list(METRICS),
@@ -137,6 +138,13 @@ def _add_cut(parser: argparse.ArgumentParser) -> None:
     either("--n-clusters", type=int, metavar="K", help="exactly K clusters")
     either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
     add = group.add_argument
+    add(
+        "--linkage",
+        choices=LINKAGES,
+        help="dependent is the paper's rule; border follows clusters of any shape (default: "
+        "dependent with either flag above, else border)",
+    )
+    add("--min-cluster-size", type=int, metavar="N", help="smaller groups join others or are noise")
     add("--rho-min", type=float, default=0.0, metavar="X", help="a lower rho is noise, cluster -1")
     add("--halo", action="store_true", help="add a column `halo`: 1 at a cluster's thin edge")
 

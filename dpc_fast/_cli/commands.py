@@ -58,7 +58,8 @@ def cut(args: Namespace) -> None:
             args.file, origin, graph.options.metric.name, args.progress
         )
     with in_command_terms(), Workers(args.n_jobs, args.progress) as workers:
-        clustering = Clustering(*cut_graph(graph, CutOptions.of(args), workers))
+        graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
+    clustering = Clustering(*arrays)
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
     _finish(Result(graph, clustering, origin, table, title, command, decimal), args)
@@ -87,7 +88,9 @@ def _check_graph_flags(args: Namespace) -> None:
     if args.scale and args.metric in ("haversine", "precomputed"):
         raise ValueError(f"--scale would distort the distances of --metric {args.metric}; drop it")
     with in_command_terms():
-        search_options(args.algorithm, args.epsilon, args.kernel or "cutoff", args.metric)
+        search_options(
+            args.algorithm, args.epsilon, args.kernel or "cutoff", args.metric, args.n_neighbors
+        )
         if args.d_cut is not None:
             as_d_cut(args.d_cut)
 

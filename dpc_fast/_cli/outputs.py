@@ -13,6 +13,7 @@ from typing import IO, Any
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
 from dpc_fast._cli.tables.writing import check_output_name, write_table
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._storage.atomic import atomic_write, check_writable
 from dpc_fast._storage.graph_file import write_graph
 
@@ -46,7 +47,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
     graph, clustering, origin = result.graph, result.clustering, result.origin
     is_scaled = "--scale" in (origin.flags or ())
     names = [f"{name} (scaled)" if is_scaled else name for name in origin.names]
-    thresholds = {"rho_min": args.rho_min, "delta_min": args.delta_min}
+    options = CutOptions.of(args)
     with _unwinding_on_sigterm():
         if args.save_graph is not None:
             write_graph(graph, args.save_graph, origin.extras())
@@ -56,7 +57,14 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
         if args.plot is not None:
             from dpc_fast._pictures.overview import save_overview
 
-            save_overview(args.plot, graph, clustering, names=names, **thresholds)
+            save_overview(
+                args.plot,
+                graph,
+                clustering,
+                names=names,
+                rho_min=options.rho_min,
+                delta_min=options.delta_min,
+            )
         if args.report is not None:
             from dpc_fast._cli.report import write_report
 
@@ -68,7 +76,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 title=title,
                 names=names,
                 command=result.command,
-                **thresholds,
+                options=options,
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         _write_rows(sys.stdout.buffer, None, result, args)

@@ -14,7 +14,9 @@ from dpc_fast._cli.arguments import flag
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.tables.table import Table, counted
 from dpc_fast._cut.centers import are_best_centers
+from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.problem import Graph
 
 MOST_NAMES = 20
@@ -53,6 +55,7 @@ def graph_flags(graph: Graph) -> list[str]:
         *flag("algorithm", None if algorithm == "exact" else algorithm),
         *flag("epsilon", graph.options.epsilon if algorithm == "s-approx" else None),
         *flag("kernel", None if kernel.name == "cutoff" else kernel.name),
+        *flag("n-neighbors", kernel.n_neighbors),
         *flag("d-cut", float(graph.d_cut)),
     ]
 
@@ -78,8 +81,11 @@ def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]])
         totals.append(f"{counted(left_out, 'row')} not clustered")
     yield ", ".join(totals)
     yield from _cluster_lines(result, sizes)
+    options = CutOptions.of(args)
+    if result.graph.tree is not None and not options.rules:
+        yield from _second_guess(result.graph.tree.support)
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    yield f"reproduce with: {join(result.command + _cut_flags(result, args))}"
+    yield f"reproduce with: {join(result.command + cut_flags(result.graph, clustering, options))}"
 
 
 def _cluster_lines(result: Result, sizes: list[int]) -> Iterator[str]:
@@ -99,14 +105,33 @@ def _cluster_lines(result: Result, sizes: list[int]) -> Iterator[str]:
         yield f"  and {len(sizes) - MOST_CLUSTERS:,} more; --details marks every center"
 
 
-def _cut_flags(result: Result, args: Namespace) -> list[str]:
-    n_clusters, centers = args.n_clusters, result.clustering.centers
-    if n_clusters is None and args.delta_min is None and len(centers):
-        # The automatic centers need not be the best by rho * delta. If not, no flag is the flag.
-        n_clusters = len(centers) if are_best_centers(result.graph, args.rho_min, centers) else None
+def _second_guess(support: Array) -> Iterator[str]:
+    if len(support) > 1 and support.argmax() == 0:
+        count = int(support[1:].argmax()) + 2
+        yield (
+            f"the evidence for more than one cluster is weak; the next likeliest count is {count}: "
+            f"--linkage border --n-clusters {count}"
+        )
+
+
+def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions) -> list[str]:
+    """The flags that repeat a cut, with an automatic count spelled out where that is the same."""
+    centers, n_clusters, linkage = (
+        clustering.centers,
+        options.n_clusters,
+        linkage_of(graph, options),
+    )
+    if not options.rules and len(centers):
+        # Under the paper's rule, the automatic centers need not be the best by rho * delta.
+        is_plain = options.min_cluster_size is None
+        if linkage == "border" or (is_plain and are_best_centers(graph, options.rho_min, centers)):
+            n_clusters = len(centers)
+    is_implied = linkage == "dependent" and (n_clusters or options.delta_min)
     return [
-        *flag("rho-min", args.rho_min or None),
+        *flag("linkage", None if is_implied else linkage),
+        *flag("rho-min", options.rho_min or None),
         *flag("n-clusters", n_clusters),
-        *flag("delta-min", args.delta_min),
-        *["--halo"] * args.halo,
+        *flag("delta-min", options.delta_min),
+        *flag("min-cluster-size", options.min_cluster_size),
+        *["--halo"] * options.halo,
     ]

@@ -5,6 +5,7 @@ import numpy as np
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._inputs.messages import Message, Parameter, bad_value
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.problem import Graph
 
 
@@ -30,7 +31,8 @@ def best_centers(graph: Graph, rho_min: float, k: int) -> Ints:
     """Return the `k` best rows, best first: those with delta above `d_cut`, then by rho * delta."""
     candidates = center_candidates(graph, rho_min)
     if k > (available := np.count_nonzero(candidates)):
-        raise too_many_clusters(graph, rho_min, k, int(available))
+        options = CutOptions(n_clusters=k, rho_min=rho_min)
+        raise too_many_clusters(options, int(available), _why_so_few(graph.options.algorithm))
     isolated = graph.delta > graph.d_cut
     first = _highest_gamma(graph, np.flatnonzero(candidates & isolated), k)
     if len(first) == k:
@@ -44,8 +46,19 @@ def are_best_centers(graph: Graph, rho_min: float, centers: Ints) -> bool:
     return bool(np.isin(best_centers(graph, rho_min, len(centers)), centers).all())
 
 
-def too_many_clusters(graph: Graph, rho_min: float, k: int, available: int) -> ValueError:
-    reason = {
+def too_many_clusters(options: CutOptions, available: int, reason: str) -> ValueError:
+    least = options.min_cluster_size
+    return bad_value(
+        Parameter("n_clusters", options.n_clusters),
+        f" is more than the {available} that can be had with ",
+        Parameter("rho_min", options.rho_min),
+        "" if least is None else Message(" and ", Parameter("min_cluster_size", least)),
+        ": ", reason,
+    )  # fmt: skip
+
+
+def _why_so_few(algorithm: str) -> str:
+    return {
         "approx": Message(
             "Approx-DPC can only choose points whose delta is above ", Parameter("d_cut"),
             "; lower that or use ", Parameter("algorithm", "exact"),
@@ -53,11 +66,7 @@ def too_many_clusters(graph: Graph, rho_min: float, k: int, available: int) -> V
         "s-approx": Message(
             "S-Approx-DPC can only choose one point from each cell; lower ", Parameter("epsilon")
         ),
-    }.get(graph.options.algorithm, "each needs a point of its own that is not noise")  # fmt: skip
-    return bad_value(
-        Parameter("n_clusters", k), f" is more than the {available} that can be had with ",
-        Parameter("rho_min", rho_min), ": ", reason,
-    )  # fmt: skip
+    }.get(algorithm, "each needs a point of its own that is not noise")  # fmt: skip
 
 
 def _highest_gamma(graph: Graph, rows: Ints, k: int) -> Ints:

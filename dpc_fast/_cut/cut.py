@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._cut.centers import best_centers, centers_above, given_centers, in_density_order
+from dpc_fast._cut.border import cut_border
+from dpc_fast._cut.dependent import cut_dependent
 from dpc_fast._cut.halo import find_halo
-from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
@@ -20,7 +20,8 @@ class Cut(NamedTuple):
     halo: Bools | None
 
 
-def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> Cut:
+def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Graph, Cut]:
+    """Return the graph, with its tree if this cut needed one, and the cut."""
     if options.rho_min > graph.rho.max():
         warn(
             "every point is noise: ", Parameter("rho_min", options.rho_min),
@@ -28,21 +29,31 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> Cut:
             Parameter("d_cut"),
         )  # fmt: skip
         n = len(graph.rho)
-        return Cut(np.full(n, -1), np.empty(0, int), np.zeros(n, bool) if options.halo else None)
+        halo = np.zeros(n, bool) if options.halo else None
+        return graph, Cut(np.full(n, -1), np.empty(0, int), halo)
     options.check_for(graph.options.algorithm, graph.d_cut)
-    centers = in_density_order(graph, _choose_centers(graph, options, workers))
-    labels = propagate_labels(graph.dependent, centers)
-    labels[graph.rho < options.rho_min] = -1
-    return Cut(labels, centers, find_halo(graph, labels, workers) if options.halo else None)
+    if options.linkage == "border" or not options.rules:
+        graph = with_tree(graph, workers)
+    cut = cut_border if linkage_of(graph, options) == "border" else cut_dependent
+    labels, centers = cut(graph, options)
+    if not len(centers):
+        warn(
+            "every point is noise: no cluster reaches ",
+            Parameter("min_cluster_size", options.min_cluster_size),
+            ", counted by weight; lower it",
+        )
+    return graph, Cut(labels, centers, find_halo(graph, labels, workers) if options.halo else None)
 
 
-def _choose_centers(graph: Graph, options: CutOptions, workers: Workers) -> Ints:
-    if options.n_clusters is not None:
-        return best_centers(graph, options.rho_min, options.n_clusters)
-    if options.delta_min is not None:
-        return centers_above(graph, options.rho_min, options.delta_min)
-    if options.centers is not None:
-        return given_centers(graph, options.rho_min, options.centers)
-    from dpc_fast._cut.auto.centers import choose_centers  # Here, to keep the import quick.
+def linkage_of(graph: Graph, options: CutOptions) -> str:
+    """By default, the paper's rule where the call chooses the centers or no tree can be had."""
+    has_tree = not (graph.tree is None and graph.points is None and graph.matrix is None)
+    return options.linkage or ("border" if has_tree and not options.rules else "dependent")
 
-    return choose_centers(graph, options.rho_min, workers)
+
+def with_tree(graph: Graph, workers: Workers) -> Graph:
+    if graph.tree is not None or (data := graph.data()) is None:
+        return graph
+    from dpc_fast._algorithms.border import border_tree  # Here, to keep the import quick.
+
+    return graph._replace(tree=border_tree(data, graph.options.metric, graph.d_cut, workers))

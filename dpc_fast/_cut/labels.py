@@ -2,18 +2,21 @@
 
 import numpy as np
 
+from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.types import Ints
 
 
 def propagate_labels(dependent: Ints, centers: Ints) -> Ints:
-    """Label each row by the first center on its chain of dependents.
-
-    Every pointer jumps to its pointer's pointer, so a chain of n takes log n rounds.
-    """
-    root = dependent.copy()
-    root[centers] = centers
-    while not np.array_equal(jumped := root.take(root), root):
-        root = jumped
-    label = np.empty(len(root), np.intp)
+    """Label each row by the first center on its chain of dependents."""
+    parent = dependent.copy()
+    parent[centers] = centers
+    label = np.empty(len(parent), np.intp)
     label[centers] = np.arange(len(centers))
-    return label.take(root)
+    return label.take(find_roots(parent))
+
+
+def keep_clusters(labels: Ints, kept: Ints) -> Ints:
+    """Number the clusters `kept` from 0 in that order, and make the others noise."""
+    number = np.full(labels.max() + 2, -1)  # The last entry is for noise.
+    number[kept] = np.arange(len(kept))
+    return number[labels]

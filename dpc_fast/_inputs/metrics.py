@@ -30,6 +30,10 @@ class Metric(ABC):
         """`distance` for one value, rounded as the standard library does."""
         return float(self.distance(np.array(squared)))
 
+    def exact_distance(self, squared: Floats) -> Floats:
+        """`one_distance` for every value."""
+        return self.distance(squared)
+
     def limit(self, d_cut: float) -> float:
         """Return the float for which `squared < limit` means exactly `distance < d_cut`.
 
@@ -82,6 +86,9 @@ class Haversine(Metric):
 
     def one_distance(self, squared: float) -> float:
         return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(squared) / 2))
+
+    def exact_distance(self, squared: Floats) -> Floats:
+        return np.fromiter(map(self.one_distance, squared.tolist()), np.float64, len(squared))
 
 
 class Cosine(Metric):

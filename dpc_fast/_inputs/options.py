@@ -8,6 +8,7 @@ from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.metrics import METRICS, Metric
 
 ALGORITHMS = ("exact", "approx", "s-approx")
+LINKAGES = ("dependent", "border")
 
 
 class SearchOptions(NamedTuple):
@@ -20,11 +21,15 @@ class SearchOptions(NamedTuple):
 
     def as_arguments(self) -> dict[str, Any]:
         """The inverse of `search_options`."""
-        return self._asdict() | {"kernel": self.kernel.name, "metric": self.metric.name}
+        return self._asdict() | {
+            "kernel": self.kernel.name,
+            "metric": self.metric.name,
+            "n_neighbors": self.kernel.n_neighbors,
+        }
 
 
 def search_options(
-    algorithm: object, epsilon: object, kernel: object, metric: object
+    algorithm: object, epsilon: object, kernel: object, metric: object, n_neighbors: object
 ) -> SearchOptions:
     options = SearchOptions(
         as_choice("algorithm", algorithm, ALGORITHMS),
@@ -38,7 +43,9 @@ def search_options(
                 Parameter("algorithm", algorithm), " does not support ", Parameter(name, value),
                 "; use ", Parameter("algorithm", "exact"), " or ", Parameter(name, usual),
             )  # fmt: skip
-    return options
+    if n_neighbors is None:
+        return options
+    return options._replace(kernel=options.kernel.with_neighbours(n_neighbors))
 
 
 class CutOptions(NamedTuple):
@@ -49,6 +56,8 @@ class CutOptions(NamedTuple):
     centers: object = None
     rho_min: float = 0
     halo: bool = False
+    linkage: str | None = None
+    min_cluster_size: int | None = None
 
     @classmethod
     def of(cls, holder: object) -> "CutOptions":
@@ -70,7 +79,17 @@ class CutOptions(NamedTuple):
             raise bad_value(Parameter("delta_min"), f" must be positive, not {delta_min}")
         if as_real("rho_min", self.rho_min) < 0:
             raise bad_value(Parameter("rho_min"), f" must not be negative, but is {self.rho_min}")
-        return self._replace(n_clusters=n_clusters)
+        if self.linkage is not None:
+            as_choice("linkage", self.linkage, LINKAGES)
+        if self.linkage == "border" and self.rules not in ([], ["n_clusters"]):
+            raise bad_value(
+                Parameter(self.rules[0]), " chooses centers in the decision graph, which ",
+                Parameter("linkage", "border"), " does not cut; give ", Parameter("n_clusters"),
+                " instead, or use ", Parameter("linkage", "dependent"),
+            )  # fmt: skip
+        least = self.min_cluster_size
+        least = None if least is None else as_count("min_cluster_size", least)
+        return self._replace(n_clusters=n_clusters, min_cluster_size=least)
 
     def check_for(self, algorithm: str, d_cut: float) -> None:
         """Check what else can be known before the search."""

@@ -3,6 +3,7 @@
 Times are seconds on one core, measured. They need only be right to within a few times.
 """
 
+import math
 from enum import Enum
 
 from dpc_fast._arrays.types import Floats
@@ -18,8 +19,6 @@ APPROXIMATE_POINT = 0.7e-6
 
 TREE_VALUE = 6e-9  # one coordinate on one level
 GRID_VALUE = 2e-8  # one coordinate
-NEIGHBOUR_PAIR = 4e-9
-HILL_POINT = 4e-6
 
 
 class PairWork(Enum):
@@ -38,6 +37,11 @@ def range_search(candidates: Floats, group_size: int, d: int, work: PairWork) ->
 def nearest_point(d: int, n_blocks: int) -> float:
     """At worst a query visits every block of the tree; in few dimensions it visits a handful."""
     return 3e-7 * min(n_blocks, 1.55 ** min(d, 64)) * max(1, d / 8)
+
+
+def neighbours(d: int, k: int, n_blocks: float) -> float:
+    """A query's visits to blocks, and then the ordering of its candidates."""
+    return 3 * nearest_point(d, math.ceil(n_blocks)) + k * (6e-8 + 4e-9 * d)
 
 
 def peak_bytes(n: int, d: int) -> int:

@@ -25,6 +25,12 @@ class Distinct(NamedTuple):
         np.add.at(totals, self.originals, 1.0 if weights is None else weights.take(self.copies))
         return totals
 
+    def position_by_row(self) -> Ints:
+        """Return, for every row, its point's position in `rows`."""
+        position = np.empty(len(self.rows) + len(self.copies), np.intp)
+        position[self.rows], position[self.copies] = np.arange(len(self.rows)), self.originals
+        return position
+
 
 def find_distinct(points: Floats, embedded: Floats) -> Distinct:
     """Points are copies if their embeddings are equal; ties go by the coordinates as given."""

@@ -1,4 +1,8 @@
-"""`d_cut` and the kernel, for a user who gives neither."""
+"""`d_cut` and the kernel, for a user who gives neither.
+
+They depend neither on the order of the rows nor on their units, and a row of weight 3 is the same
+to them as three copies.
+"""
 
 import math
 from typing import NamedTuple
@@ -6,15 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import squared_distance_table
-from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
+from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.metrics import Metric
-from dpc_fast._stages.problem import Data
-from dpc_fast._stages.sample import FEW_POINTS, draw_sample, rescale
+from dpc_fast._stages.distinct import find_distinct
+from dpc_fast._stages.matrix import row_blocks
+from dpc_fast._stages.problem import Data, Graph
+from dpc_fast._stages.sample import draw_sample
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
+FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
 GAUSSIAN_POINTS = 10_000  # With more, a count of neighbours is fine enough, and far quicker.
 GAUSSIAN_DIMENSIONS = 4  # With more, over 3/4 of the bell lies beyond d_cut and blurs the clusters.
+NEARLY = 0.03
 BLOCK_ROWS = 32
 JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
@@ -30,11 +39,14 @@ def estimate_d_cut(data: Data, metric: Metric) -> Estimate:
     That is the usual 1 to 2% from 625 to 2,500 points, and 500 neighbours at a million. Copies of
     a point are not its neighbours, so ties cannot make the result zero.
     """
-    rows, mass, population = draw_sample(data, metric, SAMPLE_SIZE)
+    rows, mass = _distinct_points(data, metric)
+    population = len(rows)
+    sampled, mass = draw_sample(mass, SAMPLE_SIZE)
+    rows = rows[sampled]
     if population == 1:
         return Estimate(1.0, "cutoff")
     fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
-    separations, pair_mass = _all_pairs(data, metric, rows, rescale(mass))
+    separations, pair_mass = _all_pairs(data, metric, rows, _rescale(mass))
     quantiles = _low_quantiles(separations, pair_mass, fraction / np.array([16, 4, 1]))
     inner, middle, outer = (max(SMALLEST, metric.one_distance(q)) for q in quantiles)
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
@@ -47,6 +59,31 @@ def estimate_d_cut(data: Data, metric: Metric) -> Estimate:
     )
     kernel = "gaussian" if is_flat and population <= GAUSSIAN_POINTS else "cutoff"
     return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
+
+
+def warn_if_d_cut_tells_nothing(graph: Graph, data: Data) -> None:
+    """Warn where nearly all points are neighbours, or nearly none, and name a value that serves."""
+    n, metric = len(graph.rho), graph.options.metric
+    if n <= FEW_POINTS or graph.options.kernel.n_neighbors:
+        return
+    close = np.flatnonzero(graph.delta <= graph.d_cut)
+    is_copy = graph.delta[close] == 0
+    if graph.options.algorithm == "approx" and len(close) < n / 2:  # It hides the zeros.
+        is_copy = (data.values[close] == data.values[graph.dependent[close]]).all(axis=1)
+    copies = np.count_nonzero(is_copy)
+    if copies < n / 2 and len(close) - copies <= NEARLY * n:
+        share = "almost no points are"
+    elif np.median(graph.rho) >= (1 - NEARLY) * (n if data.weights is None else data.weights.sum()):
+        share = "almost all points are"
+    else:
+        return
+    if (
+        better := float(f"{estimate_d_cut(data, metric).d_cut:.3g}")
+    ) != graph.d_cut and copies < n - 1:
+        warn(
+            "with ", Parameter("d_cut", graph.d_cut), f", {share} neighbours, so the densities "
+            "tell nothing; try ", Parameter("d_cut", better), ", or leave it out",
+        )  # fmt: skip
 
 
 def _all_pairs(data: Data, metric: Metric, rows: Ints, mass: Floats) -> tuple[Floats, Floats]:
@@ -76,3 +113,35 @@ def _low_quantiles(values: Floats, weights: Floats, fractions: Floats) -> list[f
         if places.max() < len(least):
             return list(map(float, values[least[places]]))
         count *= 4
+
+
+def _rescale(mass: Floats) -> Floats:
+    """Bring masses into a range where their products neither overflow nor vanish."""
+    relative: Floats = np.maximum(mass / mass.max(), SMALLEST)
+    return relative
+
+
+def _distinct_points(data: Data, metric: Metric) -> tuple[Ints, Floats]:
+    """Return a row and the total weight of each distinct point that has any, in sorted order."""
+    if not metric.has_points:
+        rows, mass = _distinct_in_matrix(data.values, data.weights)
+    else:
+        distinct = find_distinct(data.values, data.embedded)
+        rows, totals = distinct.rows, distinct.weigh(data.weights)
+        if totals is None:
+            return rows, np.ones(len(rows))
+        mass = totals
+    return rows[mass > 0], mass[mass > 0]
+
+
+def _distinct_in_matrix(matrix: Array, weights: Floats | None) -> tuple[Ints, Floats]:
+    """With no coordinates to sort by, sort by the farthest and nearest distance."""
+    n = len(matrix)
+    first_copy, farthest, nearest = np.empty(n, np.intp), np.empty(n), np.empty(n)
+    counted = True if weights is None else weights > 0
+    for rows, block in row_blocks(matrix):
+        first_copy[rows] = block.argmin(axis=1)
+        farthest[rows] = block.max(axis=1, where=counted, initial=0)
+        nearest[rows] = block.min(axis=1, where=(block > 0) & counted, initial=np.inf)
+    order = np.lexsort((nearest, farthest))
+    return order, np.bincount(first_copy, weights, minlength=n).astype(float)[order]

@@ -14,6 +14,7 @@ from dpc_fast._parallel import Workers
 from dpc_fast._parallel.adding import add_result
 from dpc_fast._stages import costs
 from dpc_fast._stages.costs import PairWork
+from dpc_fast._stages.neighbours import nearest_weight
 from dpc_fast._stages.problem import Problem
 from dpc_fast._stages.range_tasks import range_tasks
 
@@ -62,6 +63,16 @@ class InTree(NamedTuple):
         reads = (tree, _by_slot(tree, self.weights, np.float64), limit, terms)
         workers.run("density", gaussian.sum_terms, tasks, seconds, reads=reads, writes=(totals,))
         return totals
+
+    def nearest_places(self, k: int) -> tuple[Floats, Floats]:
+        tree = self.tree
+        slots = np.empty(tree.n_points, np.intp)
+        slots[tree.ids] = np.arange(len(tree.ids))
+        weights = np.ones(tree.n_points) if self.weights is None else self.weights
+        totals, squared = nearest_weight(
+            tree.coords.T, self.metric, slots, weights, k, self.workers
+        )
+        return totals.take(tree.ids), squared.take(tree.ids)
 
 
 def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:

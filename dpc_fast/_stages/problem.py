@@ -7,6 +7,7 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._inputs.data import as_matrix, as_points, as_weights
 from dpc_fast._inputs.kernels import Surroundings
+from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._inputs.weights import Weights, fixed_point
@@ -51,7 +52,12 @@ class Problem(NamedTuple):
         """Scale sums of whole-number weights back. A plain count is an integer."""
         if self.options.kernel.counts and self.weights.whole is None:
             return totals.astype(np.int64)
-        rho: Floats = np.multiply(totals, self.weights.unit, dtype=np.float64)
+        with np.errstate(over="ignore"):
+            rho: Floats = np.multiply(totals, self.weights.unit, dtype=np.float64)
+        if not np.all((totals == 0) | ((rho >= 1e-300) & (rho <= 1e300))):
+            raise bad_value(
+                "the densities do not fit in float64; rescale ", Parameter("weights"), " towards 1"
+            )
         return rho
 
 
@@ -60,6 +66,16 @@ class Solution(NamedTuple):
     delta: Floats
     dependent: Ints
     picks: Bools | None = None
+
+
+class BorderTree(NamedTuple):
+    """What the border linkage cuts. Removing the links of `order[1:k]` leaves k clusters."""
+
+    parent: Ints  # by row; the root, which is `order[0]`, is its own
+    order: Ints  # the rows that head a cluster, from the first to be split off
+    looseness: Floats  # by row; the least in a cluster makes its center
+    company: Floats  # by row, the weight of its group, or of the heaviest that reaches that
+    support: Floats  # for 1, 2, ... clusters, how well the data bear that count out
 
 
 class Graph(NamedTuple):
@@ -74,6 +90,7 @@ class Graph(NamedTuple):
     points: Floats | None  # None under metric="precomputed"
     weights: Floats | None
     matrix: Array | None = None  # A saved graph does not keep it.
+    tree: BorderTree | None = None  # The first cut that needs it adds it.
 
     def data(self) -> Data | None:
         values = self.matrix if self.points is None else self.points

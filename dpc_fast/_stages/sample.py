@@ -1,75 +1,22 @@
-"""A bounded sample of the distinct points, which is all that the automatic choices look at.
-
-The sample depends neither on the order of the rows nor on their units, and a row of weight 3 is
-the same to it as three copies.
-"""
-
-from typing import NamedTuple
+"""Priority sampling (Duffield, Lund and Thorup, 2007), with no random seed."""
 
 import numpy as np
 
-from dpc_fast._arrays.types import Array, Floats, Ints
-from dpc_fast._inputs.data import SMALLEST
-from dpc_fast._inputs.metrics import Metric
-from dpc_fast._stages.distinct import find_distinct
-from dpc_fast._stages.matrix import row_blocks
-from dpc_fast._stages.problem import Data
-
-FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
+from dpc_fast._arrays.types import Floats, Ints
 
 
-class Sample(NamedTuple):
-    rows: Ints
-    mass: Floats  # the weight that each sampled point stands for
-    population: int  # how many distinct points have a positive weight
+def draw_sample(mass: Floats, size: int) -> tuple[Ints, Floats]:
+    """Return the positions of up to `size` items, and the mass that each stands for.
 
-
-def draw_sample(data: Data, metric: Metric, size: int) -> Sample:
-    """Take up to `size` points by priority sampling (Duffield, Lund and Thorup, 2007).
-
-    A point's priority is its weight over a uniform number, here a hash of its place in a sorted
-    order. Heavy points are kept as they are, and light ones stand for those left out.
+    An item's priority is its mass over a uniform number, here a hash of its position. Heavy items
+    are kept as they are, and light ones stand for those left out.
     """
-    rows, mass = _distinct_points(data, metric)
-    population = len(rows)
-    if population > size:
-        priority = mass / _uniform_hashes(population)
-        bar = np.partition(priority, -size - 1)[-size - 1]
-        kept = np.flatnonzero(priority > bar)
-        rows, mass = rows[kept], np.maximum(mass[kept], bar)
-    return Sample(rows, mass, population)
-
-
-def rescale(mass: Floats) -> Floats:
-    """Bring masses into a range where their products neither overflow nor vanish."""
-    relative: Floats = np.maximum(mass / mass.max(), SMALLEST)
-    return relative
-
-
-def _distinct_points(data: Data, metric: Metric) -> tuple[Ints, Floats]:
-    """Return a row and the total weight of each distinct point that has any, in sorted order."""
-    if not metric.has_points:
-        rows, mass = _distinct_in_matrix(data.values, data.weights)
-    else:
-        distinct = find_distinct(data.values, data.embedded)
-        rows, totals = distinct.rows, distinct.weigh(data.weights)
-        if totals is None:
-            return rows, np.ones(len(rows))
-        mass = totals
-    return rows[mass > 0], mass[mass > 0]
-
-
-def _distinct_in_matrix(matrix: Array, weights: Floats | None) -> tuple[Ints, Floats]:
-    """With no coordinates to sort by, sort by the farthest and nearest distance."""
-    n = len(matrix)
-    first_copy, farthest, nearest = np.empty(n, np.intp), np.empty(n), np.empty(n)
-    counted = True if weights is None else weights > 0
-    for rows, block in row_blocks(matrix):
-        first_copy[rows] = block.argmin(axis=1)
-        farthest[rows] = block.max(axis=1, where=counted, initial=0)
-        nearest[rows] = block.min(axis=1, where=(block > 0) & counted, initial=np.inf)
-    order = np.lexsort((nearest, farthest))
-    return order, np.bincount(first_copy, weights, minlength=n).astype(float)[order]
+    if len(mass) <= size:
+        return np.arange(len(mass)), mass
+    priority = mass / _uniform_hashes(len(mass))
+    bar = np.partition(priority, -size - 1)[-size - 1]
+    kept = np.flatnonzero(priority > bar)
+    return kept, np.maximum(mass[kept], bar)
 
 
 def _uniform_hashes(n: int) -> Floats:

@@ -6,7 +6,7 @@ from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cut.centers import center_candidates, in_density_order
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.data import as_points, as_weights
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.problem import BorderTree, Graph
 
 
 def check_consistency(graph: Graph) -> None:
@@ -14,7 +14,9 @@ def check_consistency(graph: Graph) -> None:
     as_d_cut(graph.d_cut)
     _check_layout(graph)
     _check_values(graph)
-    _check_tree(graph)
+    _check_dependents(graph)
+    if graph.tree is not None:
+        _check_tree(graph.tree)
 
 
 def _check_layout(graph: Graph) -> None:
@@ -31,6 +33,12 @@ def _check_layout(graph: Graph) -> None:
         ("weights", graph.weights, np.float64, 1),
         ("picks", graph.picks, np.bool_, 1),
     ]
+    if (tree := graph.tree) is not None:
+        layout += [
+            ("tree.parent", tree.parent, np.int64, 1),
+            ("tree.looseness", tree.looseness, np.float64, 1),
+            ("tree.company", tree.company, np.float64, 1),
+        ]
     n = graph.rho.size
     for name, array, dtype, ndim in layout:
         if array is not None and (array.dtype != dtype or array.ndim != ndim or len(array) != n):
@@ -45,14 +53,15 @@ def _check_values(graph: Graph) -> None:
     if graph.points is not None:
         graph.options.metric.embed(as_points(graph.points))
     weights = as_weights(graph.weights, n)
-    least, most = (1, n) if weights is None else (0, 2 * weights.sum())  # 2: room for rounding
+    least = 1 if weights is None and graph.options.kernel.n_neighbors is None else 0
+    most = graph.options.kernel.highest(n if weights is None else 2 * weights.sum())  # 2: rounding
     _require((graph.rho >= least) & (graph.rho <= most), "has an impossible rho")
     _require((graph.dependent >= -1) & (graph.dependent < n), "depends on a row that is not there")
     valid = np.where(graph.dependent < 0, graph.delta == np.inf, np.isfinite(graph.delta))
     _require(valid & (graph.delta >= 0), "has an impossible delta")
 
 
-def _check_tree(graph: Graph) -> None:
+def _check_dependents(graph: Graph) -> None:
     rho, roots = graph.rho, np.flatnonzero(graph.dependent < 0)
     if len(roots) != 1:
         raise ValueError(f"{len(roots)} rows have no dependent point, not 1")
@@ -75,6 +84,21 @@ def _check_tree(graph: Graph) -> None:
     densest = np.flatnonzero(center_candidates(graph, rho.max()))
     if in_density_order(graph, densest)[0] != roots[0]:
         raise ValueError(f"row {roots[0]} has no dependent point but is not first in density order")
+
+
+def _check_tree(tree: BorderTree) -> None:
+    n, (parent, order, looseness, company, support) = len(tree.parent), tree
+    if order.dtype != np.int64 or support.dtype != np.float64 or {order.ndim, support.ndim} != {1}:
+        raise ValueError("'tree.order' or 'tree.support' has the wrong type or shape")
+    if not (0 < len(support) <= len(order) and np.isfinite(support).all()):
+        raise ValueError("'tree.support' does not go with 'tree.order'")
+    if order.min() < 0 or order.max() >= n or np.bincount(order).max() > 1:
+        raise ValueError("'tree.order' does not list distinct rows")
+    _require((parent >= 0) & (parent < n), "has a parent in the tree that is not there")
+    _require((looseness >= 0) & (company >= 0), "has an impossible looseness or company")
+    for _ in range(n.bit_length()):
+        parent = parent.take(parent)
+    _require(parent == order[0], "does not lead to the root of the tree")
 
 
 def _require(holds: Bools, fault: str) -> None:

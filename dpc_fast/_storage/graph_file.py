@@ -1,4 +1,4 @@
-"""Which arrays a saved graph holds. Every later release must keep reading version 1."""
+"""Which arrays a saved graph holds. Every later release must keep reading every version."""
 
 import os
 import stat
@@ -8,16 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dpc_fast._arrays.types import Array
+from dpc_fast._cut.cut import with_tree
 from dpc_fast._inputs.options import search_options
-from dpc_fast._stages.problem import Graph
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.problem import BorderTree, Graph
 from dpc_fast._storage.consistency import check_consistency
 
 if TYPE_CHECKING:
     from dpc_fast._storage.archive import Archive
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 VERSION = "dpc_graph_version"
 CONTENTS = "contents"
+TREE = "tree."
 EXTRA = "extra."
 ZIP_MAGIC = b"PK\x03\x04"
 REMEDY = "give a file written by graph.save or dpc cluster --save-graph"
@@ -34,6 +37,11 @@ def write_graph(
     from dpc_fast._storage.archive import write_archive
     from dpc_fast._storage.atomic import atomic_write
 
+    if graph.points is None:  # The matrix is not saved, so the tree could not be built later.
+        with Workers() as workers:
+            graph = with_tree(graph, workers)
+    n_neighbors = graph.options.kernel.n_neighbors
+    tree = {} if graph.tree is None else graph.tree._asdict()
     members = {
         "d_cut": np.float64(graph.d_cut),
         "epsilon": np.float64(graph.options.epsilon),
@@ -42,14 +50,22 @@ def write_graph(
         "metric": graph.options.metric.name,
         "rho": graph.rho,
         "delta": graph.delta,
-        "dependent": graph.dependent.astype(np.int64, copy=False),
+        "dependent": graph.dependent,
         "points": graph.points,
         "weights": graph.weights,
         "picks": graph.picks,
+        "n_neighbors": n_neighbors,
+        **{TREE + name: array for name, array in tree.items()},
         **{EXTRA + name: value for name, value in (extras or {}).items()},
     }
     arrays = {name: np.asarray(value) for name, value in members.items() if value is not None}
-    preamble = {VERSION: np.array(FORMAT_VERSION, np.int64), CONTENTS: np.array(list(arrays))}
+    arrays |= {
+        name: a.astype(np.int64, copy=False)
+        for name, a in arrays.items()
+        if a.dtype.kind == "i" and not name.startswith(EXTRA)
+    }
+    version = 1 if n_neighbors is None else 2  # the lowest that serves, for earlier releases' sake
+    preamble = {VERSION: np.array(version, np.int64), CONTENTS: np.array(list(arrays))}
     with atomic_write(path) as file:
         write_archive(file, preamble | arrays)
 
@@ -107,14 +123,22 @@ def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
             epsilon=_scalar(members, "epsilon", "f"),
             kernel=_scalar(members, "kernel", "U"),
             metric=_scalar(members, "metric", "U"),
+            n_neighbors=_scalar(members, "n_neighbors", "i") if "n_neighbors" in members else None,
         ),
         points=members.get("points"),
         weights=members.get("weights"),
         picks=members.get("picks"),
+        tree=_tree(members),
     )
     check_consistency(graph)
     extras = {name[len(EXTRA) :]: members[name] for name in members if name.startswith(EXTRA)}
     return graph, extras
+
+
+def _tree(members: Mapping[str, Array]) -> BorderTree | None:
+    if not any(name.startswith(TREE) for name in members):
+        return None
+    return BorderTree(*(_required(members, TREE + name) for name in BorderTree._fields))
 
 
 def _required(members: Mapping[str, Array], name: str) -> Array:

@@ -1,1 +1,4 @@
-"""Scan and the paper's three algorithms. Each file reads from top to bottom."""
+"""Scan and the paper's three algorithms. Each file reads from top to bottom.
+
+`border.py` and `knn.py` are ours.
+"""

@@ -16,6 +16,7 @@ class Graph(NamedTuple):
     d_cut: float
     algorithm: str
     order: DensityOrder
+    weights: list[float]  # rounded so that their sums are exact
 
 
 def candidates(graph: Graph, rho_min: float) -> list[int]:

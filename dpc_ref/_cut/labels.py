@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+NOISE = -1
+
 
 def propagate_labels(dependent: Mapping[int, int], centers: list[int]) -> dict[int, int]:
     """Give each center's position in `centers` to every row that is reachable from it.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from dpc_ref._inputs.distance import Neighbour, Point, squared_distance
+from dpc_ref._inputs.distance import LARGEST, SMALLEST, Neighbour, Point, squared_distance
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -27,6 +27,17 @@ class Space:
     def within(self, row: int, others: Iterable[int], radius: float) -> list[Neighbour]:
         """Scan `others` for those strictly closer to `row` than `radius`."""
         return [found for found in self.measure(row, others) if self.distance(found[0]) < radius]
+
+    def length(self, squared: float) -> float:
+        """The border linkage's measure: a straight line between embedded points."""
+        return min(max(math.sqrt(squared), SMALLEST), LARGEST)
+
+    def first_copies(self) -> list[int]:
+        """For each row, the first that is the same point, by coordinates and then by row."""
+        first: dict[Point, int] = {}
+        for row in sorted(range(len(self.points)), key=self.points.__getitem__):
+            first.setdefault(self._embedded[row], row)
+        return [first[point] for point in self._embedded]
 
     def _embed(self, row: int, point: Point) -> Point:
         return point
@@ -90,6 +101,16 @@ class Precomputed(Space):
 
     def distance(self, squared: float) -> float:
         return squared
+
+    def length(self, squared: float) -> float:
+        return min(max(squared, SMALLEST), LARGEST)
+
+    def first_copies(self) -> list[int]:
+        first: list[int] = []
+        for row in range(len(self.points)):
+            _, same = min(self.measure(row, range(row + 1)))
+            first.append(row if same == row else first[same])
+        return first
 
 
 METRICS: dict[str, type[Space]] = {

@@ -1,4 +1,4 @@
-"""A kd-tree with one point in each node: range search, nearest neighbour and insertion.
+"""A kd-tree with one point in each node: range search, nearest neighbours and insertion.
 
 Ex-DPC inserts points in density order, which may well be sorted order, and would turn a plain
 kd-tree into a list. This one rebuilds any subtree that grows lopsided, as a scapegoat tree does.
@@ -9,6 +9,7 @@ at least as large as the plane's, and rounding never makes a larger square or su
 """
 
 import math
+from bisect import insort
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
@@ -54,20 +55,25 @@ class KdTree:
 
     def nearest(self, query: Point, rank: Mapping[int, int]) -> Neighbour:
         """Return the nearest point of a non-empty tree; among equals, the one of lowest rank."""
-        least, best = math.inf, -1
+        return self.k_nearest(query, 1, rank)[0]
+
+    def k_nearest(self, query: Point, k: int, rank: Mapping[int, int]) -> list[Neighbour]:
+        """Return the `k` nearest points, the nearest first; among equals, the lowest ranks."""
+        best: list[tuple[float, int, int]] = []
         pending = [(0.0, self.root)]  # subtrees, each with the least squared distance it can hold
         while pending:
             bound, node = pending.pop()
-            if bound > least:  # A subtree that can only tie may still hold a lower rank.
+            if (
+                len(best) == k and bound > best[-1][0]
+            ):  # One that can only tie may have a lower rank.
                 continue
             while node is not None:
-                squared = squared_distance(query, node.point)
-                if squared < least or (squared == least and rank[node.row] < rank[best]):
-                    least, best = squared, node.row
+                insort(best, (squared_distance(query, node.point), rank[node.row], node.row))
+                del best[k:]
                 gap = query[node.axis] - node.point[node.axis]
                 node, far_side = (node.low, node.high) if gap < 0 else (node.high, node.low)
                 pending.append((max(bound, gap * gap), far_side))
-        return least, best
+        return [(squared, row) for squared, _, row in best]
 
     def insert(self, row: int) -> None:
         self.root = self._insert(self.root, row)

@@ -1,4 +1,4 @@
-"""What every algorithm gives back."""
+"""What the algorithms give back."""
 
 from typing import NamedTuple
 
@@ -10,3 +10,12 @@ class Solution(NamedTuple):
     rho: Densities
     order: DensityOrder  # of every row, or under S-Approx-DPC of the picks
     links: Links
+
+
+class BorderTree(NamedTuple):
+    """What the border linkage cuts. Removing the links of `order[1:k]` leaves k clusters."""
+
+    parent: list[int]  # by row; the root, which is `order[0]`, is its own
+    order: list[int]  # the rows that head a cluster, from the first to be split off
+    looseness: list[float]  # by row; the least in a cluster makes its center
+    company: list[float]  # by row, the weight of its group, or of the heaviest that reaches that

@@ -10,6 +10,7 @@ import pytest
 
 from dpc_fast import DensityPeaks, __version__, decision_graph, random_walk
 from dpc_fast._cli import main
+from tests.shared_data import shared_path
 from tests.tables.forms import npy
 from tests.tables.support import CUT, LABELS, POINTS, cluster, dpc, text
 
@@ -40,6 +41,11 @@ def test_a_file_is_all_it_needs():
         {"n_clusters": 6, "metric": "haversine", "d_cut": 150},
         {"n_clusters": 6, "metric": "cosine", "d_cut": 1e-4},
         {"d_cut": None},
+        {"linkage": "dependent"},
+        {"linkage": "border", "n_clusters": 7, "rho_min": 2},
+        {"min_cluster_size": 20},
+        {"min_cluster_size": 20, "n_clusters": 3},
+        {"kernel": "knn", "n_neighbors": 7, "n_clusters": 4},
         {"d_cut": None, "algorithm": "s-approx", "rho_min": 2},
     ],
     ids=str,
@@ -101,6 +107,28 @@ def test_the_summary(folder):
         "        1           1  20",
         "reproduce with: dpc cluster FILE --d-cut 1 --delta-min 5",
     ]
+
+
+@pytest.mark.parametrize(("name", "k"), [("five_groups.csv", 5), ("crescents.txt", 2)])
+def test_small_files_with_weak_valleys(name, k):
+    run = dpc("cluster", shared_path(f"cases/files/{name}"))
+    assert f"\n{k} clusters\n" in run.err
+    assert reproducing_arguments(run)[-4:] == ["--linkage", "border", "--n-clusters", str(k)]
+
+
+def test_one_cluster_comes_with_the_next_likeliest_count():
+    np.savetxt("in.csv", np.random.default_rng(0).random((300, 2)))
+    run = dpc("cluster", "in.csv")
+    count, flags = re.search(r"next likeliest count is (\d+): (.*)", run.err).groups()
+    assert set(run.labels) == {0}
+    assert len(set(dpc("cluster", "in.csv", *flags.split()).labels)) == int(count) > 1
+
+
+def test_a_d_cut_that_tells_nothing_is_named_as_a_flag():
+    save_walk()
+    assert re.search(
+        "--d-cut 1000, almost all .* try --d-cut", dpc("cluster", "in.csv", "--d-cut", 1000).err
+    )
 
 
 def test_details_count_the_rows_that_were_not_clustered(folder):

@@ -8,8 +8,9 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._arrays import distance, nearest, range_search, shortlist
+from dpc_fast._arrays import distance, nearest, neighbours, range_search, shortlist
 from dpc_fast._stages import build_grid, build_tree, dependent_points, matrix, range_tasks
+from dpc_fast._stages import neighbours as neighbour_stage
 
 ALGORITHMS = ["exact", "approx", "s-approx"]
 
@@ -34,6 +35,13 @@ TINY = [
     (shortlist, "TILE_PAIRS", 20),
     (shortlist, "CROWDED", 1),
     (matrix, "BLOCK_ENTRIES", 100),
+    (neighbour_stage, "BLOCK_SIZE", 2),
+    (neighbour_stage, "TASK_NEIGHBOURS", 300),
+    (neighbour_stage, "BATCH_NEIGHBOURS", 400),
+    (neighbour_stage, "MATRIX_ENTRIES", 200),
+    (neighbours, "FRONTIER_VALUES", 60),
+    (neighbours, "TILE_PAIRS", 200),
+    (neighbours, "CROWDED", 2),
 ]
 
 

@@ -1,19 +1,15 @@
 """The automatic centers: on known clusters, on none, and on every kind of graph."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
-from dpc_fast._cut.auto.neighbours import neighbours_in_matrix, neighbours_of_points
-from dpc_fast._inputs.metrics import METRICS
-from dpc_fast._parallel import Workers
-from dpc_fast._stages.estimate_d_cut import estimate_d_cut
-from dpc_fast._stages.problem import read_data
-from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES, blobs, moons
+from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES, blobs, moons, rings
 from tests.shared_data import load_shape
 
-EUCLIDEAN = METRICS["euclidean"]
 POINTS, TRUTH = blobs(np.random.default_rng(0), 1000, 5, gap=10)
 
 
@@ -104,19 +100,14 @@ def test_six_points_can_be_two_clusters():
     assert adjusted_rand_score([0, 0, 0, 1, 1, 1], DensityPeaks().fit_predict(points)) == 1
 
 
-def test_a_moon_is_split_at_a_small_d_cut_and_whole_after_the_retry():
-    points, truth = moons(np.random.default_rng(0), 1500)
-    first = estimate_d_cut(read_data(points, None, EUCLIDEAN), EUCLIDEAN)
-    split = decision_graph(points, first.d_cut, kernel=first.kernel).cut()
-    assert len(split.centers) > 2
-    assert np.mean(truth[split.centers][split.labels] == truth) > 0.9
-
+@pytest.mark.parametrize("draw", [moons, rings])
+def test_a_curved_cluster_is_whole_at_any_d_cut(draw):
+    points, truth = draw(np.random.default_rng(0), 1500)
     model = DensityPeaks().fit(points)
-    assert model.d_cut_ > first.d_cut
     assert adjusted_rand_score(truth, model.labels_) > 0.99
-    assert np.array_equal(
-        DensityPeaks(model.d_cut_, kernel=model.kernel_).fit_predict(points), model.labels_
-    )
+    for factor in 0.2, 5:
+        labels = decision_graph(points, factor * model.d_cut_).cut().labels
+        assert adjusted_rand_score(labels, model.labels_) == 1
 
 
 @pytest.mark.parametrize(
@@ -137,8 +128,14 @@ def test_any_graph_and_its_saved_copy(d_cut, options, tmp_path):
     graph = decision_graph(POINTS, d_cut, **options)
     clustering = graph.cut()
     assert adjusted_rand_score(TRUTH, clustering.labels) > 0.98
-    assert np.array_equal(graph.cut(centers=clustering.centers).labels, clustering.labels)
-    assert graph.delta[clustering.centers].min() > d_cut
+    by_the_paper = graph.cut(linkage="dependent")
+    assert adjusted_rand_score(TRUTH, by_the_paper.labels) > 0.98
+    assert np.array_equal(graph.cut(centers=by_the_paper.centers).labels, by_the_paper.labels)
+    assert graph.delta[by_the_paper.centers].min() > d_cut
+    again = graph.cut(centers=clustering.centers)
+    assert np.array_equal(again.centers, clustering.centers)
+    # With no neighbours to count, a center is not its cluster's first point in density order.
+    assert np.array_equal(again.labels, clustering.labels) or graph.rho.max() == 1
     graph.save(tmp_path / "graph.npz")
     assert np.array_equal(load_graph(tmp_path / "graph.npz").cut().labels, clustering.labels)
 
@@ -156,11 +153,13 @@ def test_a_matrix_gives_the_clusters_of_its_points():
     assert from_matrix.d_cut_ == pytest.approx(model.d_cut_)
 
 
+@pytest.mark.parametrize("has_tree", [True, False])
 @pytest.mark.parametrize("k", [1, 2, 5, 20])
-def test_a_saved_graph_without_its_matrix(k, tmp_path):
+def test_a_saved_graph_without_its_matrix(k, has_tree, tmp_path):
     points, truth = blobs(np.random.default_rng(0), 800, k, gap=12)
     decision_graph(distance_matrix(points), 0.7, metric="precomputed").save(tmp_path / "graph.npz")
-    labels = load_graph(tmp_path / "graph.npz").cut().labels
+    graph = load_graph(tmp_path / "graph.npz")
+    labels = (graph if has_tree else replace(graph, _tree=None)).cut().labels
     assert adjusted_rand_score(truth, labels) == 1
 
 
@@ -168,7 +167,8 @@ def test_a_saved_graph_without_its_matrix(k, tmp_path):
 def test_a_tiny_saved_graph_without_its_matrix(points, tmp_path):
     graph = decision_graph(distance_matrix(np.array(points)), 1, metric="precomputed")
     graph.save(tmp_path / "graph.npz")
-    assert load_graph(tmp_path / "graph.npz").cut().centers.tolist() == [0]
+    graph = load_graph(tmp_path / "graph.npz")
+    assert graph.cut().centers.tolist() == replace(graph, _tree=None).cut().centers.tolist() == [0]
 
 
 def test_a_hill_below_rho_min_is_noise():
@@ -179,16 +179,5 @@ def test_a_hill_below_rho_min_is_noise():
     assert np.array_equal(clustering.labels < 0, graph.rho < 20)
 
 
-def test_a_d_cut_above_every_distance_leaves_one_cluster():
-    assert len(decision_graph(POINTS, 1000).cut().centers) == 1
-
-
-@pytest.mark.parametrize(("n", "d", "k"), [(2, 1, 1), (50, 3, 49), (700, 2, 20), (300, 40, 128)])
-def test_neighbours_equal_brute_force(n, d, k):
-    points = np.random.default_rng(0).standard_cauchy((n, d)) + 1e6
-    matrix = distance_matrix(points)
-    with Workers() as workers:
-        found = neighbours_of_points(points, k, workers)
-    for near in found, neighbours_in_matrix(matrix, np.arange(n), k):
-        assert np.array_equal(near.ids, matrix.argsort(axis=1)[:, : k + 1])
-        assert np.allclose(near.distance, np.sort(matrix, axis=1)[:, : k + 1])
+def test_a_d_cut_above_every_distance_hides_no_cluster():
+    assert len(decision_graph(POINTS, 1000).cut().centers) == 5

@@ -82,9 +82,8 @@ def test_a_plane_in_many_columns_is_flat():
 
 
 def test_the_sample_keeps_heavy_rows_and_stands_for_the_whole():
-    points = np.random.default_rng(0).random((20_000, 1))
     weights = np.where(np.arange(20_000) < 10, 500.0, 1)
-    rows, mass, population = draw_sample(read_data(points, weights, EUCLIDEAN), EUCLIDEAN, 2000)
-    assert (len(rows), population) == (2000, 20_000)
+    rows, mass = draw_sample(weights, 2000)
+    assert len(rows) == 2000
     assert mass[rows < 10].tolist() == [500] * 10
     assert mass.sum() == pytest.approx(weights.sum(), rel=0.05)

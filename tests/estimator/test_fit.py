@@ -90,6 +90,7 @@ def test_predict_takes_the_nearest_label_within_d_cut(metric):
     if metric == "precomputed":
         fitted, new = pairwise_distances(fitted), distances.copy()
     model = DensityPeaks(n_clusters=4, metric=metric).fit(fitted, sample_weight=weights)
+    model.set_params(d_cut=model.d_cut_).fit(fitted, sample_weight=weights)
     distances[:, weights == 0] = np.inf
     within = distances.min(axis=1) < model.d_cut_
     expected = np.where(within, model.labels_[distances.argmin(axis=1)], -1)

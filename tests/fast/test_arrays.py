@@ -63,7 +63,7 @@ def test_nearest_fitted_point_of_new_points(case):
     squared = squared_distance_table(queries.T, points[order].T)
     expected = np.where(np.sqrt(squared.min(axis=1)) < d_cut, order[squared.argmin(axis=1)], -1)
     with tiny_chunks(), Workers() as workers:
-        found = nearest_within(points, queries, d_cut, METRICS["euclidean"], workers)
+        found, _ = nearest_within(points, queries, d_cut, METRICS["euclidean"], workers)
     np.testing.assert_array_equal(found, expected)
 
 

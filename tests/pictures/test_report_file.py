@@ -8,14 +8,18 @@ from dpc_fast import DecisionGraph, decision_graph
 from dpc_fast._cli.report import write_report
 from dpc_fast._cli.report.digest import MOST_CENTERS, MOST_POINTS, digest
 from dpc_fast._cli.report.tally import MOST_ENTRIES, count_members
-from dpc_fast._graph import record_of
+from dpc_fast._graph import graph_of, record_of
+from dpc_fast._inputs.options import CutOptions
+from dpc_fast._stages.problem import BorderTree
 
 
 def size_of_report(path, graph, clustering):
     names = [f"a rather long name for column {i}" for i in range(graph._points.shape[1])]
     command = ["dpc", "cluster", "f.csv", "--columns", ",".join(names)]
     about = {"title": "f.csv", "names": names, "command": command}
-    write_report(path, record_of(graph), clustering, rho_min=0, delta_min=None, **about)
+    write_report(
+        path, record_of(graph), clustering, options=CutOptions(centers=clustering.centers), **about
+    )
     return path.stat().st_size
 
 
@@ -35,6 +39,16 @@ def test_a_full_page_is_under_5_mb(tmp_path, n):
     graph = bushy_graph(n)
     clustering = graph.cut(centers=np.arange(MOST_CENTERS) * 20)
     assert size_of_report(tmp_path / "r.html", graph, clustering) < 4_600_000  # Room for names.
+
+
+@pytest.mark.parametrize("n", [MOST_POINTS, 1_000_000])
+def test_a_full_page_with_a_tree_is_under_5_mb(tmp_path, n):
+    graph, rng = bushy_graph(n), np.random.default_rng(1)
+    parent = (rng.random(n) * np.minimum(np.arange(n), MOST_CENTERS)).astype(int)
+    tree = BorderTree(parent, np.arange(n), rng.random(n), np.ones(n), np.zeros(1))
+    graph = graph_of(record_of(graph)._replace(tree=tree))
+    clustering = graph.cut(centers=np.arange(MOST_CENTERS) * 20)
+    assert size_of_report(tmp_path / "r.html", graph, clustering) < 4_600_000
 
 
 def test_dimensions_add_only_their_names(tmp_path):
@@ -67,9 +81,10 @@ import sys
 sys.modules["matplotlib"] = None
 from dpc_fast import decision_graph, plot
 from dpc_fast._cli import report
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._graph import record_of
 graph = decision_graph([[0], [1]], 1)
-about = dict(title="t", names=["x"], command=["dpc"], rho_min=0, delta_min=None)
+about = dict(title="t", names=["x"], command=["dpc"], options=CutOptions(1))
 report.write_report(sys.argv[1], record_of(graph), graph.cut(n_clusters=1), **about)
 plot.plot_gamma(graph)
 """

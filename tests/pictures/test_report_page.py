@@ -11,9 +11,12 @@ from dpc_fast import decision_graph
 from dpc_fast._cli import main
 from dpc_fast._cli.report import digest, write_report
 from dpc_fast._graph import record_of
+from dpc_fast._inputs.options import CutOptions
 from tests.pictures.samples import AWKWARD, blobs
 
 FLAGS = {"--rho-min": "rho_min", "--delta-min": "delta_min", "--n-clusters": "n_clusters"}
+FLAGS |= {"--linkage": "linkage", "--min-cluster-size": "min_cluster_size"}
+TYPES = {"n_clusters": int, "min_cluster_size": int, "linkage": str}
 GRAPHS = {
     "exact": {},
     "approx": {"algorithm": "approx"},
@@ -35,7 +38,7 @@ class Report:
         rho_min, path = cut.get("rho_min", 0), folder / "report.html"
         write_report(
             path, record_of(graph), self.first, title=text, names=names or ["x"] * width,
-            command=["dpc", "cluster", text], rho_min=rho_min, delta_min=cut.get("delta_min"),
+            command=["dpc", "cluster", text], options=CutOptions(**cut),
         )  # fmt: skip
         self.rows = digest.digest(record_of(graph), self.first.centers, rho_min).rows
         page.goto(path.as_uri())
@@ -46,8 +49,8 @@ class Report:
     def asked(self):
         """The cut that the command on the page would make."""
         words = self.text("#command").split()[3:]
-        values = {FLAGS[flag]: float(words[words.index(flag) + 1]) for flag in words[::2]}
-        return {name: int(v) if name == "n_clusters" else v for name, v in values.items()}
+        values = {FLAGS[flag]: words[words.index(flag) + 1] for flag in words[::2]}
+        return {name: TYPES.get(name, float)(v) for name, v in values.items()}
 
     def sizes(self):
         texts = self.page.locator("#sizes .size").all_text_contents()
@@ -219,9 +222,47 @@ def test_centers_that_follow_no_rule_are_shown_until_the_cut_changes(page, tmp_p
     graph = decision_graph(blobs(), 3)
     report = Report(page, tmp_path, graph, centers=[graph.dependent.argmin(), 700])
     report.assert_shows(report.first)
-    assert report.asked() == {"rho_min": 0}
+    assert report.asked() == {"linkage": "dependent"}
     page.fill("#rho-min", "2")
     report.assert_shows(n_clusters=2, rho_min=2)
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+@pytest.mark.parametrize("kind", GRAPHS)
+def test_the_border_linkage_cuts_as_the_library_does(page, tmp_path, request, kind, sampled):
+    if sampled:
+        request.getfixturevalue("sampling")
+    graph = decision_graph(blobs(seed=1), 0.6, **GRAPHS[kind])
+    report = Report(page, tmp_path, graph)
+    report.assert_shows(n_clusters=len(report.first.centers), linkage="border", rho_min=0)
+    for count, rho_min in (2, 0), (9, 0), (9, 2), (7, 3), (1, 1):
+        page.fill("#n-clusters", str(count))
+        page.fill("#rho-min", str(rho_min))
+        report.assert_shows(n_clusters=count, linkage="border", rho_min=rho_min)
+    page.fill("#n-clusters", "1501")
+    report.assert_refuses("does not hold enough" if sampled else "splits no further")
+    page.fill("#n-clusters", "4")
+    page.select_option("#linkage", "dependent")
+    report.assert_shows(n_clusters=4, rho_min=1)
+    page.select_option("#linkage", "border")
+    page.fill("#delta-min", "9")
+    report.assert_shows(delta_min=9, rho_min=1)
+    assert page.input_value("#linkage") == "dependent"
+
+
+@pytest.mark.parametrize("sampled", [False, True])
+@pytest.mark.parametrize("rule", [{"n_clusters": 3}, {"n_clusters": 3, "linkage": "border"}])
+def test_a_first_cut_with_a_least_size(page, tmp_path, request, rule, sampled):
+    if sampled:
+        request.getfixturevalue("sampling")
+    graph = decision_graph(np.vstack([blobs(), [1e4, 0], [1e4, 1]]), 3)
+    report = Report(page, tmp_path, graph, min_cluster_size=5, **rule)
+    assert report.first.labels[-1] == -1
+    report.assert_shows(min_cluster_size=5, **rule)
+    assert page.is_hidden("#dropped")
+    page.fill("#n-clusters", "2")
+    report.assert_shows(**rule | {"n_clusters": 2, "rho_min": 0})
+    assert page.is_visible("#dropped")
 
 
 def test_names_stay_text(page, tmp_path):

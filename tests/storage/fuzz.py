@@ -40,6 +40,7 @@ WORDS = [
 WORDS += [b"9" * 12, b"|O", b"<U0", b"True", b"(", b",", b"-1"]
 NUMBERS = [0, 1, -1, 2, -2, 39, 40, 2**31, 2**62, -(2**63), 0.5, 1e308, 5e-324, np.inf, np.nan]
 TEXTS = ["", "exact", "approx", "s-approx", "gaussian", "cosine", "haversine", "precomputed"]
+TEXTS += ["knn"]
 DTYPES = ["?", "u1", "i4", ">i8", "i8", "f4", "f8", "c16", "S3", "U3", "O"]
 
 
@@ -91,8 +92,11 @@ def damage_arrays(members, rng):
 
 
 def check_usable(graph):
-    for rule in {"n_clusters": 1}, {"delta_min": np.nextafter(graph.d_cut, np.inf)}:
-        clustering = graph.cut(**rule)
+    rules = [{"n_clusters": 1}, {"delta_min": np.nextafter(graph.d_cut, np.inf)}]
+    for rule in rules + [{}, {"linkage": "dependent"}] * (graph._tree is not None):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*lone outlier")
+            clustering = graph.cut(**rule)
         k = len(clustering.centers)
         assert clustering.labels[clustering.centers].tolist() == list(range(k))
         assert set(clustering.labels.tolist()) == set(range(k))

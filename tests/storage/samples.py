@@ -9,7 +9,7 @@ from dpc_fast import decision_graph
 from dpc_fast._graph import graph_of, record_of
 from dpc_fast._storage.graph_file import read_graph, write_graph
 
-FIELDS = ["d_cut", "algorithm", "epsilon", "kernel", "metric"]
+FIELDS = ["d_cut", "algorithm", "epsilon", "kernel", "metric", "n_neighbors"]
 ARRAYS = ["rho", "delta", "dependent", "_points", "_weights", "_picks"]
 KINDS = {
     "exact": {},
@@ -21,6 +21,8 @@ KINDS = {
     "haversine": {"metric": "haversine"},
     "cosine": {"metric": "cosine"},
     "precomputed": {"metric": "precomputed"},
+    "knn": {"kernel": "knn", "n_neighbors": 3},
+    "with its tree": {"weights": True},
 }
 
 
@@ -33,7 +35,10 @@ def sample_graph(kind, n=40, seed=0):
         options["weights"] = np.append(rng.integers(0, 4, n - 1) / 3, 1)
     if kind == "precomputed":
         points = np.abs(points[:, None] - points).sum(axis=2)
-    return decision_graph(points, {"haversine": 300, "cosine": 0.01}.get(kind, 2.5), **options)
+    graph = decision_graph(points, {"haversine": 300, "cosine": 0.01}.get(kind, 2.5), **options)
+    if kind in ("with its tree", "precomputed"):
+        graph.cut()
+    return graph
 
 
 def save_graph(graph, path, extras):
@@ -51,6 +56,7 @@ def assert_same_graph(actual, expected):
         assert type(getattr(actual, name)) is type(getattr(expected, name))
     for name in ARRAYS:
         np.testing.assert_array_equal(getattr(actual, name), getattr(expected, name), strict=True)
+    np.testing.assert_equal(actual._tree, expected._tree)
 
 
 def npy(array):

@@ -5,11 +5,13 @@ class Refusal extends Error {}
 // A cut that may need centers that a sampled page has left out.
 class BeyondSample extends Refusal {
   constructor() {
-    super("This sampled page does not hold enough centers for this cut. Use the command below.");
+    super("This page does not hold enough centers for this cut. Use the command below.");
   }
 }
 
-const plausible = Array.from({ length: data.plausible }, (_, point) => point);
+const plausible = Array.from({ length: data.plausible }, (_, point) => point).filter(
+  (point) => data.algorithm !== "approx" || delta[point] > data.dCut,
+);
 
 // The order in which n_clusters takes centers.
 function byMerit(a, b) {
@@ -23,11 +25,13 @@ const ranking = plausible.slice().sort(byMerit);
 function cut(settings) {
   checkSettings(settings);
   const { rule, rhoMin } = settings;
-  const choose = { delta: centersAbove, count: bestCenters, given: givenCenters }[rule];
+  if (rule === "given") return givenCut();
+  if (settings.linkage === "border" && rhoMin <= rho[0]) return cutBorder(settings);
+  const choose = { delta: centersAbove, count: bestCenters }[rule];
   const shelves = data.shelves.filter((shelf) => shelf.top >= rhoMin);
   const centers = rhoMin > rho[0] ? [] : choose(settings, shelves);
   const labels = propagateLabels(centers, rhoMin);
-  return { centers, labels, ...clusterSizes(labels, centers.length, rhoMin) };
+  return { centers, labels, ...clusterSizes(labels, centers.length, rhoMin, tally, labels) };
 }
 
 function checkSettings({ rule, rhoMin, deltaMin, count }) {
@@ -63,10 +67,13 @@ function bestCenters({ rhoMin, count }, shelves) {
   return available.slice(0, count).sort((a, b) => a - b);
 }
 
-function givenCenters() {
+function givenCut() {
   if (!data.start.centers) throw new BeyondSample();
   const given = unpack(data.start.centers, Uint8Array);
-  return plausible.filter((point) => given[point]);
+  const centers = [...given.keys()].filter((point) => given[point]);
+  const labels = unpack(data.start.labels, Int32Array);
+  const sizes = data.start.sizes ?? clusterSizes(labels, centers.length).sizes;
+  return { centers, labels, sizes, exact: true };
 }
 
 function propagateLabels(centers, rhoMin) {
@@ -78,7 +85,8 @@ function propagateLabels(centers, rhoMin) {
   return labels;
 }
 
-function clusterSizes(labels, k, rhoMin) {
+// A sampled page counts by a tally, and is told the label of each of its anchors.
+function clusterSizes(labels, k, rhoMin, tally, anchorLabels) {
   const sizes = new Array(k).fill(0);
   if (!tally) {
     for (const label of labels) if (label >= 0) sizes[label] += 1;
@@ -92,7 +100,7 @@ function clusterSizes(labels, k, rhoMin) {
   const split = tally.edges.findIndex((edge) => edge >= least) - 1;
   let exact = true;
   for (let entry = 0; entry < tally.size.length; entry++) {
-    const label = labels[tally.anchor[entry]];
+    const label = anchorLabels[tally.anchor[entry]];
     if (label < 0) continue;
     sizes[label] += tally.size[entry] * shares[tally.level[entry]];
     if (tally.level[entry] === split && tally.edges[split + 1] !== least) exact = false;

@@ -15,14 +15,16 @@ const delta = unpack(data.delta, Float64Array);
 const parentOf = unpack(data.parent, Int32Array);
 const sampled = unpack(data.sampled, Uint8Array);
 const places = data.view && data.view.axes.map((axis) => unpack(axis.places, Uint16Array));
-const tally = data.tally && {
-  edges: data.tally.edges,
-  anchor: unpack(data.tally.anchor, Uint16Array),
-  level: unpack(data.tally.level, Uint16Array),
-  size: unpack(data.tally.size, Int32Array),
+const unpackTally = (packed) => packed && {
+  edges: packed.edges,
+  anchor: unpack(packed.anchor, Uint16Array),
+  level: unpack(packed.level, Uint16Array),
+  size: unpack(packed.size, Int32Array),
 };
+const tally = unpackTally(data.tally);
 const firstSettings = {
-  rule: data.start.rule, // "delta", "count", or "given" for the automatic choice
+  rule: data.start.rule, // "delta", "count", or "given" for a first cut that came with its labels
+  linkage: data.start.linkage,
   rhoMin: Number(data.start.rhoMin),
   deltaMin: Number(data.start.deltaMin),
   count: data.start.count,

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._cli.report.tally import Tally, count_members
+from dpc_fast._cli.report.tally import MOST_ENTRIES, Tally, count_members
+from dpc_fast._cli.report.treetop import Treetop, find_treetop
 from dpc_fast._cut.centers import best_centers, center_candidates, in_density_order
 from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._pictures.view import sample_rows
@@ -38,25 +39,35 @@ class Digest(NamedTuple):
     sampled: Bools  # whether it is in the random sample
     shelves: list[Shelf]
     tally: Tally | None  # None if every row is kept
+    treetop: Treetop | None  # None unless the graph has its tree
+    leaf_tally: Tally | None
 
 
 def digest(graph: Graph, centers: Ints, rho_min: float) -> Digest:
     n = len(graph.rho)
     if n <= MOST_POINTS:
         plausible, sampled, shelves = center_candidates(graph, 0), np.ones(n, bool), list[Shelf]()
+        plausible[centers] = True
     else:
         plausible, shelves = _plausible_centers(graph, rho_min)
         if len(centers) <= MOST_CENTERS:
             plausible[centers] = True
         sampled = np.zeros(n, bool)
         sampled[sample_rows(n, SAMPLE)] = True
+    top = None if graph.tree is None else find_treetop(graph, graph.tree, MOST_CENTERS)
+    if top is not None:
+        plausible[top.contenders] = True
     anchors = in_density_order(graph, np.flatnonzero(plausible))
     rows = np.concatenate([anchors, np.flatnonzero(sampled & ~plausible)])
     anchor_of = propagate_labels(graph.dependent, anchors)
     parent = anchor_of[graph.dependent[rows]]
     parent[0] = 0
-    tally = None if n <= MOST_POINTS else count_members(anchor_of, graph.rho, rho_min)
-    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally)
+    tally = leaf_tally = None
+    if n > MOST_POINTS:
+        room = MOST_ENTRIES if top is None else MOST_ENTRIES // 3
+        tally = count_members(anchor_of, graph.rho, rho_min, room)
+        leaf_tally = None if top is None else count_members(top.leaf, graph.rho, rho_min, room)
+    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally, top, leaf_tally)
 
 
 def _plausible_centers(graph: Graph, rho_min: float) -> tuple[Bools, list[Shelf]]:

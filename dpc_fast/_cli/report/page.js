@@ -12,9 +12,10 @@ let colours = [];
 let charts;
 
 function change(changes, typedIn = null) {
-  // The automatic choice holds only for the rho_min that it was made with.
+  // The labels that came with the page hold only for the settings that made them.
   if (settings.rule === "given") settings.rule = "count";
   Object.assign(settings, changes);
+  if (settings.rule === "delta") settings.linkage = "dependent";
   update(typedIn);
 }
 
@@ -37,6 +38,8 @@ function update(typedIn = null) {
     const unset = name === "deltaMin" && settings.rule !== "delta";
     if (input !== typedIn) input.value = unset || !Number.isFinite(settings[name]) ? "" : settings[name];
   }
+  byId("linkage").value = settings.linkage;
+  byId("dropped").hidden = settings.rule === "given" || !data.start.flags?.includes("--min-cluster-size");
   inputs.deltaMin.placeholder = settings.rule === "delta" && settings.deltaMin > 0 ? "∞" : "not used";
   inputs.deltaMin.classList.toggle("follows", settings.rule !== "delta");
   inputs.count.classList.toggle("follows", settings.rule !== "count");
@@ -45,12 +48,10 @@ function update(typedIn = null) {
 
 function command() {
   const spell = (value) => (value === Infinity ? "inf" : value);
-  const rule = {
-    delta: ` --delta-min ${spell(settings.deltaMin)}`,
-    count: ` --n-clusters ${settings.count}`,
-    given: "",
-  }[settings.rule];
-  return `${data.command} --rho-min ${spell(settings.rhoMin)}${rule}`;
+  if (settings.rule === "given") return [data.command, ...data.start.flags].join(" ");
+  const rule = settings.rule === "delta" ? `--delta-min ${spell(settings.deltaMin)}` : `--n-clusters ${settings.count}`;
+  const linkage = settings.linkage === "border" ? " --linkage border" : "";
+  return `${data.command}${linkage} --rho-min ${spell(settings.rhoMin)} ${rule}`;
 }
 
 function draw() {
@@ -132,6 +133,8 @@ function connectControls() {
   connectHandle(byId("delta-handle"), "deltaMin", "yAxis", (event) => {
     return 1 - (event.clientY - corner().top - charts.graph.top) / charts.graph.height;
   });
+  byId("linkage").parentElement.hidden = !treetop;
+  byId("linkage").addEventListener("change", ({ target }) => change({ rule: "count", linkage: target.value }));
   byId("reset").addEventListener("click", reset);
   byId("copy").addEventListener("click", copyCommand);
   const redraw = () => {

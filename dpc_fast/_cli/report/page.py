@@ -17,15 +17,18 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Ints
 from dpc_fast._cli.report.digest import MOST_CENTERS, Digest, digest
 from dpc_fast._cli.report.tally import Tally
+from dpc_fast._cli.result import cut_flags
 from dpc_fast._cut.centers import are_best_centers
+from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures import colours
 from dpc_fast._pictures.scales import graph_scales
 from dpc_fast._pictures.view import View, flat_view, fractions, printable
 from dpc_fast._stages.problem import Graph
 from dpc_fast._storage.atomic import FilePath, atomic_write
 
-SCRIPTS = ("data.js", "cut.js", "colours.js", "chart.js", "panels.js", "page.js")
+SCRIPTS = ("data.js", "cut.js", "border.js", "colours.js", "chart.js", "panels.js", "page.js")
 LAST_PLACE = 2**16 - 1
 
 
@@ -37,13 +40,13 @@ def write_report(
     title: str,
     names: Sequence[str],
     command: Sequence[str],
-    rho_min: float,
-    delta_min: float | None,
+    options: CutOptions,
 ) -> None:
-    """Write a page that opens on `clustering`, the cut made with `rho_min` and `delta_min`.
+    """Write a page that opens on `clustering`, the cut made with `options`.
 
     `command` is the argv that reproduces the graph; the page adds the flags of its current cut.
     """
+    rho_min, delta_min = options.rho_min, options.delta_min
     kept = digest(graph, clustering.centers, rho_min)
     view = (
         None if graph.points is None else flat_view(graph.points, names, graph.options.metric.name)
@@ -55,7 +58,7 @@ def write_report(
         "algorithm": graph.options.algorithm,
         "counted": graph.rho.dtype.kind == "i",
         "command": subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command),
-        "start": _first_cut(graph, clustering, kept, rho_min, delta_min),
+        "start": _first_cut(graph, clustering, kept, options),
         "scales": [scale._asdict() for scale in scales],
         "view": None if view is None else _describe_view(view, kept.rows),
         "colours": _describe_colours(view, clustering, kept),
@@ -77,22 +80,32 @@ def write_report(
 
 
 def _first_cut(
-    graph: Graph,
-    clustering: Clustering,
-    kept: Digest,
-    rho_min: float,
-    delta_min: float | None,
+    graph: Graph, clustering: Clustering, kept: Digest, options: CutOptions
 ) -> dict[str, object]:
-    centers, k = clustering.centers, len(clustering.centers)
+    """Name the rule that gives the cut. If the page has none for it, hand it the labels."""
+    centers, k, linkage = clustering.centers, len(clustering.centers), linkage_of(graph, options)
     # Thresholds go as text, since JSON has no infinity.
-    start: dict[str, object] = {"rhoMin": _spell(rho_min), "count": max(1, k)}
-    if delta_min is not None:
-        return start | {"rule": "delta", "deltaMin": _spell(delta_min)}
-    if k == 0 or are_best_centers(graph, rho_min, centers):
-        return start | {"rule": "count"}
+    start: dict[str, object] = {
+        "rhoMin": _spell(options.rho_min),
+        "count": max(1, k),
+        "linkage": linkage,
+    }
+    if options.min_cluster_size is None:
+        if options.delta_min is not None:
+            return start | {"rule": "delta", "deltaMin": _spell(options.delta_min)}
+        if linkage == "border":
+            has_rule = kept.treetop is not None and k <= len(kept.treetop.parent)
+        else:
+            has_rule = k == 0 or are_best_centers(graph, options.rho_min, centers)
+        if has_rule:
+            return start | {"rule": "count"}
+    start |= {"rule": "given", "flags": cut_flags(graph, clustering, options._replace(halo=False))}
     given = np.isin(kept.rows[: kept.plausible], centers)
-    complete = np.count_nonzero(given) == k
-    return start | {"rule": "given", "centers": _pack(given, "u1") if complete else None}
+    if np.count_nonzero(given) < k:
+        return start
+    sizes = None if kept.tally is None else np.bincount(clustering.labels + 1)[1:].tolist()
+    labels = _pack(clustering.labels[kept.rows], "i4")
+    return start | {"centers": _pack(given, "u1"), "labels": labels, "sizes": sizes}
 
 
 def _describe_points(graph: Graph, kept: Digest) -> dict[str, object]:
@@ -107,6 +120,22 @@ def _describe_points(graph: Graph, kept: Digest) -> dict[str, object]:
             for shelf in kept.shelves
         ],
         "tally": None if kept.tally is None else _describe_tally(kept.tally),
+        "treetop": _describe_treetop(kept),
+    }
+
+
+def _describe_treetop(kept: Digest) -> dict[str, object] | None:
+    if (top := kept.treetop) is None:
+        return None
+    by_row = np.argsort(kept.rows)
+    return {
+        "parent": top.parent.tolist(),
+        "leaf": _pack(top.leaf[kept.rows], "u2"),
+        "contenders": _pack(
+            by_row[np.searchsorted(kept.rows, top.contenders, sorter=by_row)], "i4"
+        ),
+        "isWhole": top.is_whole,
+        "tally": None if kept.leaf_tally is None else _describe_tally(kept.leaf_tally),
     }
 
 

@@ -24,8 +24,8 @@ class Tally(NamedTuple):
     size: Ints
 
 
-def count_members(anchor_of: Ints, rho: Array, rho_min: float) -> Tally:
-    """Use as many edges as MOST_ENTRIES allows."""
+def count_members(anchor_of: Ints, rho: Array, rho_min: float, room: int = MOST_ENTRIES) -> Tally:
+    """Use as many edges as there is `room` for entries."""
     least, most = rho.min(), rho.max()
     counted = rho.dtype.kind == "i"
     end = most + 1 if counted else np.nextafter(most, np.inf)
@@ -43,7 +43,7 @@ def count_members(anchor_of: Ints, rho: Array, rho_min: float) -> Tally:
     for kept in _coarser(edges, steps, needed):
         coarse = (np.cumsum(kept) - 1)[levels]
         starts = np.flatnonzero(np.diff(anchors * len(edges) + coarse, prepend=-1))
-        if len(starts) <= MOST_ENTRIES:
+        if len(starts) <= room:
             break
     return Tally(edges[kept], anchors[starts], coarse[starts], np.add.reduceat(counts, starts))
 

@@ -1,4 +1,4 @@
-"""Centers from the decision graph alone, for a saved graph that has no points or distances."""
+"""Centers from the decision graph alone, for a graph of a matrix saved without its tree."""
 
 import numpy as np
 

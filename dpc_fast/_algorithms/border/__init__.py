@@ -1,0 +1,64 @@
+"""The border linkage's tree. It is ours, not the paper's; docs/definitions.md defines it.
+
+The paper links a peak to its nearest denser point, however wide a gap lies between them. Here only
+the short links stay. They make small *basins*, which are then joined along their shared borders.
+"""
+
+import numpy as np
+
+from dpc_fast._algorithms.border.basins import find_basins, survey
+from dpc_fast._algorithms.border.company import find_company
+from dpc_fast._algorithms.border.count import are_piles, support_for_counts
+from dpc_fast._algorithms.border.joins import find_borders, join_basins
+from dpc_fast._algorithms.border.places import Places, find_places
+from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._inputs.metrics import Metric
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.neighbours import find_neighbours
+from dpc_fast._stages.problem import BorderTree, Data
+
+NEIGHBOURS = 24  # enough that a chance gap on a line, about ln(n) points wide, parts no neighbours
+CLOSE = 5  # The distance to this neighbour is a place's *spacing*. Fewer make it too noisy.
+
+
+def border_tree(data: Data, metric: Metric, d_cut: float, workers: Workers) -> BorderTree:
+    places = find_places(data, metric, workers)
+    rows = places.rows
+    if len(rows) == 1:
+        company = np.full(len(places.leader), places.own_weight.sum())
+        return BorderTree(
+            rows[places.leader], rows, _looseness(places, np.zeros(1)), company, np.zeros(1)
+        )
+
+    k = min(NEIGHBOURS, len(rows) // 2)
+    near = find_neighbours(data.embedded, metric, rows, rows, k, workers)
+    is_measured = near.squared[min(CLOSE, k) - 1] < metric.limit(d_cut)
+    land = survey(near, metric, places.mass)
+    basins = find_basins(land)
+    borders = find_borders(land, basins)
+    joins = join_basins(borders, basins, places, data, metric, workers)
+
+    step = basins.step.copy()
+    step[basins.peaks] = basins.peaks[joins.parent]
+    parent = rows[places.leader]
+    parent[rows] = rows[step]
+    order = np.append(basins.peaks[joins.order], _longest_first(basins.length))
+    support = support_for_counts(land, basins, borders, joins)
+    if support.argmax() == 0 and are_piles(land, places):
+        support = np.append(np.full(len(rows) - 1, support[0] - 1), support[0])
+    return BorderTree(
+        parent,
+        rows[order],
+        _looseness(places, np.where(is_measured, 0, land.spread)),
+        find_company(land, land.distance[min(CLOSE, k) - 1], places),
+        support,
+    )
+
+
+def _longest_first(length: Floats) -> Ints:
+    """Order the links inside the basins, for cuts into more clusters than there are peaks."""
+    return np.argsort(-length, kind="stable")[: np.count_nonzero(length)]
+
+
+def _looseness(places: Places, by_place: Floats) -> Floats:
+    return np.where(places.weight > 0, by_place[places.leader], np.inf)

@@ -1,0 +1,36 @@
+"""Forests held as an array of parents, in which a root is its own parent."""
+
+import numpy as np
+
+from dpc_fast._arrays.types import Floats, Ints
+
+
+def find_roots(parent: Ints) -> Ints:
+    """Every pointer jumps to its pointer's pointer, so a chain of n takes log n rounds."""
+    while not np.array_equal(jumped := parent.take(parent), parent):
+        parent = jumped
+    return parent
+
+
+def subtree_sums(parent: Ints, amounts: Floats) -> Floats:
+    """Add up `amounts` under each node. Each round doubles the depth that the sums reach."""
+    sums = amounts.astype(np.float64)
+    ancestor = np.where(parent == np.arange(len(parent)), -1, parent)
+    nodes = np.flatnonzero(ancestor >= 0)
+    while len(nodes):
+        sums += np.bincount(ancestor.take(nodes), sums.take(nodes), len(sums))
+        ancestor[nodes] = ancestor.take(ancestor.take(nodes))
+        nodes = nodes[ancestor.take(nodes) >= 0]
+    return sums
+
+
+def connect(root: Ints, ours: Ints, theirs: Ints) -> Ints:
+    """Given each node's root, return it again after linking the nodes `ours` to `theirs`."""
+    while True:
+        ours, theirs = root.take(ours), root.take(theirs)
+        apart = np.flatnonzero(ours != theirs)
+        if not len(apart):
+            return root
+        ours, theirs, root = ours.take(apart), theirs.take(apart), root.copy()
+        np.minimum.at(root, np.maximum(ours, theirs), np.minimum(ours, theirs))
+        root = find_roots(root)

@@ -1,1 +1,0 @@
-"""Chooses what the user left open: `d_cut`, the kernel and the centers."""

@@ -1,0 +1,67 @@
+"""The border linkage: undo the last joins of the tree, and give each piece a center."""
+
+import numpy as np
+
+from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._cut.centers import in_density_order, too_many_clusters
+from dpc_fast._cut.labels import keep_clusters, propagate_labels
+from dpc_fast._cut.splitting import Splitter, row_weights
+from dpc_fast._inputs.messages import Parameter, bad_value
+from dpc_fast._inputs.options import CutOptions
+from dpc_fast._stages.problem import BorderTree, Graph
+
+
+def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
+    """Return the labels and the centers."""
+    tree, least = graph.tree, options.min_cluster_size
+    if tree is None:
+        raise bad_value(
+            Parameter("linkage", "border"), " needs the distance matrix, which this saved graph "
+            "does not hold; compute the graph from the matrix again, or use ",
+            Parameter("linkage", "dependent"),
+        )  # fmt: skip
+    stand_in = stand_ins(graph)
+    clustered = graph.rho >= options.rho_min
+    if least is not None:
+        clustered &= tree.company[stand_in] >= least
+
+    k = options.n_clusters
+    rows = tree.order if k else tree.order[: tree.support.argmax() + 1]
+    if least is None and graph.picks is None and clustered.all():
+        heads = rows[:k]
+        n_clusters = len(heads)
+    else:
+        weights = clustered if least is None else clustered * row_weights(graph)
+        at_node = np.bincount(stand_in, weights, len(stand_in)).astype(np.float64)
+        splitter = Splitter(tree.parent, int(rows[0]), at_node, least or 1)
+        splitter.split(rows, until=k)
+        heads, n_clusters = splitter.heads_in_order(), splitter.n_clusters
+    if k and n_clusters < k:
+        raise too_many_clusters(options, n_clusters, "the tree splits no further; ask for fewer")
+    labels = np.where(
+        clustered & (n_clusters > 0), propagate_labels(tree.parent, heads)[stand_in], -1
+    )
+    centers = _thickest(graph, tree, labels, (labels >= 0) & (stand_in == np.arange(len(labels))))
+    return keep_clusters(labels, labels[centers]), centers
+
+
+def stand_ins(graph: Graph) -> Ints:
+    """Return the row whose cluster each row shares: its pick under S-Approx-DPC, or else itself."""
+    rows = np.arange(len(graph.rho))
+    return rows if graph.picks is None else np.where(graph.picks, rows, graph.dependent)
+
+
+def center_looseness(graph: Graph, tree: BorderTree) -> Floats:
+    """The first point in density order comes before all others, since `centers` must include it."""
+    return np.where(graph.dependent < 0, -1, tree.looseness)
+
+
+def _thickest(graph: Graph, tree: BorderTree, labels: Ints, eligible: Bools) -> Ints:
+    """Return each cluster's least loose row, the densest among equals, all in density order."""
+    rows = np.flatnonzero(eligible)
+    for key in center_looseness(graph, tree), -graph.rho:
+        least = np.full(labels.max() + 1, np.inf)
+        np.minimum.at(least, labels[rows], key[rows].astype(np.float64))
+        rows = rows[key[rows] == least[labels[rows]]]
+    rows = in_density_order(graph, rows)
+    return rows[np.sort(np.unique(labels[rows], return_index=True)[1])]

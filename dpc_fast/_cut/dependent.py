@@ -1,0 +1,86 @@
+"""The paper's linkage: a point has the label of its dependent point."""
+
+import numpy as np
+
+from dpc_fast._arrays.types import Ints
+from dpc_fast._cut.border import cut_border
+from dpc_fast._cut.centers import (
+    best_centers,
+    center_candidates,
+    centers_above,
+    given_centers,
+    in_density_order,
+    too_many_clusters,
+)
+from dpc_fast._cut.gamma import centers_by_gamma
+from dpc_fast._cut.labels import keep_clusters, propagate_labels
+from dpc_fast._cut.splitting import Splitter, row_weights
+from dpc_fast._inputs.messages import Parameter, Row, warn
+from dpc_fast._inputs.options import CutOptions
+from dpc_fast._stages.problem import Graph
+
+LONE = 0.1  # of an average cluster's weight: a lighter cluster of one row is an outlier
+
+
+def cut_dependent(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
+    """Return the labels and the centers."""
+    least = options.min_cluster_size
+    if options.n_clusters is not None and least is not None:
+        centers = _large_centers(graph, options, options.n_clusters, least)
+    else:
+        centers = _choose_centers(graph, options)
+    centers = in_density_order(graph, centers)
+    labels = propagate_labels(graph.dependent, centers)
+    labels[graph.rho < options.rho_min] = -1
+    if least is None:
+        if options.n_clusters or options.delta_min:
+            _warn_of_a_lone_center(graph, labels, centers)
+        return labels, centers
+    large = np.flatnonzero(np.bincount(labels + 1, row_weights(graph))[1:] >= least)
+    return keep_clusters(labels, large), centers[large]
+
+
+def _choose_centers(graph: Graph, options: CutOptions) -> Ints:
+    if options.n_clusters is not None:
+        return best_centers(graph, options.rho_min, options.n_clusters)
+    if options.delta_min is not None:
+        return centers_above(graph, options.rho_min, options.delta_min)
+    if options.centers is not None:
+        return given_centers(graph, options.rho_min, options.centers)
+    if graph.tree is None:
+        return centers_by_gamma(graph, options.rho_min)
+    # The densest point of each of the border linkage's clusters.
+    labels, _ = cut_border(graph, options)
+    rows = np.flatnonzero(labels >= 0 if graph.picks is None else graph.picks & (labels >= 0))
+    rows = in_density_order(graph, rows)
+    return np.union1d(rows[np.unique(labels[rows], return_index=True)[1]], graph.dependent.argmin())
+
+
+def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Ints:
+    """Return the centers of `k` large clusters, and of the small groups that stand apart."""
+    n_candidates = int(np.count_nonzero(center_candidates(graph, options.rho_min)))
+    rows = best_centers(graph, options.rho_min, n_candidates)
+    parent = np.where(graph.dependent < 0, rows[0], graph.dependent)
+    splitter = Splitter(
+        parent, int(rows[0]), row_weights(graph) * (graph.rho >= options.rho_min), least
+    )
+    is_small, delta = splitter.size[rows] < least, graph.delta[rows]
+    # To stand apart is to be as far from any denser point as the likely centers are.
+    is_far = (delta >= delta[~is_small][: max(k, 2)].min(initial=np.inf)) & (delta > graph.d_cut)
+    splitter.split(rows[is_far & is_small], forced=is_far[is_far & is_small])
+    splitter.split(rows, forced=is_far, until=k)
+    if splitter.n_clusters < k:
+        raise too_many_clusters(options, splitter.n_clusters, "ask for fewer")
+    return splitter.heads_in_order()
+
+
+def _warn_of_a_lone_center(graph: Graph, labels: Ints, centers: Ints) -> None:
+    lone = centers[np.bincount(labels + 1)[1:] == 1]
+    if len(lone):
+        weights = row_weights(graph)
+        is_light = weights[lone] <= LONE * weights.sum() / len(centers)
+        if len(lone := lone[is_light & (graph.delta[lone] > graph.d_cut)]):
+            warn(
+                Row(int(lone[0])), " is a lone outlier, yet a cluster of its own; ",
+                Parameter("min_cluster_size", 2), " or more makes such rows noise",
+            )  # fmt: skip

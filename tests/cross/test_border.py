@@ -1,0 +1,161 @@
+"""The two packages agree on the neighbours, the kNN kernel, the tree and every cut of it."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dpc_fast
+import dpc_ref
+from dpc_fast._algorithms import border
+from dpc_fast._algorithms.border import basins, places
+from dpc_fast._arrays import neighbours
+from dpc_fast._arrays.distance import squared_distance_table
+from dpc_fast._inputs.metrics import METRICS
+from dpc_fast._parallel import Workers, recording
+from dpc_fast._stages.neighbours import find_neighbours
+from dpc_ref._algorithms import border as ref_border
+from dpc_ref._structures import landscape
+from tests.cross.compare import (
+    ALGORITHMS,
+    assert_packages_agree,
+    point_sets,
+    reference,
+    tiny_chunks,
+)
+from tests.cross.test_fast_paths import shell, spy
+from tests.cross.test_options import WEIGHTS, make_weights
+from tests.cross.test_options import places as globe
+from tests.seeding import seeded
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*(lone outlier|every point is noise)")
+
+
+def outcome(graph, **options):
+    try:
+        clustering = graph.cut(**options)
+    except ValueError as error:
+        return str(error).split(" that can be had")[0]
+    return [list(clustering.labels), list(clustering.centers), list(clustering.halo)]
+
+
+def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
+    expected = reference(points, d_cut, **options)
+    graph, tiny = (dpc_fast.decision_graph(points, d_cut, **options) for _ in range(2))
+    graph.cut(linkage="border", n_clusters=1)
+    with tiny_chunks():
+        tiny.cut(linkage="border", n_clusters=1, n_jobs=n_jobs)
+    for name, values in expected._tree._asdict().items():
+        np.testing.assert_array_equal(graph._tree[name], values, err_msg=name)
+        np.testing.assert_array_equal(tiny._tree[name], values, err_msg=name)
+
+    rho_min = float(np.quantile(expected.rho, 0.3))
+    cuts = [{"n_clusters": k, "linkage": "border"} for k in (2, 5, len(points) // 2 + 1)]
+    cuts += [cut | {"rho_min": rho_min} for cut in cuts[:2]]
+    rules = [*cuts[:2], cuts[3], {"n_clusters": 1}, {"n_clusters": 3, "rho_min": rho_min}]
+    rules += [{"n_clusters": 4}, {"delta_min": 1.5 * d_cut}]
+    cuts += [rule | {"min_cluster_size": least} for rule in rules for least in (2, 9)]
+    for cut in cuts:
+        assert outcome(graph, halo=True, **cut) == outcome(expected, halo=True, **cut), cut
+
+
+def assert_neighbours_equal_brute_force(points, k):
+    rows, among = np.arange(len(points)), np.arange(len(points))[::-1][: len(points) * 3 // 4 + 1]
+    k = min(k, len(among) - 1)
+    table = squared_distance_table(points.T, points[among].T)
+    others = np.where(rows[:, None] == among, np.inf, table)
+    ids = others.argsort(axis=1, kind="stable")[:, :k]
+    for values, metric in (
+        (points, "euclidean"),
+        (squared_distance_table(points.T, points.T), "precomputed"),
+    ):
+        with Workers() as workers:
+            found = find_neighbours(values, METRICS[metric], rows, among, k, workers)
+        np.testing.assert_array_equal(found.ids.T, ids)
+        np.testing.assert_array_equal(found.squared.T, np.take_along_axis(table, ids, axis=1))
+
+
+@seeded(60)
+@given(point_sets(200), st.sampled_from([1, 3, 24, 500]))
+def test_neighbours_equal_brute_force(case, k):
+    assert_neighbours_equal_brute_force(case[0], k)
+    with tiny_chunks():
+        assert_neighbours_equal_brute_force(case[0], k)
+
+
+@pytest.mark.parametrize("d", [2, 10, 50])
+def test_neighbours_that_tie_within_rounding(d):
+    assert_neighbours_equal_brute_force(shell(d, 600, d)[::-1] + 1e3 / 3, 24)
+
+
+def test_crowds_of_equal_candidates_are_thinned_on_the_way(monkeypatch):
+    settled = spy(monkeypatch, neighbours._Search, "settle")
+    assert_neighbours_equal_brute_force(np.eye(200), 3)
+    assert len(settled) > 1
+
+
+@seeded(40)
+@given(point_sets(60), st.none() | WEIGHTS, st.sampled_from([None, 1, 4]))
+def test_the_knn_kernel(case, kind, k):
+    weights = kind and make_weights(kind, len(case[0]))
+    assert_packages_agree(*case, kernel="knn", n_neighbors=k, weights=weights)
+
+
+@pytest.mark.parametrize("algorithm", ALGORITHMS)
+@seeded(20)
+@given(point_sets(90), st.none() | WEIGHTS)
+def test_the_tree_and_its_cuts(algorithm, case, kind):
+    weights = kind and make_weights(kind, len(case[0]))
+    assert_same_trees_and_cuts(*case, algorithm=algorithm, weights=weights)
+
+
+@seeded(30)
+@given(point_sets(90), st.none() | WEIGHTS, st.sampled_from([2, 3, 5]), st.sampled_from([40, 999]))
+def test_islands_samples_and_wide_steps(case, kind, k, most):
+    """With so few neighbours and places, small data has all that only large data otherwise has."""
+    with pytest.MonkeyPatch.context() as patch:
+        for modules, name, value in [
+            ((border, landscape), "NEIGHBOURS", k),
+            ((places, landscape), "MOST_PLACES", most),
+            ((basins, ref_border), "PLACES_A_CHOICE", 8),
+        ]:
+            for module in modules:
+                patch.setattr(module, name, value)
+        assert_same_trees_and_cuts(*case, weights=kind and make_weights(kind, len(case[0])))
+
+
+@pytest.mark.parametrize("metric", ["haversine", "cosine", "precomputed"])
+@pytest.mark.parametrize("seed", range(4))
+def test_the_other_metrics(metric, seed):
+    points, weights = globe(np.random.default_rng(seed), 90), make_weights("counts", 90)
+    data = np.abs(points[:, None] - points).sum(axis=2) if metric == "precomputed" else points
+    d_cut = {"haversine": 150, "cosine": 1e-4, "precomputed": 2}[metric]
+    assert_same_trees_and_cuts(data, d_cut, metric=metric, weights=weights if seed % 2 else None)
+    assert_packages_agree(data, d_cut, metric=metric, kernel="knn", weights=weights)
+
+
+def test_the_pool_changes_nothing(force_pool):
+    rng = np.random.default_rng(0)
+    points = rng.normal(size=(300, 3)).round(1) + rng.integers(0, 2, (300, 3)) * 20
+    with recording() as stages:
+        assert_same_trees_and_cuts(points, 1, n_jobs=2)
+        graph = dpc_fast.decision_graph(points, 1, kernel="knn", n_jobs=2)
+    assert sum(stage.pooled for stage in stages if stage.name == "neighbours") == 2
+    assert graph.rho.tolist() == dpc_ref.decision_graph(points, 1, kernel="knn").rho
+
+
+@pytest.mark.parametrize("package", [dpc_fast, dpc_ref], ids=["fast", "ref"])
+@seeded(25)
+@given(point_sets(60))
+def test_cuts_are_exact_and_nested_in_any_row_order(package, case):
+    points, d_cut = case
+    shuffle = np.random.default_rng(0).permutation(len(points))
+    graph, shuffled = (package.decision_graph(rows, d_cut) for rows in (points, points[shuffle]))
+    coarser, n_places = np.zeros(len(points), int), len(np.unique(points, axis=0))
+    for k in sorted({1, 2, 3, 7, n_places // 2 + 1, n_places} & set(range(n_places + 1))):
+        labels = np.array(graph.cut(n_clusters=k, linkage="border").labels)
+        assert len(set(labels)) == len(set(zip(labels, coarser, strict=True))) == k
+        assert list(shuffled.cut(n_clusters=k, linkage="border").labels) == list(labels[shuffle])
+        coarser = labels
+    with pytest.raises(ValueError, match=f"more than the {n_places} that"):
+        graph.cut(n_clusters=n_places + 1, linkage="border")
