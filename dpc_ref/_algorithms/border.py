@@ -17,6 +17,7 @@ from dpc_ref._structures.solution import BorderTree
 
 FEWEST_CHOICES, MOST_CHOICES = 3, 12  # neighbours among which a step uphill chooses
 PLACES_A_CHOICE = 4000
+CURVE_RATIO = 0.44  # of the second neighbour to the eighth: 0.48 in a plane, and 0.23 on a line
 
 Borders = dict[
     tuple[int, int], float
@@ -76,13 +77,22 @@ def steps_uphill(land: Landscape) -> dict[int, Step]:
 def find_borders(land: Landscape, basin: dict[int, int]) -> Borders:
     """Each link between two basins adds to their border: more if it is short, and in the thick."""
     borders: Borders = defaultdict(float)
+    sharpen = lie_along_curves(land)
     for links_of_one_rank in zip(*land.links, strict=True):
         for here, (there, _, closeness) in enumerate(links_of_one_rank):
             if basin[here] != basin[there]:
+                if sharpen:
+                    closeness = (closeness * closeness) * (closeness * closeness)
                 weight = min(land.mass[here], land.mass[there]) * closeness
                 spread = max(land.spread[here], land.spread[there])
                 borders[_pair(basin[here], basin[there])] += weight / spread
     return borders
+
+
+def lie_along_curves(land: Landscape) -> bool:
+    """There the same neighbours reach much farther, as far as the next arm of a spiral."""
+    thin = [links[1].length < CURVE_RATIO * links[7].length for links in land.links if links[7:]]
+    return 2 * sum(thin) > len(land.links)
 
 
 def join_basins(borders: Borders, size: list[float]) -> list[Join]:

@@ -43,7 +43,9 @@ def survey(problem: Problem) -> Landscape:
     space, first_copy = problem.space, problem.space.first_copies()
     weight = weigh_places(problem, first_copy)
     total = sum(weight.values())
-    sample = draw_sample({row: whole / total for row, whole in weight.items()})
+    sample = {row: whole / total for row, whole in weight.items()}
+    if problem.points[0]:  # A matrix has no coordinates, and is never sampled.
+        sample = draw_sample(sample)
     rows, mass = list(sample), list(sample.values())
     search, k = NeighbourSearch(problem, rows), min(NEIGHBOURS, len(rows) // 2)
 

@@ -1,86 +1,136 @@
-"""How good the clusters are with no parameters: python -m tests.bench.quality
+"""How good the clusters are: python -m tests.bench.quality [suite] [generated] [featureless]
 
-The score is the adjusted Rand index (ARI) against the known labels, background noise left out.
-HDBSCAN is scikit-learn's, with its defaults; what it calls noise counts as one more cluster.
+The score is the adjusted Rand index (ARI) against the known labels, with their noise left out.
+A set with several labellings gets its best. Every method has its defaults, and what a method calls
+noise counts as one more cluster.
 """
 
 import argparse
+import importlib.util
 import itertools
+import sys
+import warnings
 from statistics import mean
 
 import numpy as np
-from sklearn import datasets
-from sklearn.cluster import HDBSCAN
 from sklearn.metrics import adjusted_rand_score
-from sklearn.preprocessing import scale
 
 from dpc_fast import DensityPeaks
 from tests.bench.harness import markdown_table
-from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES
-from tests.shared_data import SHARED, load_shape
+from tests.estimator import scenes
+from tests.estimator.generated import CLUSTERED, FEATURELESS
+from tests.shared_data import SHARED
 
+SUITE = SHARED / "data" / "suite"
+BATTERIES = {"shapes": ("fcps", "graves", "other", "sipu", "wut"), "real sets": ("real",)}
 FIRST_SEED = 3000  # The method was developed on seeds below this.
 MOST_HDBSCAN_POINTS = 20_000  # Its time grows with the square of the points.
 
-
-def score(model, points, truth):
-    """Return the number of clusters found, and the ARI."""
-    labels = model.fit_predict(points)
-    return labels.max() + 1, adjusted_rand_score(truth[truth >= 0], labels[truth >= 0])
-
-
-def compare(title, cases):
-    """Print a row for each name, over all of its (points, labels), and a row of means."""
-    rows, pairs = [], []
-    for name, draws in cases:
-        counts, ours = zip(*(score(DensityPeaks(), *draw) for draw in draws), strict=True)
-        theirs = "not run"
-        if len(draws[0][0]) <= MOST_HDBSCAN_POINTS:
-            pairs.append((mean(ours), mean(score(HDBSCAN(copy=True), *draw)[1] for draw in draws)))
-            theirs = f"{pairs[-1][1]:.2f}"
-        found = " to ".join(map(str, sorted({min(counts), max(counts)})))
-        rows.append([name, len(set(draws[0][1]) - {-1}), found, f"{mean(ours):.2f}", theirs])
-    rows.append(["Mean where both ran", "", "", *(f"{x:.2f}" for x in np.mean(pairs, axis=0))])
-    print(markdown_table([title, "Clusters", "Found", "ARI", "HDBSCAN's ARI"], rows), end="\n\n")
+# name: (class, whether it is told the count, its other arguments)
+METHODS = {
+    "**`DensityPeaks()`**": ("dpc_fast.DensityPeaks", False, {}),
+    "scikit-learn's HDBSCAN": ("sklearn.cluster.HDBSCAN", False, {"copy": True}),
+    "PLSCAN": ("fast_plscan.PLSCAN", False, {}),
+    '**`n_clusters=k, linkage="border"`**': ("dpc_fast.DensityPeaks", True, {"linkage": "border"}),
+    "`n_clusters=k`, the paper's rule": ("dpc_fast.DensityPeaks", True, {}),
+    "scikit-learn's k-means": ("sklearn.cluster.KMeans", True, {"random_state": 0}),
+    "Genie": ("genieclust.Genie", True, {}),
+    "Lumbermark": ("lumbermark.Lumbermark", True, {}),
+}
 
 
-def bundled_sets():
-    wine, cultivars = datasets.load_wine(return_X_y=True)
-    yield "iris", [datasets.load_iris(return_X_y=True)]
-    yield "wine, standardized", [(scale(wine), cultivars)]
-    yield "digits", [datasets.load_digits(return_X_y=True)]
+def load_suite(batteries):
+    """Yield (points, labellings). Clusters count from 0, and -1 is noise."""
+    for battery in batteries:
+        for path in sorted((SUITE / battery).glob("*.data.gz")):
+            labellings = sorted(path.parent.glob(path.name.replace("data.gz", "labels*.gz")))
+            yield np.loadtxt(path), [np.loadtxt(each, int) - 1 for each in labellings]
 
 
-def count_false_splits(seeds):
+def score(name, points, labellings):
+    """Return None where the method is not run."""
+    path, is_told, options = METHODS[name]
+    if path.endswith("HDBSCAN") and len(points) > MOST_HDBSCAN_POINTS:
+        return None
+    module, _, attribute = path.rpartition(".")
+    make = getattr(importlib.import_module(module), attribute)
+    counts = [int(truth.max()) + 1 if is_told else None for truth in labellings]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        found = {
+            k: make(**options, **({"n_clusters": k} if k else {})).fit_predict(points)
+            for k in set(counts)
+        }
+    return max(
+        adjusted_rand_score(truth[truth >= 0], found[k][truth >= 0])
+        for truth, k in zip(labellings, counts, strict=True)
+    )
+
+
+def mean_score(name, sets):
+    scores = [each for each in (score(name, *one) for one in sets) if each is not None]
+    return f"{mean(scores):.2f}" + (f" ({len(scores)} sets)" if len(scores) < len(sets) else "")
+
+
+def compare(columns):
+    rows = []
+    for name, (path, is_told, _) in METHODS.items():
+        if importlib.util.find_spec(module := path.partition(".")[0]):
+            cells = [mean_score(name, sets) for sets in columns.values()]
+            rows.append([name, "yes" if is_told else "no", *cells])
+        else:
+            print(f'{name} was not run, for want of {module}: pip install -e ".[bench]"')
+    header = ["Mean ARI", "Count given", *(f"{len(sets)} {name}" for name, sets in columns.items())]
+    return markdown_table(header, rows)
+
+
+def suite():
+    if not SUITE.exists():
+        sys.exit(f"The suite is not in {SUITE}; docs/performance.md says where to get it.")
+    return compare({name: list(load_suite(batteries)) for name, batteries in BATTERIES.items()})
+
+
+def generated():
+    def draw(makers, times):
+        seeds = range(FIRST_SEED, FIRST_SEED + times)
+        cases = (make(np.random.default_rng(seed)) for make in makers for seed in seeds)
+        return [(points, [truth]) for points, truth in cases]
+
+    return compare(
+        {
+            "blobs and the like": draw(CLUSTERED.values(), 3),
+            "scenes": draw([scenes.scene], 60),
+            "sets of thin curves": draw([scenes.strands], 40),
+        }
+    )
+
+
+def featureless():
     sizes, rows = (30, 300, 3000, 30_000), []
     for name, make in FEATURELESS.items():
         cells = []
         for n in sizes:
-            cases = itertools.product(seeds[:1] if n > 10_000 else seeds, (1, 2, 3, 5, 30))
+            seeds = range(FIRST_SEED, FIRST_SEED + (1 if n > 10_000 else 3))
             split = [
-                DensityPeaks().fit(make(np.random.default_rng([seed, n, d]), n, d)).n_clusters_ > 1
-                for seed, d in cases
+                DensityPeaks(n_jobs=2)
+                .fit(make(np.random.default_rng([seed, n, d]), n, d))
+                .n_clusters_
+                > 1
+                for seed, d in itertools.product(seeds, (1, 2, 3, 5, 30))
             ]
             cells.append(f"{sum(split)} of {len(split)}")
         rows.append([name, *cells])
-    print(markdown_table(["Wrongly split", *(f"{n:,} points" for n in sizes)], rows))
+    return markdown_table(["Wrongly split", *(f"{n:,} points" for n in sizes)], rows)
 
 
 def main():
+    parts = {part.__name__: part for part in (generated, featureless, suite)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=3, help="draws of each generated case")
-    seeds = range(FIRST_SEED, FIRST_SEED + parser.parse_args().seeds)
-    if (SHARED / "data" / "shapes").exists():
-        compare("Shape", ((name, [load_shape(name)]) for name in SHAPES))
-    else:
-        print(f"Skipped the shapes: they are not in {SHARED}. Set DPC_DATA.\n")
-    compare("Bundled with scikit-learn", bundled_sets())
-    generated = (
-        (name, [make(np.random.default_rng(seed)) for seed in seeds])
-        for name, make in CLUSTERED.items()
-    )
-    compare("Generated", generated)
-    count_false_splits(seeds)
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
+    for name in parser.parse_args().parts or parts:
+        if name not in parts:
+            parser.error(f"there is no part {name!r}")
+        print(parts[name](), end="\n\n", flush=True)
 
 
 if __name__ == "__main__":

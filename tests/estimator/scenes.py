@@ -76,3 +76,19 @@ def uneven_crescents(rng):
     arc = _circle(rng.uniform(0, np.pi, len(labels)))
     arc *= (12 + rng.uniform(-1, 1, len(labels)) * np.where(labels, 1.8, 2.5))[:, None]
     return np.where(labels[:, None], np.subtract([28, 17], arc), arc + 14), labels
+
+
+def strands(rng):
+    """Thin curves side by side: the arms of a spiral, rings, or waves, in two or three columns."""
+    k, each = rng.integers(2, 5), int(rng.choice([100, 250, 800]))
+    labels = np.arange(k).repeat(each)
+    along = np.tile(np.arange(each) / each, k) if rng.random() < 0.4 else rng.random(k * each)
+    turns = min(2, each / 150)
+    points = [
+        (1 + k * turns * along**0.5)[:, None]
+        * _circle(2 * np.pi * (turns * along**0.5 + labels / k)),
+        (1 + labels)[:, None] * _circle(2 * np.pi * along),
+        np.column_stack([15 * along, labels + 0.5 * np.sin(10 * along)]),
+    ][rng.integers(3)]
+    points = np.pad(points, [(0, 0), (0, rng.choice([0, 0, 1]))])
+    return points + rng.normal(size=points.shape) * rng.choice([0.005, 0.04, 0.09]), labels

@@ -63,9 +63,10 @@ def test_featureless_data_is_seldom_split():
     assert np.mean(np.array(counts) > 1) < 0.03
 
 
+@pytest.mark.parametrize(("n", "d"), [(50_000, 2), (40_000, 3), (20_000, 5)])
 @pytest.mark.parametrize("name", ["blob", "uniform"])
-def test_large_featureless_data_is_one_cluster(name):
-    points = FEATURELESS[name](np.random.default_rng(100), 50_000, 2)
+def test_large_featureless_data_is_one_cluster(name, n, d):
+    points = FEATURELESS[name](np.random.default_rng(100), n, d)
     assert DensityPeaks().fit(points).n_clusters_ == 1
 
 

@@ -12,7 +12,7 @@ import dpc_ref
 from dpc_fast import DensityPeaks, decision_graph, load_graph
 from dpc_fast._parallel import recording
 from tests.estimator.generated import FEATURELESS, rings
-from tests.estimator.scenes import groups, loose_around_tight, scene, uneven_crescents
+from tests.estimator.scenes import groups, loose_around_tight, scene, strands, uneven_crescents
 
 RNG = np.random.default_rng
 BOTH = pytest.mark.parametrize("package", [dpc_fast, dpc_ref], ids=["fast", "ref"])
@@ -124,6 +124,13 @@ def test_small_data_with_weak_valleys(draw, least):
     draws = [draw(RNG(seed)) for seed in range(100, 120)]
     scores = [adjusted_rand_score(truth, DensityPeaks().fit_predict(x)) for x, truth in draws]
     assert np.mean(scores) > least
+
+
+@pytest.mark.parametrize(("draw", "least"), [(scene, 0.85), (strands, 0.6)])
+def test_drawn_shapes(draw, least):
+    draws = [draw(RNG(seed)) for seed in range(1000, 1025)]
+    found = [(truth[truth >= 0], DensityPeaks().fit_predict(x)[truth >= 0]) for x, truth in draws]
+    assert np.mean([adjusted_rand_score(*pair) for pair in found]) > least
 
 
 @pytest.mark.parametrize("seed", range(5))

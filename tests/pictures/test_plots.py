@@ -11,7 +11,9 @@ from dpc_fast._pictures.view import flat_view
 from tests.pictures.samples import AWKWARD, blobs
 
 matplotlib = pytest.importorskip("matplotlib", reason="the extra 'plot' is not installed")
-pytestmark = pytest.mark.filterwarnings("error", "ignore::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore::DeprecationWarning", "ignore:.*lone outlier"
+)
 
 
 @pytest.fixture

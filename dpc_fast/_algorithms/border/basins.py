@@ -11,6 +11,8 @@ from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.metrics import Metric
 
 RIM = 1.001  # just over 1, so that neighbours which are all equally far still count
+# The second neighbour is 0.48 times as far as the eighth in a plane, and 0.23 times on a line.
+CURVE_RATIO = 0.44
 # A step uphill chooses among a few neighbours. Larger data can afford more, and so larger basins.
 CHOICES = 3, 12
 PLACES_A_CHOICE = 4000
@@ -22,6 +24,7 @@ class Landscape(NamedTuple):
     ids: Ints  # (k, places)
     distance: Floats
     closeness: Floats  # from 1 at the place itself to nearly 0 at its last neighbour
+    binding: Floats  # what the link adds to a border: its closeness, sharpened along curves
     mass: Floats  # (places,)
     mass_around: Floats  # its own and its neighbours', by closeness
     spread: Floats  # the lower, the denser
@@ -43,7 +46,18 @@ def survey(near: Neighbours, metric: Metric, mass: Floats) -> Landscape:
         np.multiply(taper, taper, out=close)
         mass_around += mass.take(ids) * close
     spread = distance[-1] / np.sqrt(mass_around)
-    return Landscape(near.ids, distance, closeness, mass, mass_around, spread)
+    return Landscape(
+        near.ids, distance, closeness, _bind(distance, closeness), mass, mass_around, spread
+    )
+
+
+def _bind(distance: Floats, closeness: Floats) -> Floats:
+    """Along a curve the same neighbours reach much farther, as far as the next arm of a spiral."""
+    k, m = distance.shape
+    if k < 8 or 2 * np.count_nonzero(distance[1] < CURVE_RATIO * distance[7]) <= m:
+        return closeness
+    squared = closeness * closeness
+    return squared * squared
 
 
 def find_basins(land: Landscape) -> Basins:

@@ -35,7 +35,7 @@ class Joins(NamedTuple):
 def find_borders(land: Landscape, basins: Basins) -> Borders:
     link = np.flatnonzero(basins.basin.take(land.ids) != basins.basin)
     here, there = link % len(land.mass), land.ids.take(link)
-    weight = np.minimum(land.mass.take(here), land.mass.take(there)) * land.closeness.take(link)
+    weight = np.minimum(land.mass.take(here), land.mass.take(there)) * land.binding.take(link)
     weight /= np.maximum(land.spread.take(here), land.spread.take(there))
     higher, lower, border = _distinct_pairs(basins.basin.take(here), basins.basin.take(there))
     return Borders(higher, lower, _add_up(border, weight, len(higher)), link, here, there, border)

@@ -37,7 +37,9 @@ def find_places(data: Data, metric: Metric, workers: Workers) -> Places:
     whole = np.ones(len(point)) if whole is None else whole
     totals = np.bincount(point, whole)
     weighty = np.flatnonzero(totals)
-    sampled, mass = draw_sample(totals[weighty] / totals.sum(), MOST_PLACES)
+    sampled, mass = draw_sample(
+        totals[weighty] / totals.sum(), MOST_PLACES if metric.has_points else len(point)
+    )
     chosen = weighty[sampled]
 
     leader, stray = np.full(len(totals), -1), np.zeros(len(totals))
