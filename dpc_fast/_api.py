@@ -52,8 +52,8 @@ def decision_graph(
         search_options(algorithm, epsilon, kernel, metric, n_neighbors),
         as_d_cut(d_cut),
     )
-    data = read_data(points, weights, options.metric)
     with Workers(n_jobs, progress) as workers:
+        data = read_data(points, weights, options.metric)
         return graph_of(search(data, d_cut, options, workers))
 
 

@@ -108,15 +108,9 @@ class DensityPeaks(Estimator):
         """
         options, cut = self._checked_options()
         check_shape(X)
-        data = read_data(X, sample_weight, options.metric)
-        n, width = data.values.shape
-        if cut.n_clusters is not None and cut.n_clusters > n:
-            raise bad_value(
-                Parameter("n_clusters", cut.n_clusters),
-                f" is more than the {n} that can be had from {n} sample{'s' * (n > 1)}: "
-                "each needs a point of its own",
-            )
         with Workers(self.n_jobs, self.progress) as workers:
+            data = read_data(X, sample_weight, options.metric)
+            _check_room_for_clusters(cut.n_clusters, len(data.values))
             graph, clustering = cut_graph(self._search(data, options, cut, workers), cut, workers)
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
         self.graph_ = graph_of(graph)
@@ -125,7 +119,7 @@ class DensityPeaks(Estimator):
         self.n_clusters_ = len(clustering.centers)
         self.cluster_centers_indices_ = clustering.centers
         self.cluster_centers_ = data.values[clustering.centers].astype(np.float64)
-        self._record_columns(X, width)
+        self._record_columns(X, data.values.shape[1])
         return self
 
     def fit_predict(
@@ -185,3 +179,12 @@ class DensityPeaks(Estimator):
         if self.d_cut is not None:
             warn_if_d_cut_tells_nothing(graph, data)
         return graph
+
+
+def _check_room_for_clusters(n_clusters: int | None, n: int) -> None:
+    if n_clusters is not None and n_clusters > n:
+        raise bad_value(
+            Parameter("n_clusters", n_clusters),
+            f" is more than the {n} that can be had from {n} sample{'s' * (n > 1)}: "
+            "each needs a point of its own",
+        )

@@ -68,6 +68,11 @@ def count_pairs(nodes: slice, tree: Tree, mass: Mass, limit: float) -> tuple[Int
     return leaves, credit.reshape(-1, leaf_size).take(leaves, axis=0)
 
 
+def add_by_leaf(found: tuple[Ints, Floats], totals: Floats) -> None:
+    leaves, amounts = found
+    totals[leaves] += amounts
+
+
 class _Counter:
     """The mass found so far around the points of some groups."""
 

@@ -36,11 +36,25 @@ def squared_distances(first: Floats, ours: Ints, second: Floats, theirs: Ints) -
     return squared
 
 
+def squared_distances_of_rows(points: Floats, ours: Ints, theirs: Ints) -> Floats:
+    """`squared_distances` for (n, d) points, whose rows are quicker to gather if they are long."""
+    squared = np.empty(len(ours))
+    step = max(1, PAIR_VALUES // 2 // points.shape[1])
+    for start in range(0, len(ours), step):
+        pairs = slice(start, start + step)
+        differences = points.take(ours[pairs], axis=0)
+        differences -= points.take(theirs[pairs], axis=0)
+        differences *= differences
+        squared[pairs] = np.cumsum(differences, axis=1, out=differences)[:, -1]  # strictly in order
+    return squared
+
+
 def squared_distance_table(first: Floats, second: Floats) -> Floats:
     """Return the (m, c) squared distances between points (d, m) and points (d, c)."""
-    total = np.zeros((first.shape[1], second.shape[1]))
+    total: Floats = first[0, :, None] - second[0]
+    total *= total
     term = np.empty_like(total)
-    for ours, theirs in zip(first, second, strict=True):
+    for ours, theirs in zip(first[1:], second[1:], strict=True):
         np.subtract(ours[:, None], theirs, out=term)
         term *= term
         total += term

@@ -9,7 +9,7 @@ import numpy as np
 from dpc_fast._arrays import range_search
 from dpc_fast._arrays.distance import judge_distances
 from dpc_fast._arrays.tree import Tree
-from dpc_fast._arrays.types import Floats
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 ONE = 2.0**36  # Each term is a whole number of 1 / ONE.
 REACH = 5.07  # in units of d_cut; farther terms round to zero
@@ -20,14 +20,13 @@ class Bell(NamedTuple):
     """exp(-(distance / d_cut)**2) as a function of the squared distance."""
 
     d_cut: float
-    distance: Callable[[Floats], Floats]
+    squared_ratio: Callable[[Floats, float], Floats]  # (distance / d_cut)**2, in a new array
     one_distance: Callable[[float], float]
 
     def terms(self, squared: Floats) -> Floats:
         """Return whole numbers. NumPy's `exp` depends on the CPU, so `math.exp` settles doubts."""
-        scaled = np.minimum(self.distance(squared), 2 * REACH * self.d_cut)
-        scaled /= self.d_cut
-        scaled *= scaled
+        with np.errstate(over="ignore"):
+            scaled = self.squared_ratio(squared, self.d_cut)
         np.exp(np.negative(scaled, out=scaled), out=scaled)
         scaled *= ONE
         terms = np.rint(scaled)
@@ -39,19 +38,26 @@ class Bell(NamedTuple):
         return terms
 
 
-class WideSums:
+class WideSums(NamedTuple):
     """Exact sums of integer products that overflow 64 bits.
 
     Unsigned arithmetic wraps, which keeps the low 64 bits. A float sum beside it tells the rest.
     """
 
-    def __init__(self, n: int) -> None:
-        self.wrapped = np.zeros(n, np.uint64)
-        self.rough = np.zeros(n)
+    wrapped: Array
+    rough: Floats
 
-    def add(self, rows: slice, terms: Floats, weights: Floats) -> None:
-        self.wrapped[rows] += terms.astype(np.int64).view(np.uint64) @ weights.astype(np.uint64)
-        self.rough[rows] += terms @ weights
+    @classmethod
+    def zeros(cls, n: int) -> "WideSums":
+        return cls(np.zeros(n, np.uint64), np.zeros(n))
+
+    def add(self, rows: slice | Ints, terms: Floats, weights: Floats) -> None:
+        rough = terms @ weights
+        self.rough[rows] += rough
+        if weights.sum() * ONE <= 2**53:  # *Light weights:* then the float sum is exact itself.
+            self.wrapped[rows] += rough.astype(np.uint64)
+        else:
+            self.wrapped[rows] += terms.astype(np.int64).view(np.uint64) @ weights.astype(np.uint64)
 
     def rounded(self) -> Floats:
         """Split each sum at bit 40 into two exact floats, whose addition then rounds only once."""
@@ -62,18 +68,28 @@ class WideSums:
 
 
 def sum_terms(
-    nodes: slice,
-    tree: Tree,
-    mass: Floats,
-    limit: float,
-    terms: Callable[[Floats], Floats],
-    totals: Floats,
-) -> None:
-    """Write the sum of mass times term around every slot under `nodes` to `totals`."""
+    nodes: slice, tree: Tree, mass: Floats, limit: float, terms: Callable[[Floats], Floats]
+) -> tuple[Ints, WideSums]:
+    """Add up mass times term, for each pair once. Return some slots, and what each has gained."""
     groups = range_search.groups_of(tree, nodes)
-    sums = WideSums(groups.slots.stop - groups.slots.start)
-    first = groups.first_slot
-    for ours, theirs in range_search.tiles_in_reach(tree, groups, limit):
+
+    def is_earlier(group: Ints, node: Ints, _: Floats) -> Bools:
+        at_groups = int(node[0]).bit_length() == nodes.start.bit_length()
+        earlier: Bools = (node < nodes.start + group) & at_groups
+        return earlier
+
+    sums, touched = WideSums.zeros(len(tree.ids)), np.zeros(len(tree.ids), bool)
+    for ours, theirs in range_search.tiles_in_reach(tree, groups, limit, is_earlier):
         table = judge_distances(tree.coords[:, ours], tree.coords.take(theirs, axis=1), terms)
-        sums.add(slice(ours.start - first, ours.stop - first), table, mass.take(theirs))
-    totals[groups.slots] = sums.rounded()
+        sums.add(ours, table, mass.take(theirs))
+        own = int(np.searchsorted(theirs, ours.stop))  # Pairs inside the group came up both ways.
+        sums.add(theirs[own:], table[:, own:].T, mass[ours])
+        touched[ours] = touched[theirs] = True
+    slots = np.flatnonzero(touched)
+    return slots, WideSums(sums.wrapped.take(slots), sums.rough.take(slots))
+
+
+def add_by_slot(found: tuple[Ints, WideSums], totals: WideSums) -> None:
+    slots, gains = found
+    totals.wrapped[slots] += gains.wrapped
+    totals.rough[slots] += gains.rough

@@ -11,15 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.best import Best
 from dpc_fast._arrays.distance import estimate_table, squared_distances
-from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.tree import Tree, children
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._arrays.walking import gaps_to_boxes, siblings_across_planes
 
 FRONTIER_VALUES = 1 << 17  # (query, node) pairs times dimensions, tested at once
 TILE_PAIRS = 1 << 17  # distances estimated at once
-CROWDED = 6  # candidates for each neighbour wanted, above which they are thinned out
 
 
 class Neighbours(NamedTuple):
@@ -31,51 +30,28 @@ class Neighbours(NamedTuple):
 
 def find_nearest(part: slice, coords: Floats, homes: Ints, tree: Tree, found: Neighbours) -> None:
     """Search from part of the (d, m) queries. Those with one home block should stand together."""
-    k = len(found.ids)
-    search = _Search(tree, np.ascontiguousarray(coords[:, part]), k)
-    search.visit(np.arange(part.stop - part.start), homes[part])
-    search.visit(*_blocks_in_reach(tree, search.coords, homes[part], search.bound))
-    slots, squared = search.settle()
+    k, coords = len(found.ids), np.ascontiguousarray(coords[:, part])
+    best = Best(coords.shape[1], k, tree.ids)
+    _visit(tree, coords, best, np.arange(coords.shape[1]), homes[part])
+    _visit(tree, coords, best, *_blocks_in_reach(tree, coords, homes[part], best.bound))
+    _, slots, squared = best.settle()
     found.ids[:, part] = tree.ids.take(slots).reshape(-1, k).T
     found.squared[:, part] = squared.reshape(-1, k).T
 
 
-class _Search:
-    """The candidates so far for a batch of queries, as lists of (query, slot) pairs."""
-
-    def __init__(self, tree: Tree, coords: Floats, k: int) -> None:
-        self.tree, self.coords, self.k = tree, coords, k
-        self.bound = np.full(coords.shape[1], np.inf)  # on the k-th squared distance
-        self.pairs: list[tuple[Ints, Ints]] = []
-        self.n_pairs = 0
-
-    def visit(self, query: Ints, block: Ints) -> None:
-        """Nominate each block's points for its visitors, unless they lie beyond the bound."""
-        for visitors, slots in _tiles(self.tree, query, block):
-            estimate, error = estimate_table(
-                self.tree.coords.take(slots, axis=1), self.coords.take(visitors, axis=1)
-            )
-            bound = self.bound.take(visitors)
-            if len(slots) >= self.k and bound[0] == np.inf:
-                kth = np.partition(estimate.T, self.k - 1, axis=1)[:, self.k - 1]
-                self.bound[visitors] = bound = np.minimum(bound, kth + error)
-            row, column = np.divmod(np.flatnonzero(estimate <= bound + error), len(visitors))
-            self.pairs.append((visitors.take(column), slots.take(row)))
-            self.n_pairs += len(row)
-            if self.n_pairs > CROWDED * self.k * len(self.bound):
-                self.settle()
-
-    def settle(self) -> tuple[Ints, Floats]:
-        """Keep each query's k best, and return their slots and squared distances in order."""
-        query, slot = map(np.concatenate, zip(*self.pairs, strict=True))
-        squared = squared_distances(self.coords, query, self.tree.coords, slot)
-        order, _ = sort_rows([query, squared, self.tree.ids.take(slot)], len(query))
-        counts = np.bincount(query, minlength=len(self.bound))
-        place = np.arange(len(query)) - (np.cumsum(counts) - counts).repeat(counts)
-        self.bound[counts >= self.k] = squared.take(order[place == self.k - 1])
-        best = order[place < self.k]
-        self.pairs, self.n_pairs = [(query.take(best), slot.take(best))], len(best)
-        return self.pairs[0][1], squared.take(best)
+def _visit(tree: Tree, coords: Floats, best: Best, query: Ints, block: Ints) -> None:
+    """Offer each block's points to its visitors, unless they lie beyond the bound."""
+    for visitors, slots in _tiles(tree, query, block):
+        estimate, error = estimate_table(
+            tree.coords.take(slots, axis=1), coords.take(visitors, axis=1)
+        )
+        bound = best.bound.take(visitors)
+        if len(slots) >= best.k and bound[0] == np.inf:
+            kth = np.partition(estimate.T, best.k - 1, axis=1)[:, best.k - 1]
+            best.bound[visitors] = bound = np.minimum(bound, kth + error)
+        row, column = np.divmod(np.flatnonzero(estimate <= bound + error), len(visitors))
+        ours, theirs = visitors.take(column), slots.take(row)
+        best.add(ours, theirs, squared_distances(coords, ours, tree.coords, theirs))
 
 
 def _blocks_in_reach(tree: Tree, coords: Floats, home: Ints, bound: Floats) -> tuple[Ints, Ints]:

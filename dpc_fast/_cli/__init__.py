@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from dpc_fast._cli.messages import say, warnings_as_lines
+from dpc_fast._parallel.heartbeat import heartbeat
 
 FAILED, MISTAKE = 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPIPE
@@ -39,7 +40,11 @@ def _run(argv: Sequence[str]) -> None:
     from dpc_fast._cli.arguments import parse_arguments
 
     args = parse_arguments(argv)
-    {"cluster": commands.cluster, "cut": commands.cut, "demo": commands.demo}[args.command](args)
+    command = {"cluster": commands.cluster, "cut": commands.cut, "demo": commands.demo}[
+        args.command
+    ]
+    with heartbeat.beating(args.progress):
+        command(args)
 
 
 def _stop(message: str, status: int) -> int:

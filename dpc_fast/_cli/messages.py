@@ -6,13 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from dpc_fast._inputs.messages import Column, Message, Parameter, Part, Row, spell
+from dpc_fast._parallel.heartbeat import heartbeat
 
 
 def say(line: str) -> None:
     """Print one line. A file's or a column's name cannot break it or drive the terminal."""
     shown = "".join(c if c.isprintable() else " " for c in line)
     if sys.stderr:
-        with suppress(OSError):
+        with suppress(OSError), heartbeat.paused():
             print(shown, file=sys.stderr, flush=True)
 
 

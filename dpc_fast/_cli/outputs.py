@@ -7,13 +7,14 @@ import sys
 import threading
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from typing import IO, Any
 
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
 from dpc_fast._cli.tables.writing import check_output_name, write_table
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._storage.atomic import atomic_write, check_writable
 from dpc_fast._storage.graph_file import write_graph
 
@@ -79,8 +80,9 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 options=options,
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
-        _write_rows(sys.stdout.buffer, None, result, args)
-        sys.stdout.buffer.flush()
+        with heartbeat.paused() if sys.stdout.isatty() else nullcontext():
+            _write_rows(sys.stdout.buffer, None, result, args)
+            sys.stdout.buffer.flush()
     return [name for name in _named_outputs(args).values() if name != STREAM]
 
 

@@ -64,7 +64,7 @@ class Gaussian(Kernel):
     name = "gaussian"
 
     def densities(self, around: Surroundings, d_cut: float, metric: Metric) -> Floats:
-        bell = gaussian.Bell(d_cut, metric.distance, metric.one_distance)
+        bell = gaussian.Bell(d_cut, metric.squared_ratio, metric.one_distance)
         return around.sum_of_terms(bell.terms, gaussian.REACH * d_cut) / gaussian.ONE
 
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from dpc_fast._arrays.distance import sum_of_squares
+from dpc_fast._arrays.distance import PAIR_VALUES, sum_of_squares
 from dpc_fast._arrays.types import Floats
 from dpc_fast._inputs.messages import Parameter, Row, bad_value
 
@@ -29,6 +29,12 @@ class Metric(ABC):
     def one_distance(self, squared: float) -> float:
         """`distance` for one value, rounded as the standard library does."""
         return float(self.distance(np.array(squared)))
+
+    def squared_ratio(self, squared: Floats, d_cut: float) -> Floats:
+        """Return `(distance / d_cut)**2` in a new array, to within a few roundings."""
+        ratio = self.distance(squared) / d_cut
+        ratio *= ratio
+        return ratio
 
     def exact_distance(self, squared: Floats) -> Floats:
         """`one_distance` for every value."""
@@ -54,6 +60,9 @@ class Euclidean(Metric):
 
     def distance(self, squared: Floats) -> Floats:
         return np.sqrt(squared)
+
+    def squared_ratio(self, squared: Floats, d_cut: float) -> Floats:
+        return squared * d_cut**-2 if d_cut < 1e150 else super().squared_ratio(squared, d_cut)
 
 
 class Haversine(Metric):
@@ -97,15 +106,18 @@ class Cosine(Metric):
     name = "cosine"
 
     def embed(self, points: Floats) -> Floats:
-        largest = np.abs(points).max(axis=1, keepdims=True)
+        largest = np.maximum(points.max(axis=1), -points.min(axis=1))[:, None]
         if not largest.all():
             raise bad_value(
                 Row(int(largest.argmin())), " is a zero vector, which has no direction under ",
                 Parameter("metric", self.name), "; remove it or use ",
                 Parameter("metric", "euclidean"),
             )  # fmt: skip
-        scaled = points / largest  # Keeps the squares inside float64.
-        unit: Floats = scaled / np.sqrt(sum_of_squares(scaled.T.copy()))[:, None]
+        unit: Floats = points / largest  # Keeps the squares inside float64.
+        step = max(1, PAIR_VALUES // points.shape[1])
+        for start in range(0, len(unit), step):
+            block = unit[start : start + step]
+            block /= np.sqrt(sum_of_squares(block.T.copy()))[:, None]
         return unit
 
     def distance(self, squared: Floats) -> Floats:

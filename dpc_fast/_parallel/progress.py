@@ -7,6 +7,8 @@ import threading
 import time
 from typing import Any
 
+from dpc_fast._parallel.heartbeat import heartbeat
+
 DELAY = 0.5  # seconds that a stage runs before it gets a bar
 FORMAT = "{desc:<10}{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
@@ -30,11 +32,14 @@ class Progress:
         if self._bar is not None:
             self._bar.update(done - self._bar.n)
         elif self._enabled and done < self._end and time.perf_counter() - self._started >= DELAY:
-            self._bar = _bar_type()(initial=done, **self._style)
+            with heartbeat.paused():
+                self._bar = heartbeat.bar = _bar_type()(initial=done, **self._style)
 
     def close(self) -> None:
         if self._bar is not None:
-            self._bar.close()
+            with heartbeat.paused():
+                heartbeat.bar = None
+                self._bar.close()
 
 
 @functools.cache

@@ -4,7 +4,7 @@ import math
 import numbers
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from dpc_fast._arrays.types import Array
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._parallel import blas, costs, interrupts, launch
+from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._parallel.progress import Progress
 from dpc_fast._parallel.records import record
 from dpc_fast._parallel.resources import usable_cores
@@ -41,11 +42,13 @@ class Workers:
         self._smallest_job = (
             costs.SMALLEST_POOLED_JOB if self._has_seen_a_job else costs.SMALLEST_FIRST_JOB
         )
+        self._signs_of_life = ExitStack()
         self._arena = Arena()
         self._pool: WatchedPool | None = None
 
     def __enter__(self) -> "Workers":
         blas.one_thread.acquire()
+        self._signs_of_life.enter_context(heartbeat.beating(self._progress))
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -55,6 +58,7 @@ class Workers:
             finally:
                 self._arena.close()
                 blas.one_thread.release()
+                self._signs_of_life.close()
         self._arena.raise_missed_interrupt()
 
     def expect(self, seconds: float) -> None:
@@ -63,6 +67,10 @@ class Workers:
         Workers._has_seen_a_job |= bool(seconds >= costs.SMALLEST_POOLED_JOB)
         if size == self.count or (seconds < self._smallest_job and not FORCE_POOL):
             return
+        with heartbeat.paused():  # Its thread would rule out a fork.
+            self._start_pool_if_it_pays(seconds, size)
+
+    def _start_pool_if_it_pays(self, seconds: float, size: int) -> None:
         how = launch.choose_launch()
         once, each = how.seconds()
         # This size makes `PAYBACK * each * best + seconds / best` least.

@@ -18,6 +18,7 @@ EXACT_POINT = 1e-6
 APPROXIMATE_POINT = 0.7e-6
 
 TREE_VALUE = 6e-9  # one coordinate on one level
+LIFT_VALUE = 4e-9
 GRID_VALUE = 2e-8  # one coordinate
 
 
@@ -26,7 +27,12 @@ class PairWork(Enum):
 
     COUNT = 0.6e-9
     PAIRS_ONCE = 0.7e-9
-    EVERY_DISTANCE = 8e-9
+    ACROSS_BORDERS = 3e-9
+    EVERY_DISTANCE = 5e-9
+
+    @property
+    def is_symmetric(self) -> bool:
+        return self in (PairWork.PAIRS_ONCE, PairWork.EVERY_DISTANCE)
 
 
 def range_search(candidates: Floats, group_size: int, d: int, work: PairWork) -> Floats:
@@ -42,6 +48,21 @@ def nearest_point(d: int, n_blocks: int) -> float:
 def neighbours(d: int, k: int, n_blocks: float) -> float:
     """A query's visits to blocks, and then the ordering of its candidates."""
     return 3 * nearest_point(d, math.ceil(n_blocks)) + k * (6e-8 + 4e-9 * d)
+
+
+def product(d: int) -> float:
+    """One pair of a plain float32 product, and the search of its result."""
+    return 1e-9 + 2.5e-11 * d
+
+
+def products_pay(d: int, share_within: float) -> bool:
+    """Plain products handle each pair within `d_cut` singly, and a tree handles them in bulk."""
+    return 4e-8 * share_within < 4 * product(d)
+
+
+def from_list(n: int, d: int, k: int, may_lack_one: bool) -> float:
+    """One query's answer from its list. About one list in ten holds no denser point."""
+    return k * (2e-7 + 4e-9 * d) + may_lack_one * 0.1 * n * 2 * product(d)
 
 
 def peak_bytes(n: int, d: int) -> int:

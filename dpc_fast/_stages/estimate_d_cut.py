@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.distance import squared_distance_table
+from dpc_fast._arrays.distance import estimate_table, squared_distances_of_rows
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._inputs.messages import Parameter, warn
@@ -24,7 +24,6 @@ FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
 GAUSSIAN_POINTS = 10_000  # With more, a count of neighbours is fine enough, and far quicker.
 GAUSSIAN_DIMENSIONS = 4  # With more, over 3/4 of the bell lies beyond d_cut and blurs the clusters.
 NEARLY = 0.03
-BLOCK_ROWS = 32
 JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
 
@@ -46,8 +45,9 @@ def estimate_d_cut(data: Data, metric: Metric) -> Estimate:
     if population == 1:
         return Estimate(1.0, "cutoff")
     fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
-    separations, pair_mass = _all_pairs(data, metric, rows, _rescale(mass))
-    quantiles = _low_quantiles(separations, pair_mass, fraction / np.array([16, 4, 1]))
+    quantiles = _low_quantiles(
+        _Pairs(data, metric, rows), _rescale(mass), fraction / np.array([16, 4, 1])
+    )
     inner, middle, outer = (max(SMALLEST, metric.one_distance(q)) for q in quantiles)
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
@@ -86,32 +86,42 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Data) -> None:
         )  # fmt: skip
 
 
-def _all_pairs(data: Data, metric: Metric, rows: Ints, mass: Floats) -> tuple[Floats, Floats]:
-    """For each pair of `rows`, return what `Metric.distance` takes, and the product of masses."""
-    coords = data.embedded[rows].T.copy() if metric.has_points else None
-    separations, products = [], []
-    for start in range(0, len(rows), BLOCK_ROWS):
-        block, rest = slice(start, start + BLOCK_ROWS), slice(start, None)
-        if coords is None:
-            table = data.values[np.ix_(rows[block], rows[rest])].astype(np.float64)
+class _Pairs:
+    """Every pair of some rows, with a lower bound on what `Metric.distance` takes for it."""
+
+    def __init__(self, data: Data, metric: Metric, rows: Ints) -> None:
+        self._points = data.embedded[rows] if metric.has_points else None
+        self.later = ~np.tri(len(rows), dtype=np.bool_)
+        if self._points is None:
+            table = data.values[np.ix_(rows, rows)].astype(np.float64)
         else:
-            table = squared_distance_table(coords[:, block], coords[:, rest])
-        later = ~np.tri(*table.shape, dtype=np.bool_)
-        separations.append(table[later])
-        products.append(np.outer(mass[block], mass[rest])[later])
-    return np.concatenate(separations), np.concatenate(products)
+            coords = self._points.T.copy()
+            table, error = estimate_table(coords, coords)
+            table -= error
+        self.lower = table[self.later]
+        self._first = np.append(0, np.cumsum(np.arange(len(rows) - 1, 0, -1)))
+
+    def exact(self, pairs: Ints) -> tuple[Floats, Ints, Ints]:
+        """Return the value itself for some pairs, and their two ends."""
+        ours = np.searchsorted(self._first, pairs, side="right") - 1
+        theirs = pairs - self._first[ours] + ours + 1
+        if self._points is None:
+            return self.lower[pairs], ours, theirs
+        return squared_distances_of_rows(self._points, ours, theirs), ours, theirs
 
 
-def _low_quantiles(values: Floats, weights: Floats, fractions: Floats) -> list[float]:
-    """Return weighted quantiles, sorting only as many of the least values as they need."""
-    targets = fractions * weights.sum()
-    count = math.ceil(2 * fractions.max() * len(values)) + 1
+def _low_quantiles(pairs: _Pairs, mass: Floats, fractions: Floats) -> list[float]:
+    """Return quantiles weighted by the ends' masses, from only as many pairs as they need."""
+    targets, total = fractions * np.outer(mass, mass)[pairs.later].sum(), len(pairs.lower)
+    count = math.ceil(2 * fractions.max() * total) + 1
     while True:
-        least = values.argpartition(min(count, len(values) - 1))[:count]
-        least = least[values[least].argsort()]
-        places = np.searchsorted(weights[least].cumsum(), targets)
-        if places.max() < len(least):
-            return list(map(float, values[least[places]]))
+        by_bound = pairs.lower.argpartition(min(count, total - 1))
+        values, ours, theirs = pairs.exact(by_bound[:count])
+        order = values.argsort()
+        places = np.searchsorted((mass[ours] * mass[theirs])[order].cumsum(), targets)
+        left_out = pairs.lower[by_bound[count]] if count < total else np.inf
+        if places.max() < len(order) and values[order[places.max()]] <= left_out:
+            return list(map(float, values[order[places]]))
         count *= 4
 
 

@@ -32,9 +32,15 @@ def halo_partners(
     node_label = np.where(least == most, least, halo.MIXED)
 
     limit = metric.limit(d_cut)
-    tasks, seconds = range_tasks(tree, tree, limit, PairWork.EVERY_DISTANCE, workers)
+    by_slot = rank.take(tree.ids)
+    members = halo.Members(
+        label, by_slot, node_label, reduce_nodes(np.minimum, by_slot, tree.n_leaves)
+    )
+    tasks, seconds = range_tasks(
+        tree, tree, limit, PairWork.ACROSS_BORDERS, workers, members.are_one_cluster
+    )
     found = np.full(len(tree.ids), len(rows), np.int32)
-    reads = (tree, halo.Members(label, rank.take(tree.ids), node_label), limit)
+    reads = (tree, members, limit)
     workers.run("halo", halo.densest_across_border, tasks, seconds, reads=reads, writes=(found,))
     row_of_rank, by_point = np.full(len(rows) + 1, -1), np.empty_like(rows)
     row_of_rank[rank] = rows

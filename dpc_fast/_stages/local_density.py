@@ -1,4 +1,4 @@
-"""The density stage. Results are sums of whole-number weights, by slot of the queries' tree."""
+"""The density stage. Results are sums of whole-number weights, by slot where there is a tree."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -8,11 +8,11 @@ import numpy as np
 from dpc_fast._arrays import density, gaussian
 from dpc_fast._arrays.tree import Tree, reduce_nodes
 from dpc_fast._arrays.types import Floats
-from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
-from dpc_fast._parallel.adding import add_result
-from dpc_fast._stages import costs
+from dpc_fast._parallel.adding import merge_result
+from dpc_fast._stages.all_pairs import AllPairs
+from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.costs import PairWork
 from dpc_fast._stages.neighbours import nearest_weight
 from dpc_fast._stages.problem import Problem
@@ -29,7 +29,6 @@ def density_at(
 ) -> Floats:
     """Return the weight of `tree`'s points within `limit` of each of the queries."""
     tasks, seconds = range_tasks(queries, tree, limit, PairWork.COUNT, workers)
-    _warn_if_long(seconds, workers)
     totals = workers.empty(len(queries.ids), np.float64)
     reads = (queries, tree, _weigh(tree, weights), limit)
     workers.run("density", density.count_within, tasks, seconds, reads=reads, writes=(totals,))
@@ -47,22 +46,21 @@ class InTree(NamedTuple):
     def weight_within(self, radius: float) -> Floats:
         tree, workers, limit = self.tree, self.workers, self.metric.limit(radius)
         tasks, seconds = range_tasks(tree, tree, limit, PairWork.PAIRS_ONCE, workers)
-        _warn_if_long(seconds, workers)
         mass = _weigh(tree, self.weights)
         by_leaf = workers.empty((tree.n_leaves, tree.node_size(tree.depth)), mass.of_slot.dtype)
         by_leaf[...] = 0
-        reads = (density.count_pairs, tree, mass, limit)
-        workers.run("density", add_result, tasks, seconds, reads=reads, writes=(by_leaf,))
+        reads = (density.count_pairs, (tree, mass, limit), density.add_by_leaf)
+        workers.run("density", merge_result, tasks, seconds, reads=reads, writes=(by_leaf,))
         return by_leaf.ravel()
 
     def sum_of_terms(self, terms: Callable[[Floats], Floats], radius: float) -> Floats:
         tree, workers, limit = self.tree, self.workers, self.metric.limit(radius)
         tasks, seconds = range_tasks(tree, tree, limit, PairWork.EVERY_DISTANCE, workers)
-        _warn_if_long(seconds, workers)
-        totals = workers.empty(len(tree.ids), np.float64)
-        reads = (tree, _by_slot(tree, self.weights, np.float64), limit, terms)
-        workers.run("density", gaussian.sum_terms, tasks, seconds, reads=reads, writes=(totals,))
-        return totals
+        totals = gaussian.WideSums(*map(workers.share, gaussian.WideSums.zeros(len(tree.ids))))
+        mass = _by_slot(tree, self.weights, np.float64)
+        reads = (gaussian.sum_terms, (tree, mass, limit, terms), gaussian.add_by_slot)
+        workers.run("density", merge_result, tasks, seconds, reads=reads, writes=(totals,))
+        return totals.rounded()
 
     def nearest_places(self, k: int) -> tuple[Floats, Floats]:
         tree = self.tree
@@ -73,6 +71,34 @@ class InTree(NamedTuple):
             tree.coords.T, self.metric, slots, weights, k, self.workers
         )
         return totals.take(tree.ids), squared.take(tree.ids)
+
+
+class InPairs(NamedTuple):
+    """The `Surroundings` of points that no tree can prune. Results are by id."""
+
+    pairs: AllPairs
+    weights: Floats | None
+    metric: Metric
+
+    def weight_within(self, radius: float) -> Floats:
+        return self.pairs.weight_within(self.weights, self.metric.limit(radius))
+
+    def sum_of_terms(self, terms: Callable[[Floats], Floats], radius: float) -> Floats:
+        """Terms need float64, in which the tree's own products are as good as any."""
+        points, workers = self.pairs.lifted.points, self.pairs.workers
+        tree = build_tree(points, np.arange(len(points)), workers)
+        totals = np.empty(len(points))
+        totals[tree.ids] = InTree(tree, self.weights, self.metric, workers).sum_of_terms(
+            terms, radius
+        )
+        return totals
+
+    def nearest_places(self, k: int) -> tuple[Floats, Floats]:
+        points = self.pairs.lifted.points
+        weights = np.ones(len(points)) if self.weights is None else self.weights
+        return nearest_weight(
+            points, self.metric, np.arange(len(points)), weights, k, self.pairs.workers
+        )
 
 
 def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:
@@ -86,13 +112,3 @@ def _by_slot(tree: Tree, weights: Floats | None, dtype: type) -> Floats:
     if weights is not None:
         of_slot *= weights.take(tree.ids)
     return of_slot
-
-
-def _warn_if_long(seconds: Floats, workers: Workers) -> None:
-    if (wait := seconds.sum() / workers.count) > costs.LONG_JOB:
-        warn(
-            f"each point has so many candidate neighbours that the densities may take "
-            f"{wait / 60:.0f} min; try a smaller ", Parameter("d_cut"), ", or S-Approx-DPC (",
-            Parameter("algorithm", "s-approx"), "; Euclidean and cutoff only), which gets faster "
-            "as ", Parameter("epsilon"), " grows",
-        )  # fmt: skip

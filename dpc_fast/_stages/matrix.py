@@ -33,7 +33,7 @@ class InMatrix(NamedTuple):
         return np.concatenate([(block < radius) @ weights for _, block in row_blocks(self.matrix)])
 
     def sum_of_terms(self, terms: Callable[[Floats], Floats], radius: float) -> Floats:
-        sums, weights = gaussian.WideSums(len(self.matrix)), self._weights()
+        sums, weights = gaussian.WideSums.zeros(len(self.matrix)), self._weights()
         for rows, block in row_blocks(self.matrix):
             sums.add(rows, terms(block), weights)
         return sums.rounded()

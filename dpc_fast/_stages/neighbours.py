@@ -8,6 +8,7 @@ from dpc_fast._arrays.walking import find_homes
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
+from dpc_fast._stages.all_pairs import AllPairs, lift_unless_a_tree_prunes
 from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.tasks import even_tasks
 
@@ -15,6 +16,7 @@ BLOCK_SIZE = 128
 LARGEST_BLOCK_FACTOR = 8
 TASK_NEIGHBOURS = 1 << 17  # queries times k
 BATCH_NEIGHBOURS = 1 << 25
+MOST_LISTED = 100  # neighbours; longer lists cost the products more than a tree does
 MATRIX_ENTRIES = 1 << 17
 
 
@@ -26,6 +28,9 @@ def find_neighbours(
     Ids are positions in `among`, and the lower wins a tie. `values` are embedded points or a
     distance matrix.
     """
+    is_own = metric.has_points and np.array_equal(queries, among) and k <= MOST_LISTED
+    if is_own and (lifted := lift_unless_a_tree_prunes(values, among, 0, workers)) is not None:
+        return AllPairs(lifted, workers).nearest("neighbours", k)
     wanted = min(k + 1, len(among))  # One more, since a query may find itself.
     if metric.has_points:
         found = _in_tree(values, queries, among, wanted, workers)

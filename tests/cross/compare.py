@@ -8,8 +8,15 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._arrays import distance, nearest, neighbours, range_search, shortlist
-from dpc_fast._stages import build_grid, build_tree, dependent_points, matrix, range_tasks
+from dpc_fast._arrays import best, distance, nearest, neighbours, pairs, range_search, shortlist
+from dpc_fast._stages import (
+    all_pairs,
+    build_grid,
+    build_tree,
+    dependent_points,
+    matrix,
+    range_tasks,
+)
 from dpc_fast._stages import neighbours as neighbour_stage
 
 ALGORITHMS = ["exact", "approx", "s-approx"]
@@ -41,7 +48,9 @@ TINY = [
     (neighbour_stage, "MATRIX_ENTRIES", 200),
     (neighbours, "FRONTIER_VALUES", 60),
     (neighbours, "TILE_PAIRS", 200),
-    (neighbours, "CROWDED", 2),
+    (best, "CROWDED", 2),
+    (pairs, "TILE", 16),
+    (all_pairs, "TASK_TILES", 2),
 ]
 
 

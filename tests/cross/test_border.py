@@ -9,7 +9,7 @@ import dpc_fast
 import dpc_ref
 from dpc_fast._algorithms import border
 from dpc_fast._algorithms.border import basins, places
-from dpc_fast._arrays import neighbours
+from dpc_fast._arrays import best
 from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers, recording
@@ -89,7 +89,7 @@ def test_neighbours_that_tie_within_rounding(d):
 
 
 def test_crowds_of_equal_candidates_are_thinned_on_the_way(monkeypatch):
-    settled = spy(monkeypatch, neighbours._Search, "settle")
+    settled = spy(monkeypatch, best.Best, "settle")
     assert_neighbours_equal_brute_force(np.eye(200), 3)
     assert len(settled) > 1
 

@@ -77,7 +77,7 @@ def test_the_limit_is_the_first_square_that_is_not_within(d_cut):
 def test_wide_sums_are_rounded_once():
     rng = np.random.default_rng(0)
     terms, weights = rng.integers(0, 2**36, (200, 64)), rng.integers(0, 2**46, 64)
-    sums = WideSums(200)
+    sums = WideSums.zeros(200)
     for half in slice(32), slice(32, None):
         sums.add(slice(None), terms[:, half].astype(float), weights[half].astype(float))
     exact = terms.astype(object) @ weights.astype(object)

@@ -1,0 +1,36 @@
+"""Collects (query, point) pairs, and keeps the k nearest of each query."""
+
+import numpy as np
+
+from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.types import Floats, Ints
+
+CROWDED = 6  # pairs for each one wanted, above which they are thinned out
+
+
+class Best:
+    def __init__(self, n_queries: int, k: int, tie_break: Ints) -> None:
+        """Among equally near points, the one with the lowest `tie_break` comes first."""
+        self.k, self.tie_break = k, tie_break
+        self.bound = np.full(n_queries, np.inf)  # on each query's k-th squared distance
+        self._pairs: list[tuple[Ints, Ints, Floats]] = []
+        self._count = 0
+
+    def add(self, query: Ints, point: Ints, squared: Floats) -> None:
+        self._pairs.append((query, point, squared))
+        self._count += len(query)
+        if self._count > CROWDED * self.k * len(self.bound):
+            self.settle()
+
+    def settle(self) -> tuple[Ints, Ints, Floats]:
+        """Drop all but the best, and return those by query and from the nearest outwards."""
+        query, point, squared = map(np.concatenate, zip(*self._pairs, strict=True))
+        if len(query):
+            order, _ = sort_rows([query, squared, self.tie_break.take(point)], len(query))
+            counts = np.bincount(query, minlength=len(self.bound))
+            place = np.arange(len(query)) - (np.cumsum(counts) - counts).repeat(counts)
+            self.bound[counts >= self.k] = squared.take(order[place == self.k - 1])
+            best = order[place < self.k]
+            query, point, squared = query.take(best), point.take(best), squared.take(best)
+        self._pairs, self._count = [(query, point, squared)], len(query)
+        return query, point, squared

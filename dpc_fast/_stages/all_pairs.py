@@ -1,0 +1,133 @@
+"""The searches over all pairs, and the choice between them and a tree."""
+
+import numpy as np
+
+from dpc_fast._arrays import pairs
+from dpc_fast._arrays.distance import estimate_table
+from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.pairs import Lifted
+from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.walking import gaps_to_boxes
+from dpc_fast._parallel import Workers
+from dpc_fast._parallel.adding import merge_result
+from dpc_fast._stages import costs
+from dpc_fast._stages.build_tree import build_tree
+from dpc_fast._stages.tasks import even_tasks
+
+FEWEST_DIMENSIONS = 9  # With fewer, or with fewer points, a tree is always good enough.
+FEWEST_POINTS = 256
+PROBES = 32
+SAMPLE_SHARE, LEAST_SAMPLE = 16, 768  # A tree of one point in 16 shows how the whole would prune.
+MOST_VISITED = 0.25  # of its leaves. A tree's pair costs several times a plain product's.
+MOST_SLACK = 0.05  # of the squared radius; with more, too many pairs would be in doubt
+TASK_TILES = 16
+SPARE = 7  # entries of a list beyond those wanted, so that it seldom ends in a near tie
+
+
+def lift_unless_a_tree_prunes(
+    points: Floats, rows: Ints, limit: float, workers: Workers
+) -> Lifted | None:
+    """Try a tree on a sample of `points[rows]`. If it is no help, prepare them for products."""
+    n, d = len(rows), points.shape[1]
+    if d < FEWEST_DIMENSIONS or n < FEWEST_POINTS:
+        return None
+    sampled = rows[:: max(1, min(SAMPLE_SHARE, n // LEAST_SAMPLE))]
+    tree = build_tree(points, sampled, workers)
+    probes = np.ascontiguousarray(tree.coords[:, :: -(-len(tree.ids) // PROBES)])
+    table, _ = estimate_table(tree.coords, probes)
+    # The second nearest of the sample is about as far as the searches among all the points reach.
+    nearby = np.sort(table, axis=0)[min(2, len(table) - 1)]
+    radius = np.maximum(nearby, limit)
+    probe, leaf = np.divmod(np.arange(len(radius) * tree.n_leaves), tree.n_leaves)
+    visited = np.mean(gaps_to_boxes(tree, probes, probe, tree.n_leaves + leaf) <= radius[probe])
+    if visited <= MOST_VISITED or not costs.products_pay(d, float(np.mean(table < limit))):
+        return None
+
+    origin, usual = np.median(probes, axis=1), float(np.median(nearby))
+    is_whole = _are_whole(points)
+    origin = np.rint(origin) if is_whole else origin
+    norms = np.square(tree.coords - origin[:, None]).sum(axis=0)
+    if not (
+        1e-280 < usual < 1e280 and np.quantile(pairs.slack_of(norms / usual, d), 0.98) < MOST_SLACK
+    ):
+        return None
+    return _lift(points, rows, origin, usual, is_whole, workers)
+
+
+class AllPairs:
+    """Searches by id, which is a position in the `rows` that were lifted."""
+
+    def __init__(self, lifted: Lifted, workers: Workers) -> None:
+        self.lifted, self.workers = lifted, workers
+        self._lists: tuple[Ints, Floats] | None = None
+
+    def weight_within(
+        self, weights: Floats | None, limit: float, stage: str = "density", k: int = 5
+    ) -> Floats:
+        """Make the one pass. It also lists enough for later searches of the `k` nearest."""
+        lifted, workers, width = self.lifted, self.workers, k + SPARE
+        n, d = lifted.points.shape
+        strips = [slice(start, min(start + pairs.TILE, n)) for start in range(0, n, pairs.TILE)]
+        bound, seconds = workers.empty(n, np.float32), costs.product(d) * pairs.TILE**2
+        workers.run(
+            "bounds", pairs.first_bounds, strips, seconds, reads=(lifted, width), writes=(bound,)
+        )
+
+        step = TASK_TILES * pairs.TILE
+        tasks = [
+            (ours, slice(start, min(start + step, n)))
+            for ours in strips
+            for start in range(ours.start, n, step)
+        ]
+        sizes = [(a.stop - a.start) * (b.stop - b.start) for a, b in tasks]
+        weights = np.ones(n) if weights is None else weights
+        totals, lists = workers.share(weights.copy()), workers.empty((n, width), np.int64)
+        lists[...] = pairs.NOBODY
+        reads = (pairs.scan_pairs, (lifted, weights, limit, width, bound), pairs.gather_findings)
+        estimates = costs.product(d) * np.array(sizes)
+        workers.run(
+            stage, merge_result, tasks, estimates, reads=reads, writes=(totals, lists, bound)
+        )
+        self._lists = lists, bound
+        return totals
+
+    def nearest(self, stage: str, k: int, rank: Ints | None = None) -> Neighbours:
+        """Find each point's `k` nearest others, or given `rank` its nearest of a lower rank."""
+        if self._lists is None:
+            self.weight_within(None, 0, stage, max(k, 5))
+        assert self._lists is not None
+        workers, (n, d) = self.workers, self.lifted.points.shape
+        found = Neighbours(workers.empty((k, n), np.int32), workers.empty((k, n), np.float64))
+        seconds_each = costs.from_list(n, d, k, rank is not None)
+        tasks, seconds = even_tasks(n, seconds_each, workers, 8 * pairs.TILE)
+        reads = (self.lifted, *self._lists, rank)
+        workers.run(stage, pairs.nearest_from_lists, tasks, seconds, reads=reads, writes=(found,))
+        return found
+
+
+def _lift(
+    points: Floats, rows: Ints, origin: Floats, usual: float, is_whole: bool, workers: Workers
+) -> Lifted | None:
+    n, d = len(rows), len(origin)
+    # No point is farther from the origin than this. A norm must fit in float32 with room to spare.
+    span = np.maximum(points.max(axis=0) - origin, origin - points.min(axis=0))
+    if (farthest := float(np.square(span).sum())) > 1e30 * usual:
+        return None
+    workers.expect(costs.product(d) * n * n / 2)
+    is_exact = is_whole and 4 * farthest < 2**24
+    scale = 1.0 if is_exact else 4.0 ** -round(np.log2(usual) / 2)
+    lifted = Lifted(
+        workers.empty((n, d), np.float64),
+        workers.empty((n, d + 2), np.float32),
+        workers.empty(n, np.float64),
+        scale,
+    )
+    points.take(rows, axis=0, out=lifted.points, mode="clip")
+    tasks, seconds = even_tasks(n, costs.LIFT_VALUE * d, workers, max(1, (1 << 17) // d))
+    workers.run("lift", pairs.lift_rows, tasks, seconds, reads=(origin, is_exact), writes=(lifted,))
+    return lifted
+
+
+def _are_whole(points: Floats) -> bool:
+    blocks = (points[start : start + pairs.TILE] for start in range(0, len(points), pairs.TILE))
+    return all(np.array_equal(block, np.rint(block)) for block in blocks)
