@@ -30,6 +30,7 @@ def decision_graph(
 
     Args:
         points: (n, d) real numbers, or an (n, n) distance matrix. They are never modified.
+            A matrix is not copied, so leave it unchanged until the last cut.
         d_cut: points closer than this, in the metric's units, are neighbours.
         algorithm: "exact", "approx" (Approx-DPC) or "s-approx" (S-Approx-DPC). The last two need
             the Euclidean metric and the cutoff kernel.

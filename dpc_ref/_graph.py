@@ -103,7 +103,7 @@ class DecisionGraph:
         if rho_min > max(self.rho):
             warnings.warn(
                 f"every point is noise: the highest density, {max(self.rho)}, is below "
-                f"rho_min={rho_min:g}; lower rho_min or raise d_cut",
+                f"rho_min={rho_min:g}; lower rho_min",
                 stacklevel=2,
             )
             n = len(self.rho)
@@ -123,7 +123,7 @@ class DecisionGraph:
             elif delta_min is not None:
                 chosen = centers_above(graph, delta_min, rho_min)
             else:
-                chosen = given_centers(graph, centers, rho_min)
+                chosen = given_centers(graph, centers, rho_min, least)
             labels, chosen = cut_dependent(graph, chosen, rho_min, least)
             if least is None and centers is None:
                 warn_of_a_lone_center(graph, labels, chosen)

@@ -82,7 +82,8 @@ def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]])
     yield ", ".join(totals)
     yield from _cluster_lines(result, sizes)
     options = CutOptions.of(args)
-    if result.graph.tree is not None and not options.rules:
+    is_whole = not options.rho_min and options.min_cluster_size is None  # as the support assumes
+    if result.graph.tree is not None and not options.rules and is_whole:
         yield from _second_guess(result.graph.tree.support)
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     yield f"reproduce with: {join(result.command + cut_flags(result.graph, clustering, options))}"
@@ -116,11 +117,8 @@ def _second_guess(support: Array) -> Iterator[str]:
 
 def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions) -> list[str]:
     """The flags that repeat a cut, with an automatic count spelled out where that is the same."""
-    centers, n_clusters, linkage = (
-        clustering.centers,
-        options.n_clusters,
-        linkage_of(graph, options),
-    )
+    centers, n_clusters = clustering.centers, options.n_clusters
+    linkage = linkage_of(graph, options)
     if not options.rules and len(centers):
         # Under the paper's rule, the automatic centers need not be the best by rho * delta.
         is_plain = options.min_cluster_size is None

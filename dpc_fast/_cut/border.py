@@ -26,18 +26,19 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
         clustered &= tree.company[stand_in] >= least
 
     k = options.n_clusters
-    rows = tree.order if k else tree.order[: tree.support.argmax() + 1]
+    rows = tree.order if k else tree.order[: tree.likeliest_count()]
     if least is None and graph.picks is None and clustered.all():
         heads = rows[:k]
         n_clusters = len(heads)
     else:
-        weights = clustered if least is None else clustered * row_weights(graph)
-        at_node = np.bincount(stand_in, weights, len(stand_in)).astype(np.float64)
+        # With no least size, a cluster needs only a row, whatever that weighs.
+        sizes = np.where(clustered, 1 if least is None else row_weights(graph), 0)
+        at_node = np.bincount(stand_in, sizes, len(stand_in)).astype(np.float64)
         splitter = Splitter(tree.parent, int(rows[0]), at_node, least or 1)
         splitter.split(rows, until=k)
         heads, n_clusters = splitter.heads_in_order(), splitter.n_clusters
     if k and n_clusters < k:
-        raise too_many_clusters(options, n_clusters, "the tree splits no further; ask for fewer")
+        raise too_many_clusters(options, n_clusters)
     labels = np.where(
         clustered & (n_clusters > 0), propagate_labels(tree.parent, heads)[stand_in], -1
     )

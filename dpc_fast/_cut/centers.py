@@ -46,8 +46,13 @@ def are_best_centers(graph: Graph, rho_min: float, centers: Ints) -> bool:
     return bool(np.isin(best_centers(graph, rho_min, len(centers)), centers).all())
 
 
-def too_many_clusters(options: CutOptions, available: int, reason: str) -> ValueError:
+def too_many_clusters(options: CutOptions, available: int, reason: str = "") -> ValueError:
     least = options.min_cluster_size
+    lower = Message("lower ", Parameter("rho_min" if least is None else "min_cluster_size"))
+    if not available:
+        reason = lower
+    elif not reason:
+        reason = Message("ask for fewer, or ", lower) if least else "ask for fewer"
     return bad_value(
         Parameter("n_clusters", options.n_clusters),
         f" is more than the {available} that can be had with ",
@@ -85,7 +90,8 @@ def centers_above(graph: Graph, rho_min: float, delta_min: float) -> Ints:
     return np.flatnonzero(center_candidates(graph, rho_min) & (graph.delta >= delta_min))
 
 
-def given_centers(graph: Graph, rho_min: float, centers: object) -> Ints:
+def given_centers(graph: Graph, options: CutOptions) -> Ints:
+    centers, rho_min = options.centers, options.rho_min
     rows = np.asarray(list(centers) if isinstance(centers, set | frozenset) else centers)
     if rows.ndim != 1 or (rows.size and rows.dtype.kind not in "iu"):
         raise TypeError(f"centers must be a sequence of row numbers, not {centers!r}")
@@ -105,6 +111,9 @@ def given_centers(graph: Graph, rho_min: float, centers: object) -> Ints:
             f"centers has row {followers[0]}, which is not its cell's pick under S-Approx-DPC; "
             f"give row {graph.dependent[followers[0]]} instead"
         )
-    if (first := graph.dependent.argmin()) not in rows:
-        raise ValueError(f"centers must include row {first}, the first point in density order")
-    return rows
+    if (first := graph.dependent.argmin()) not in rows and options.min_cluster_size is None:
+        raise ValueError(
+            f"centers must include row {first}, the first point in density order; if that lies "
+            f"in a small group that is noise, give min_cluster_size instead"
+        )
+    return np.union1d(rows, first)

@@ -13,6 +13,8 @@ from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import Graph
 
+MANY_PLACES = 20
+
 
 class Cut(NamedTuple):
     labels: Ints
@@ -25,8 +27,7 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
     if options.rho_min > graph.rho.max():
         warn(
             "every point is noise: ", Parameter("rho_min", options.rho_min),
-            f" is above the highest density, {graph.rho.max()}; lower it or raise ",
-            Parameter("d_cut"),
+            f" is above the highest density, {graph.rho.max()}; lower it",
         )  # fmt: skip
         n = len(graph.rho)
         halo = np.zeros(n, bool) if options.halo else None
@@ -42,7 +43,19 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
             Parameter("min_cluster_size", options.min_cluster_size),
             ", counted by weight; lower it",
         )
+    if not options.rules:
+        _warn_of_a_cluster_for_each_place(graph, len(centers))
     return graph, Cut(labels, centers, find_halo(graph, labels, workers) if options.halo else None)
+
+
+def _warn_of_a_cluster_for_each_place(graph: Graph, n_clusters: int) -> None:
+    """Repeated addresses and a weighted sample of one cloud can be the very same numbers."""
+    if graph.tree is not None and n_clusters == len(graph.tree.order) > MANY_PLACES:
+        warn(
+            f"each of the {n_clusters} distinct points is a cluster, since each has many copies "
+            "or a heavy weight, and they form no larger groups; if they are a sample of one "
+            "cloud, give ", Parameter("n_clusters", 1),
+        )  # fmt: skip
 
 
 def linkage_of(graph: Graph, options: CutOptions) -> str:

@@ -46,14 +46,22 @@ def _choose_centers(graph: Graph, options: CutOptions) -> Ints:
     if options.delta_min is not None:
         return centers_above(graph, options.rho_min, options.delta_min)
     if options.centers is not None:
-        return given_centers(graph, options.rho_min, options.centers)
+        return given_centers(graph, options)
     if graph.tree is None:
         return centers_by_gamma(graph, options.rho_min)
-    # The densest point of each of the border linkage's clusters.
+    return _border_centers(graph, options)
+
+
+def _border_centers(graph: Graph, options: CutOptions) -> Ints:
+    """Return the densest row of each border cluster, and of each group that it leaves as noise."""
     labels, _ = cut_border(graph, options)
-    rows = np.flatnonzero(labels >= 0 if graph.picks is None else graph.picks & (labels >= 0))
-    rows = in_density_order(graph, rows)
-    return np.union1d(rows[np.unique(labels[rows], return_index=True)[1]], graph.dependent.argmin())
+    eligible = graph.rho >= options.rho_min
+    if graph.picks is not None:
+        eligible &= graph.picks
+    rows = in_density_order(graph, np.flatnonzero(eligible & (labels >= 0)))
+    densest = rows[np.unique(labels[rows], return_index=True)[1]]
+    leads_out = (graph.dependent < 0) | ((labels < 0) & (labels[graph.dependent] >= 0))
+    return np.union1d(densest, np.flatnonzero(eligible & leads_out))
 
 
 def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Ints:
@@ -70,7 +78,7 @@ def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Int
     splitter.split(rows[is_far & is_small], forced=is_far[is_far & is_small])
     splitter.split(rows, forced=is_far, until=k)
     if splitter.n_clusters < k:
-        raise too_many_clusters(options, splitter.n_clusters, "ask for fewer")
+        raise too_many_clusters(options, splitter.n_clusters)
     return splitter.heads_in_order()
 
 
@@ -82,5 +90,6 @@ def _warn_of_a_lone_center(graph: Graph, labels: Ints, centers: Ints) -> None:
         if len(lone := lone[is_light & (graph.delta[lone] > graph.d_cut)]):
             warn(
                 Row(int(lone[0])), " is a lone outlier, yet a cluster of its own; ",
-                Parameter("min_cluster_size", 2), " or more makes such rows noise",
+                Parameter("min_cluster_size", max(2, int(weights[lone[0]]) + 1)),
+                " or more makes such rows noise",
             )  # fmt: skip

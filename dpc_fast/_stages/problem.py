@@ -7,7 +7,7 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._inputs.data import as_matrix, as_points, as_weights
 from dpc_fast._inputs.kernels import Surroundings
-from dpc_fast._inputs.messages import Parameter, bad_value
+from dpc_fast._inputs.messages import Parameter, Row, bad_value
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._inputs.weights import Weights, fixed_point
@@ -77,6 +77,9 @@ class BorderTree(NamedTuple):
     company: Floats  # by row, the weight of its group, or of the heaviest that reaches that
     support: Floats  # for 1, 2, ... clusters, how well the data bear that count out
 
+    def likeliest_count(self) -> int:
+        return int(self.support.argmax()) + 1
+
 
 class Graph(NamedTuple):
     """A decision graph as the code beneath `DecisionGraph` sees it."""
@@ -96,7 +99,19 @@ class Graph(NamedTuple):
         values = self.matrix if self.points is None else self.points
         if values is None:
             return None
+        if self.points is None:
+            self._refuse_a_changed_matrix(values)
         return Data(values, self.options.metric.embed(values), self.weights)
+
+    def _refuse_a_changed_matrix(self, matrix: Array) -> None:
+        """A matrix is too large to copy. The deltas are some of its entries, so they can tell."""
+        rows = np.flatnonzero(self.dependent >= 0)
+        changed = rows[matrix[rows, self.dependent[rows]] != self.delta[rows]]
+        if len(changed):
+            raise bad_value(
+                "the distance matrix has changed in ", Row(int(changed[0])), " since this graph "
+                "was made from it; make the graph again, from a copy if you reuse the array",
+            )  # fmt: skip
 
 
 def by_row(

@@ -54,7 +54,7 @@ def write_graph(
         "points": graph.points,
         "weights": graph.weights,
         "picks": graph.picks,
-        "n_neighbors": n_neighbors,
+        "n_neighbors": n_neighbors and min(n_neighbors, 2**63 - 1),
         **{TREE + name: array for name, array in tree.items()},
         **{EXTRA + name: value for name, value in (extras or {}).items()},
     }

@@ -56,7 +56,7 @@ def centers_above(graph: Graph, delta_min: float, rho_min: float) -> list[int]:
     return [row for row in candidates(graph, rho_min) if graph.delta[row] >= delta_min]
 
 
-def given_centers(graph: Graph, centers: object, rho_min: float) -> list[int]:
+def given_centers(graph: Graph, centers: object, rho_min: float, least: int | None) -> list[int]:
     rows = check.distinct_rows("centers", centers, len(graph.rho))
     for row in rows:
         if graph.rho[row] < rho_min:
@@ -69,6 +69,9 @@ def given_centers(graph: Graph, centers: object, rho_min: float) -> list[int]:
                 f"centers has row {row}, but under S-Approx-DPC only a cell's pick can be a "
                 f"center; give its pick, row {graph.dependent[row]}"
             )
-    if (first := graph.order.rows[0]) not in rows:
-        raise ValueError(f"centers must include row {first}, the first point in density order")
-    return rows
+    if (first := graph.order.rows[0]) not in rows and least is None:
+        raise ValueError(
+            f"centers must include row {first}, the first point in density order; if that lies "
+            f"in a small group that is noise, give min_cluster_size instead"
+        )
+    return list({*rows, first})

@@ -49,9 +49,10 @@ def warn_of_a_lone_center(graph: Graph, labels: list[int], centers: list[int]) -
     for label, row in enumerate(centers):
         is_alone = sizes[label] == 1 and graph.delta[row] > graph.d_cut
         if is_alone and graph.weights[row] <= LONE * sum(graph.weights) / len(centers):
+            enough = max(2, int(graph.weights[row]) + 1)
             warnings.warn(
                 f"row {row} is a lone outlier, yet a cluster of its own; "
-                f"min_cluster_size=2 or more makes such rows noise",
+                f"min_cluster_size={enough} or more makes such rows noise",
                 stacklevel=3,
             )
             return

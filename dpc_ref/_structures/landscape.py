@@ -10,7 +10,7 @@ from dpc_ref._structures.places import NeighbourSearch, weigh_places
 MOST_PLACES = 2**18  # Beyond this, a sample stands in.
 NEIGHBOURS = 24
 CLOSE = 5  # The distance to this neighbour is a place's *spacing*.
-REACH = 3  # spacings
+REACH = 2  # times the longest link in reach
 RIM = 1.001  # just over 1, so that neighbours which are all equally far still count
 
 
@@ -83,7 +83,7 @@ def draw_sample(mass: dict[int, float]) -> dict[int, float]:
 
 def find_company(problem: Problem, land: Landscape) -> list[float]:
     """Neighbours that reach each other form a group. A heavier one may still reach into it."""
-    reach = [REACH * links[:CLOSE][-1].length if links else math.inf for links in land.links]
+    reach = [_reach(links) if links else math.inf for links in land.links]
     reaches: dict[int, set[int]] = defaultdict(set)
     for here, links in enumerate(land.links):
         for there, length, _ in links:
@@ -112,6 +112,15 @@ def find_company(problem: Problem, land: Landscape) -> list[float]:
         * problem.kernel.unit
         for row in problem.rows
     ]
+
+
+def _reach(links: list[Link]) -> float:
+    """Start from the spacing, and go on outwards until there is a leap."""
+    reach = REACH * links[:CLOSE][-1].length
+    for link in links[CLOSE:]:
+        if link.length <= reach:
+            reach = REACH * link.length
+    return reach
 
 
 def _uniform(number: int) -> float:

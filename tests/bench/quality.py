@@ -54,6 +54,8 @@ def score(name, points, labellings):
         return None
     module, _, attribute = path.rpartition(".")
     make = getattr(importlib.import_module(module), attribute)
+    if points.shape[1] == 1:  # Genie refuses one column, and a constant one moves no distance.
+        points = np.pad(points, [(0, 0), (0, 1)])
     counts = [int(truth.max()) + 1 if is_told else None for truth in labellings]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")

@@ -5,7 +5,8 @@ import pytest
 
 import dpc_fast
 from dpc_fast._algorithms import s_approx
-from dpc_fast._arrays import density, gaussian, nearest, range_search, shortlist
+from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist
+from dpc_fast._stages import all_pairs
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
 RNG = np.random.default_rng
@@ -45,6 +46,7 @@ def test_banded_product_leaves_close_calls_to_float64(monkeypatch, d):
 @pytest.mark.parametrize("d", [2, 3, 10, 50])
 def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
     monkeypatch.setattr(shortlist, "CROWDED", crowded)
+    monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     narrowed = spy(monkeypatch, shortlist, "_near_best")
     points = shell(d, 300, d) + 1 / 3
     weights = np.append(1, np.full(300, 2))  # The middle comes last, so all compete for it.
@@ -118,6 +120,27 @@ def test_grid_keys_that_need_many_words(algorithm):
     hubs = rng.uniform(0, 1e14, (12, 10))
     hubs[:6, :8] = hubs[0, :8]  # These differ only in the last word.
     assert_packages_agree(hubs.repeat(6, 0) + rng.uniform(0, 0.4, (72, 10)), 1, algorithm=algorithm)
+
+
+@pytest.mark.parametrize("weight", [None, 1, 3e6])
+def test_gaussian_pairs_once_with_light_and_heavy_weights(monkeypatch, weight):
+    tables = spy(monkeypatch, gaussian, "judge_distances")
+    points = RNG(0).uniform(size=(512, 2))
+    options = {"kernel": "gaussian", "weights": weight and weight * RNG(1).integers(1, 9, 512)}
+    graph = dpc_fast.decision_graph(points, 0.3, **options)
+    assert_same_graph(graph, reference(points, 0.3, **options))
+    assert sum(table.size for _, table in tables) < 0.7 * 512**2
+
+
+def test_enclosed_rivals_spare_the_halo_its_scan(monkeypatch):
+    scans = spy(monkeypatch, halo, "are_within")
+    points = RNG(0).uniform(size=(1024, 2)) + np.repeat([[0, 0], [2, 0]], 512, axis=0)
+    cut = {"n_clusters": 2, "linkage": "border", "halo": True}
+    for d_cut in 4, 2.2:
+        found = dpc_fast.decision_graph(points, d_cut).cut(**cut)
+        np.testing.assert_array_equal(found.halo, reference(points, d_cut).cut(**cut).halo)
+        assert bool(scans) == (d_cut < 4)
+    assert 0 < found.halo.sum() < len(points)
 
 
 def test_gaussian_terms_do_not_depend_on_numpys_last_place(monkeypatch):

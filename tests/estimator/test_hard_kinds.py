@@ -32,7 +32,42 @@ def assert_right(truth, labels):
 @pytest.mark.parametrize(("places", "copies"), [(9, 200), (12, 8), (40, 50), (200, 20)])
 def test_repeated_places_are_a_cluster_each(places, copies, metric):
     points, truth = groups(RNG(0), RNG(1).uniform(48, 48.3, (places, 2)), copies, 0)
-    assert adjusted_rand_score(truth, DensityPeaks(metric=metric).fit_predict(points)) == 1
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert adjusted_rand_score(truth, DensityPeaks(metric=metric).fit_predict(points)) == 1
+    told = [each for each in caught if "distinct points is a cluster" in str(each.message)]
+    assert len(told) == (places > 20)
+
+
+def test_weights_that_are_no_copies_make_no_piles():
+    points, weights = FEATURELESS["blob"](RNG(0), 200, 2), RNG(1).uniform(1000, 2000, 200)
+    assert DensityPeaks().fit(points, sample_weight=weights).n_clusters_ == 1
+
+
+@pytest.mark.parametrize(("k", "each"), [(2, 3), (3, 3), (3, 4), (5, 5), (8, 10)])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_handful_of_points_in_each_of_a_few_far_groups(k, each, seed):
+    points, truth = groups(RNG(seed), 100 * np.arange(k)[:, None] * [1, 1], each, 1)
+    assert_right(truth, DensityPeaks().fit_predict(points))
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_coarsely_rounded_blobs_are_told_apart_by_their_counts(seed):
+    points, truth = three_blobs(seed)
+    assert adjusted_rand_score(truth, DensityPeaks().fit_predict(np.round(points / 2))) > 0.97
+
+
+def test_weak_joins_along_a_thin_cloud_mostly_add_up_to_nothing():
+    clouds = (RNG(seed).normal(size=(2000, 2)) * [1, 60] for seed in range(12))
+    assert np.median([DensityPeaks().fit(cloud).n_clusters_ for cloud in clouds]) == 1
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_chance_gap_along_a_line_makes_no_noise(seed):
+    angles, truth = RNG(seed).uniform(0, 2 * np.pi, 2000), np.repeat([0, 1], 1000)
+    two_rings = np.c_[np.cos(angles), np.sin(angles)] * (1 + truth[:, None])
+    for points in two_rings, groups(RNG(seed), [[0], [20]], 1000, 1)[0]:
+        assert_right(truth, DensityPeaks(min_cluster_size=500).fit_predict(points))
 
 
 @pytest.mark.parametrize("weight", [1000, "uneven"])
@@ -97,6 +132,18 @@ def test_a_small_group_apart_is_noise(package, rule, size):
 
 
 @LINKAGES
+@pytest.mark.parametrize("spread", [1, 0])  # A pile is the densest of all.
+def test_automatic_centers_leave_a_small_group_as_noise_and_can_be_given_again(linkage, spread):
+    points, truth = three_blobs()
+    points = np.vstack([points, RNG(1).normal(60, spread, (30, 2))])
+    model = DensityPeaks(0.4, linkage=linkage, min_cluster_size=40).fit(points)
+    assert_right(np.append(truth, [-1] * 30), model.labels_)
+    centers = model.cluster_centers_indices_
+    for graph in model.graph_, dpc_ref.decision_graph(points, 0.4):
+        assert list(graph.cut(centers=centers, min_cluster_size=40).centers) == list(centers)
+
+
+@LINKAGES
 @pytest.mark.parametrize("k", [None, 2, 5, 12])
 def test_no_cluster_is_smaller_by_weight(linkage, k):
     points, weights = scene(RNG(3))[0][::3], RNG(0).integers(1, 4, 9999)
@@ -109,13 +156,15 @@ def test_no_cluster_is_smaller_by_weight(linkage, k):
 
 
 @BOTH
-def test_a_center_spent_on_a_lone_outlier_is_announced_with_a_remedy(package):
-    graph = package.decision_graph(np.vstack([three_blobs(each=50)[0], [1e4, 0]]), 1)
-    with pytest.warns(UserWarning, match=r"row 150 is a lone outlier.*min_cluster_size=2"):
+@pytest.mark.parametrize(("weights", "size"), [(None, 2), ([5] * 151, 6)])
+def test_a_center_spent_on_a_lone_outlier_is_announced_with_a_remedy(package, weights, size):
+    points = np.vstack([three_blobs(each=50)[0], [1e4, 0]])
+    graph = package.decision_graph(points, 1, weights=weights)
+    with pytest.warns(UserWarning, match=f"row 150 is a lone outlier.*min_cluster_size={size}"):
         graph.cut(n_clusters=3)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        assert graph.cut(n_clusters=3, min_cluster_size=2).labels[-1] == -1
+        assert graph.cut(n_clusters=3, min_cluster_size=size).labels[-1] == -1
         graph.cut(n_clusters=3, linkage="border")
 
 
@@ -203,11 +252,28 @@ def test_only_the_first_cut_searches_even_after_saving(metric, tmp_path):
             ValueError,
             "more than the 1 .*min_cluster_size",
         ),
+        ({"min_cluster_size": 9, "n_clusters": 1}, ValueError, "the 0 .*lower .*min_cluster_size"),
     ],
 )
 def test_bad_cuts(package, cut, error, words):
     with pytest.raises(error, match=words):
         package.decision_graph([[0], [1], [2], [3]], 1.5).cut(**cut)
+
+
+@pytest.mark.parametrize("cut", [{}, {"n_clusters": 3, "halo": True}])
+def test_a_matrix_that_was_overwritten_is_refused(cut):
+    points, _ = three_blobs(each=30)
+    matrix = np.linalg.norm(points[:, None] - points, axis=2).astype(np.float32)
+    graph = decision_graph(matrix, 1, metric="precomputed")
+    matrix[...] = matrix[::-1, ::-1]
+    with pytest.raises(ValueError, match=r"matrix has changed in row 0.*from a copy"):
+        graph.cut(**cut)
+
+
+def test_any_n_neighbors_can_be_saved(tmp_path):
+    graph = decision_graph([[0], [1], [3]], 1, kernel="knn", n_neighbors=10**19)
+    graph.save(tmp_path / "graph.npz")
+    assert np.array_equal(load_graph(tmp_path / "graph.npz").rho, graph.rho)
 
 
 @BOTH

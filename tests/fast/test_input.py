@@ -149,6 +149,14 @@ def test_a_very_long_job_is_announced_before_it_starts(monkeypatch):
         decision_graph(points, 4)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_very_long_halo_is_announced_too(monkeypatch):
+    graph = decision_graph(np.random.default_rng(0).normal(size=(3000, 8)), 2)
+    monkeypatch.setattr(costs, "LONG_JOB", 1e-4)
+    with pytest.raises(UserWarning, match=r"the halo may take .* leave out halo=True"):
+        graph.cut(n_clusters=5, halo=True)
+
+
 @pytest.mark.parametrize("fit", [lambda points: decision_graph(points, 1), DensityPeaks().fit])
 def test_a_job_too_large_for_memory_is_refused_before_any_copy(fit):
     with pytest.raises(MemoryError, match=r"90,000,000 points in 4000 dimensions needs about"):

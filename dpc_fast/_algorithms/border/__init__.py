@@ -8,7 +8,7 @@ import numpy as np
 
 from dpc_fast._algorithms.border.basins import find_basins, survey
 from dpc_fast._algorithms.border.company import find_company
-from dpc_fast._algorithms.border.count import are_piles, support_for_counts
+from dpc_fast._algorithms.border.count import support_for_counts
 from dpc_fast._algorithms.border.joins import find_borders, join_basins
 from dpc_fast._algorithms.border.places import Places, find_places
 from dpc_fast._arrays.types import Floats, Ints
@@ -25,9 +25,12 @@ def border_tree(data: Data, metric: Metric, d_cut: float, workers: Workers) -> B
     places = find_places(data, metric, workers)
     rows = places.rows
     if len(rows) == 1:
-        company = np.full(len(places.leader), places.own_weight.sum())
         return BorderTree(
-            rows[places.leader], rows, _looseness(places, np.zeros(1)), company, np.zeros(1)
+            parent=rows[places.leader],
+            order=rows,
+            looseness=_looseness(places, np.zeros(1)),
+            company=np.full(len(places.leader), places.own_weight.sum()),
+            support=np.zeros(1),
         )
 
     k = min(NEIGHBOURS, len(rows) // 2)
@@ -43,15 +46,12 @@ def border_tree(data: Data, metric: Metric, d_cut: float, workers: Workers) -> B
     parent = rows[places.leader]
     parent[rows] = rows[step]
     order = np.append(basins.peaks[joins.order], _longest_first(basins.length))
-    support = support_for_counts(land, basins, borders, joins)
-    if support.argmax() == 0 and are_piles(land, places):
-        support = np.append(np.full(len(rows) - 1, support[0] - 1), support[0])
     return BorderTree(
-        parent,
-        rows[order],
-        _looseness(places, np.where(is_measured, 0, land.spread)),
-        find_company(land, land.distance[min(CLOSE, k) - 1], places),
-        support,
+        parent=parent,
+        order=rows[order],
+        looseness=_looseness(places, np.where(is_measured, 0, land.spread)),
+        company=find_company(land, min(CLOSE, k), places),
+        support=support_for_counts(places, land, basins, borders, joins),
     )
 
 

@@ -7,12 +7,14 @@ from dpc_fast._algorithms.border.places import Places
 from dpc_fast._arrays.forest import connect
 from dpc_fast._arrays.types import Floats
 
-REACH = 3  # spacings. The outermost points of a Gaussian are well within that of the next ones.
+REACH = 2  # times the longest link in reach: enough for chance gaps, even along a line
 
 
-def find_company(land: Landscape, spacing: Floats, places: Places) -> Floats:
+def find_company(land: Landscape, close: int, places: Places) -> Floats:
     """Neighbours that reach each other form a group. A heavier one may still reach into it."""
-    reach, group = REACH * spacing, np.arange(len(spacing))
+    reach, group = REACH * land.distance[close - 1], np.arange(len(land.mass))
+    for distance in land.distance[close:]:
+        np.copyto(reach, REACH * distance, where=distance <= reach)
     for ids, distance in zip(land.ids, land.distance, strict=True):
         apart = np.flatnonzero(group.take(ids) != group)
         theirs = ids.take(apart)

@@ -14,40 +14,54 @@ from dpc_fast._arrays.types import Floats
 CONVINCING = 3  # More than this above or below a bar adds nothing: no join outvotes the rest.
 WIDEST_LEAP = 3  # in strength, as a logarithm. Past twenty times, a leap is as good as an island's.
 
-CHANCE = 0.75  # the evidence that the best joins inside one cluster tend to get
-ANY_STRUCTURE = 7  # what under two in a hundred sets with no clusters reach
+CHANCE = 1  # the evidence that the best joins inside one cluster tend to get
+WITNESSES = 4  # The first joins speak for any structure. Along a thin cloud, more would add up.
+ANY_STRUCTURE = 6.5  # what under two in a hundred sets with no clusters reach
 
 # The clearer the clearest join, the more it takes to be its peer: a lump on a curve is no cluster
 # beside a wide gap. The bar is this many times the logarithm of that evidence, within bounds.
-PEER, CLEAREST = 0.7, (3, 40)
+PEER, CLEAREST = 0.7, (5, 40)
 LEAP_WEIGHT = 2
 
 PILE = 8  # copies that make a crowd
 MOST_PILES = 256  # More places than this are a sample of some density, whatever their weights.
 
 
-def support_for_counts(land: Landscape, basins: Basins, borders: Borders, joins: Joins) -> Floats:
-    """Return a score for 1, 2, ... clusters, up to one for each basin. The highest wins."""
+def support_for_counts(
+    places: Places, land: Landscape, basins: Basins, borders: Borders, joins: Joins
+) -> Floats:
+    """Return a score for 1, 2, ... clusters. The highest wins."""
+    support = _support_of_joins(land, basins, borders, joins)
+    if support.argmax() == 0 and _are_piles(land, places):
+        support = np.full(len(places.rows), support[0] - 1)
+        support[-1] += 1  # The best count is then a cluster for each place.
+    return support
+
+
+def _support_of_joins(land: Landscape, basins: Basins, borders: Borders, joins: Joins) -> Floats:
     if len(joins.order) == 1 or len(land.ids) < 2:
         return np.zeros(1)
-    evidence = weigh_joins(land, basins, borders, joins)
+    evidence, n_gaps = weigh_joins(land, basins, borders, joins)
     # A natural count is also one where the next join is far stronger than the last one undone.
     with np.errstate(divide="ignore", invalid="ignore"):
         leaps = np.diff(np.log(joins.strength[joins.order[1:]]))
     leap = np.append(np.minimum(np.nan_to_num(leaps), WIDEST_LEAP), 0)
+    if n_gaps:
+        evidence[:n_gaps] = np.maximum(evidence[:n_gaps], ANY_STRUCTURE)
+        leap[n_gaps - 1] = WIDEST_LEAP
 
     def total_above(bar: float) -> Floats:
         return np.cumsum(np.clip(evidence - bar, -CONVINCING, CONVINCING))
 
     clearest = evidence.max()
-    structure = min(clearest, 2 * ANY_STRUCTURE) + (total_above(CHANCE) + leap).max()
+    structure = min(clearest, 2 * ANY_STRUCTURE) + (total_above(CHANCE) + leap)[:WITNESSES].max()
     support = total_above(PEER * np.log(np.clip(clearest, *CLEAREST))) + LEAP_WEIGHT * leap
     return np.append(support.max() + ANY_STRUCTURE - structure, support)
 
 
-def are_piles(land: Landscape, places: Places) -> bool:
+def _are_piles(land: Landscape, places: Places) -> bool:
     """Whether the data are a few crowded places, and not values rounded to a lattice."""
-    n = len(places.rows)
-    if n > MOST_PILES or np.mean(places.weight[places.rows] >= PILE) < 0.75:
+    copies = places.weight[places.rows]
+    if len(copies) > MOST_PILES or np.mean((copies >= PILE) & (copies % 1 == 0)) < 0.75:
         return False
-    return n <= PILE or bool(np.mean(land.distance[1] < 1.001 * land.distance[0]) < 0.25)
+    return len(copies) <= PILE or bool(np.mean(land.distance[1] < 1.001 * land.distance[0]) < 0.25)

@@ -21,6 +21,9 @@ NO_BORDER = 0.3  # of one link: keeps the ratio of two borders finite
 CHANCE_GAP = 15  # the closeness that a chance gap in a curve can remove
 SMALL_BASIN = 8  # places, all close to each other
 SELF_CONTAINED = 0.9  # of its links stay inside a real cluster. The lumps of one cloud keep half.
+# Groups smaller than a neighbourhood leak, however far apart they lie. So a gap of this many times
+# the longest step on either side needs no other sign, if each side has more than a chance pair.
+PLAIN_GAP, FEWEST_APART = 4, 3
 
 
 class Sides(NamedTuple):
@@ -30,10 +33,13 @@ class Sides(NamedTuple):
     peak: Floats  # (scales, joins) the height of the lower of their peaks
     waist: Floats  # the links across each one's most even split, as a geometric mean
     kept: Floats  # the share of its links that the leakier side keeps inside
+    longest_step: Floats  # uphill, on either side
 
 
-def weigh_joins(land: Landscape, basins: Basins, borders: Borders, joins: Joins) -> Floats:
-    """Return the evidence for each join, in the order in which the cuts undo them."""
+def weigh_joins(
+    land: Landscape, basins: Basins, borders: Borders, joins: Joins
+) -> tuple[Floats, int]:
+    """Return the joins' evidence in the order of undoing, and how many of the first span a gap."""
     n = len(joins.order)
     position = np.empty(n, np.intp)
     position[joins.order] = np.arange(n)
@@ -53,8 +59,12 @@ def weigh_joins(land: Landscape, basins: Basins, borders: Borders, joins: Joins)
     moat = np.maximum(np.log((usual + CHANCE_GAP) / (links + CHANCE_GAP))[1:] - ORDINARY_MOAT, 0)
     leak = np.log(np.clip(sides.kept / SELF_CONTAINED, 1e-9, 1))
     valley = _valley(drop, sides, heights).max(axis=0)
-    evidence: Floats = valley + NECK * neck + MOAT * moat + LEAK * leak
-    return evidence
+
+    shortest = np.full(n, np.inf)
+    np.minimum.at(shortest, closed_by.take(borders.border), land.distance.take(borders.link))
+    is_gap = (shortest[1:] > PLAIN_GAP * sides.longest_step) & (sides.smaller >= FEWEST_APART)
+    n_gaps = int(np.logical_and.accumulate(is_gap).sum())
+    return valley + NECK * neck + MOAT * moat + LEAK * leak, n_gaps
 
 
 def _valley(drop: Floats, sides: Sides, heights: Heights) -> Floats:
@@ -82,29 +92,46 @@ def _closing_joins(parent: Ints, ours: Ints, theirs: Ints) -> Ints:
     return closed_by
 
 
+class _Group(NamedTuple):
+    size: float
+    peak: list[float]  # its height at each scale
+    most_even_split: tuple[float, float]  # its smaller side, and the links across
+    inside: float  # the links that it keeps
+    out: float  # all the links from its places
+    longest_step: float
+
+
 def _describe_sides(parent: Ints, links: Floats, heights: Heights, order: Ints) -> Sides:
-    """Make the joins again, one by one."""
-    size, across = heights.size[order].tolist(), links.tolist()
-    peak = heights.peaks.T[order].tolist()
-    # (the smaller side, the links across) for a group's most even split. In a small basin half of
-    # the links cross that, and in a larger one only those near the middle.
-    crossing = heights.links_inside * np.minimum(0.5, SMALL_BASIN / 2 / heights.size)
-    split = list(zip((heights.size / 2)[order].tolist(), crossing[order].tolist(), strict=True))
-    inside, out = heights.links_inside[order].tolist(), heights.links_out[order].tolist()
-    smaller, lower_peak, waists, kept = [], [], [], []
-    for joiner, head in zip(range(len(parent) - 1, 0, -1), parent[:0:-1].tolist(), strict=True):
-        smaller.append(min(size[head], size[joiner]))
-        lower_peak.append((peak[head], peak[joiner]))
-        waists.append(split[head][1] * split[joiner][1])
-        kept.append(min(inside[head] / out[head], inside[joiner] / out[joiner]))
-        size[head] += size[joiner]
-        inside[head] += inside[joiner] + across[joiner]
-        out[head] += out[joiner]
-        peak[head] = list(map(max, peak[head], peak[joiner]))
-        split[head] = max(split[head], split[joiner], (smaller[-1], across[joiner]))
+    """Make the joins again, one by one, from the last in the order to the first."""
+    # In a small basin half of the links cross its middle, and in a larger one only those near it.
+    waist = heights.links_inside * np.minimum(0.5, SMALL_BASIN / 2 / heights.size)
+    columns = heights.size, heights.peaks.T, waist, heights.links_inside, heights.links_out
+    groups = [
+        _Group(size, peak, (size / 2, across), inside, out, step)
+        for size, peak, across, inside, out, step in zip(
+            *(column[order].tolist() for column in (*columns, heights.longest_step)), strict=True
+        )
+    ]
+    sides: list[_Group] = []
+    for joiner in range(len(parent) - 1, 0, -1):
+        head, across = int(parent[joiner]), float(links[joiner])
+        a, b = groups[head], groups[joiner]
+        sides += a, b
+        groups[head] = _Group(
+            a.size + b.size,
+            list(map(max, a.peak, b.peak)),
+            max(a.most_even_split, b.most_even_split, (min(a.size, b.size), across)),
+            a.inside + b.inside + across,
+            a.out + b.out,
+            max(a.longest_step, b.longest_step),
+        )
+    size, peak, split, inside, out, step = (  # each (joins, 2 sides, values)
+        np.array(field).reshape(len(parent) - 1, 2, -1)[::-1] for field in zip(*sides, strict=True)
+    )
     return Sides(
-        np.array(smaller[::-1]),
-        np.min(lower_peak[::-1], axis=1).T,
-        np.sqrt(waists[::-1]),
-        np.array(kept[::-1]),
+        smaller=size.min(axis=(1, 2)),
+        peak=peak.min(axis=1).T,
+        waist=np.sqrt(split[:, :, 1].prod(axis=1)),
+        kept=(inside / out).min(axis=(1, 2)),
+        longest_step=step.max(axis=(1, 2)),
     )

@@ -8,14 +8,15 @@ from dpc_fast._algorithms.border.basins import Basins, Landscape
 from dpc_fast._algorithms.border.joins import Borders
 from dpc_fast._arrays.types import Floats
 
-FINE = 6  # The fine scale takes one in so many neighbours, and sees groups of a handful.
+FINE, MIDDLE, COARSE = range(3)  # the scales
+FINE_SHARE = 6  # The fine scale takes one in so many neighbours, and sees groups of a handful.
 # The coarse scale sees shallow valleys. It averages over neighbouring basins again and again: once
 # for so many places, since larger data can afford wider averages, within these bounds.
 PLACES_A_SMOOTHING = 750
 SMOOTHINGS = 16, 64
 WORTH = 3, 18, 11  # independent points in a height at each scale; at the last, for each smoothing
 MOST_DIMENSIONS = 50  # The estimate diverges where all neighbours are equally far.
-DIMENSION_NEIGHBOURS = 10
+DIMENSION_NEIGHBOURS, MASS_NEIGHBOURS = 10, 6
 
 
 class Heights(NamedTuple):
@@ -25,31 +26,36 @@ class Heights(NamedTuple):
     links_inside: Floats  # by basin, as a sum of closeness
     links_across: Floats  # by border
     links_out: Floats  # by basin, all the links from its places
+    longest_step: Floats  # by basin
     smoothings: int
     dimension: float
     steadiness: float  # how many times less a height varies than among independent points
 
     def worth(self, waist: Floats) -> Floats:
         """Return (scales, joins). Smoothing gathers fewer points along a narrow shape."""
-        coarse = np.minimum(WORTH[2] * self.smoothings, 1 + waist * self.smoothings**0.5 / 2)
-        return np.stack(np.broadcast_arrays(*WORTH[:2], coarse))
+        coarse = np.minimum(WORTH[COARSE] * self.smoothings, 1 + waist * self.smoothings**0.5 / 2)
+        return np.stack(np.broadcast_arrays(WORTH[FINE], WORTH[MIDDLE], coarse))
 
 
 def measure_heights(land: Landscape, basins: Basins, borders: Borders) -> Heights:
     k, n_basins, n_borders = len(land.ids), len(basins.peaks), len(borders.weight)
     dimension = _dimension(land.distance[:DIMENSION_NEIGHBOURS])
     closeness = land.closeness.sum(axis=0)
-    log_mass = np.log(land.mass_around / (1 + closeness))
-    # A link is as low as its lower end, or lower if it spans a gap wider than a neighbourhood.
-    over_gap = np.maximum(log_mass.take(borders.here), log_mass.take(borders.there))
-    rms_per_radius = np.sqrt(dimension / (dimension + 2))
-    over_gap -= dimension * np.log(rms_per_radius * land.distance.take(borders.link))
+    few = max(2, k // FINE_SHARE)
+    near_mass = (land.mass + land.mass.take(land.ids[:few]).sum(axis=0)) / (1 + few)
+    wide_mass = land.mass_around / (1 + closeness)
+    link_room = np.log(np.sqrt(dimension / (dimension + 2)) * land.distance.take(borders.link))
 
     peaks, passes = np.full((3, n_basins), -np.inf), np.full((3, n_borders), -np.inf)
-    for scale, count in enumerate([max(2, k // FINE), k]):
+    by_place = {}
+    for scale, count, mass in (FINE, few, near_mass), (MIDDLE, k, wide_mass):
+        log_mass = np.log(mass)
         squares = np.einsum("ij,ij->j", land.distance[:count], land.distance[:count])
-        height = log_mass - dimension / 2 * np.log(squares / count)
+        by_place[scale] = height = log_mass - dimension / 2 * np.log(squares / count)
+        # A link is as low as its lower end, or lower if it spans a gap wider than a neighbourhood.
         lower_end = np.minimum(height.take(borders.here), height.take(borders.there))
+        over_gap = np.maximum(log_mass.take(borders.here), log_mass.take(borders.there))
+        over_gap -= dimension * link_room
         np.maximum.at(peaks[scale], basins.basin, height)
         np.maximum.at(passes[scale], borders.border, np.minimum(lower_end, over_gap))
 
@@ -58,17 +64,21 @@ def measure_heights(land: Landscape, basins: Basins, borders: Borders) -> Height
     across = np.bincount(borders.border, link_closeness, n_borders).astype(np.float64)
     outward = np.bincount(borders.here, link_closeness, len(closeness))
     inside = np.bincount(basins.basin, np.maximum(closeness - outward, 0)).astype(np.float64)
-    smoothings = int(np.clip(len(closeness) // PLACES_A_SMOOTHING, *SMOOTHINGS))
-    peaks[2] = _smooth(
-        np.bincount(basins.basin, height) / size, inside, across, borders, smoothings
-    )
-    passes[2] = np.minimum(peaks[2].take(borders.higher), peaks[2].take(borders.lower))
     out = np.bincount(basins.basin, closeness).astype(np.float64)
+    longest_step = np.zeros(n_basins)
+    np.maximum.at(longest_step, basins.basin, basins.length)
+
+    smoothings = int(np.clip(len(closeness) // PLACES_A_SMOOTHING, *SMOOTHINGS))
+    mean_height = np.bincount(basins.basin, by_place[MIDDLE]) / size
+    peaks[COARSE] = smooth = _smooth(mean_height, inside, across, borders, smoothings)
+    first, second = smooth.take(borders.higher), smooth.take(borders.lower)
+    passes[COARSE] = np.minimum(first, second)
     # Smoothing lifts a hill's surroundings too, so only a basin above all its neighbours is a peak.
-    first_is_lower = peaks[2].take(borders.higher) < peaks[2].take(borders.lower)
-    peaks[2, np.where(first_is_lower, borders.higher, borders.lower)] = peaks[2].min()
+    peaks[COARSE, np.where(first < second, borders.higher, borders.lower)] = smooth.min()
     steadiness = _evenness(land.distance) * _evenness_of_mass(land)
-    return Heights(peaks, passes, size, inside, across, out, smoothings, dimension, steadiness)
+    return Heights(
+        peaks, passes, size, inside, across, out, longest_step, smoothings, dimension, steadiness
+    )
 
 
 def _smooth(height: Floats, inside: Floats, across: Floats, borders: Borders, times: int) -> Floats:
@@ -112,5 +122,5 @@ def _evenness(distance: Floats) -> float:
 
 def _evenness_of_mass(land: Landscape) -> float:
     """Return the share of a neighbourhood that counts, where a few places outweigh the rest."""
-    around = np.vstack([land.mass, land.mass.take(land.ids[:FINE])])
+    around = np.vstack([land.mass, land.mass.take(land.ids[:MASS_NEIGHBOURS])])
     return float(np.mean(around.mean(axis=0) ** 2 / (around * around).mean(axis=0)))

@@ -87,10 +87,8 @@ def _mutually_best(higher: Ints, lower: Ints, bond: Floats, n: int) -> Ints:
     for side in higher, lower:
         tied = np.flatnonzero(bond == strongest.take(side))
         np.minimum.at(choice, side.take(tied), tied)
-    mutual: Ints = tied[
-        (choice.take(higher.take(tied)) == tied) & (choice.take(lower.take(tied)) == tied)
-    ]
-    return mutual
+    chosen = choice[choice < len(bond)]
+    return np.flatnonzero(np.bincount(chosen, minlength=len(bond)) == 2)
 
 
 def _distinct_pairs(ours: Ints, theirs: Ints) -> tuple[Ints, Ints, Ints]:
