@@ -1,36 +1,67 @@
-"""What the automatic parameters cost: python -m tests.bench.estimator
+"""What the automatic parameters and the Gaussian kernel cost: python -m tests.bench.estimator
 
-Times `DensityPeaks().fit` beside `decision_graph` at the `d_cut` that it chose, on a million 2-D
-points with two workers. Whole calls, the median of three.
+Whole calls with two workers, the median of three.
 """
 
+import sys
 from functools import partial
 
 import numpy as np
+from fast_plscan import PLSCAN
+from sklearn.cluster import HDBSCAN
 
 from dpc_fast import DensityPeaks, decision_graph, random_walk
+from tests.bench import workloads
 from tests.bench.harness import describe_machine, markdown_table, time_side_by_side
 from tests.estimator.generated import blobs
 
 N = 1_000_000
 JOBS = 2
-DATA = {
+LARGE = {
     "random walks": lambda rng: random_walk(N),
     "100 blobs": lambda rng: blobs(rng, N, 100)[0],
     "uniform": lambda rng: rng.random((N, 2)),
 }
 
 
-def measure(name):
-    points = DATA[name](np.random.default_rng(0))
-    model = DensityPeaks(n_jobs=JOBS).fit(points)
-    search = partial(decision_graph, points, model.d_cut_, kernel=model.kernel_, n_jobs=JOBS)
-    seconds = time_side_by_side({"fit": partial(model.fit, points), "search": search})
-    figures = (seconds["fit"], seconds["search"], seconds["fit"] / seconds["search"])
-    return [name, model.n_clusters_, round(model.graph_.rho.mean()), *(f"{x:.2f}" for x in figures)]
+def row(names, ours, theirs):
+    took = time_side_by_side({"ours": ours, "theirs": theirs})
+    figures = took["ours"], took["theirs"], took["ours"] / took["theirs"]
+    return [*names, *(f"{figure:.2f}" for figure in figures)]
+
+
+def beside_the_search():
+    rows = []
+    for name, make in LARGE.items():
+        points = make(np.random.default_rng(0))
+        model = DensityPeaks(n_jobs=JOBS).fit(points)
+        search = partial(decision_graph, points, model.d_cut_, kernel=model.kernel_, n_jobs=JOBS)
+        rows.append(row([name, model.n_clusters_], partial(model.fit, points), search))
+    return markdown_table(["Data", "Clusters", "`fit` (s)", "`decision_graph` (s)", "Ratio"], rows)
+
+
+def beside_peers():
+    cases = [("random walks, 10,000 x 2", random_walk(10_000), HDBSCAN(copy=True))]
+    cases += [(name, workloads.load(name)[0], PLSCAN()) for name in ("cities", "cyto")]
+    rows = []
+    for name, points, peer in cases:
+        ours = partial(DensityPeaks(n_jobs=JOBS).fit, points)
+        rows.append(row([name, type(peer).__name__], ours, partial(peer.fit, points)))
+    return markdown_table(["Data", "Peer", "`fit` (s)", "Peer (s)", "Ratio"], rows)
+
+
+def gaussian():
+    rows = []
+    for name in "cities", "syn":
+        search = partial(decision_graph, *workloads.load(name), n_jobs=JOBS)
+        rows.append(row([name], partial(search, kernel="gaussian"), search))
+    return markdown_table(["Workload", "Gaussian (s)", "Cutoff (s)", "Ratio"], rows)
 
 
 if __name__ == "__main__":
     print(describe_machine(), end="\n\n")
-    header = ["Data", "Clusters", "Mean rho", "`fit` (s)", "`decision_graph` (s)", "Ratio"]
-    print(markdown_table(header, map(measure, DATA)))
+    try:
+        for table in beside_the_search, beside_peers, gaussian:
+            print(table(), end="\n\n", flush=True)
+    except workloads.Unavailable as reason:
+        sys.exit(f"The rest was not run: {reason}")

@@ -48,9 +48,9 @@ def test_any_array_like_is_read_and_left_alone(form, algorithm):
 def test_a_graph_outlives_changes_to_its_input():
     points = POINTS.copy()
     graph = decision_graph(points, 3)
-    before = graph.cut(n_clusters=5, halo=True)
+    before = graph.cut(n_clusters=5, linkage="border", halo=True)
     points[:] = 0
-    np.testing.assert_array_equal(graph.cut(n_clusters=5, halo=True).halo, before.halo)
+    np.testing.assert_array_equal(graph.cut(n_clusters=5, linkage="border", halo=True).halo, before.halo)
 
 
 @pytest.mark.parametrize(
@@ -154,7 +154,7 @@ def test_a_very_long_halo_is_announced_too(monkeypatch):
     graph = decision_graph(np.random.default_rng(0).normal(size=(3000, 8)), 2)
     monkeypatch.setattr(costs, "LONG_JOB", 1e-4)
     with pytest.raises(UserWarning, match=r"the halo may take .* leave out halo=True"):
-        graph.cut(n_clusters=5, halo=True)
+        graph.cut(n_clusters=5, linkage="border", halo=True)
 
 
 @pytest.mark.parametrize("fit", [lambda points: decision_graph(points, 1), DensityPeaks().fit])
