@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from dpc_fast._algorithms import search
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cut.cut import cut_graph, linkage_of
+from dpc_fast._cut.cut import cut_graph, linkage_of, neighbours_needed
 from dpc_fast._cut.predict import cluster_reach, predict_labels
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
 from dpc_fast._inputs.arguments import as_d_cut
@@ -175,7 +175,7 @@ class DensityPeaks(Estimator):
         cut.check_for(options.algorithm, d_cut)
         if self.kernel is None and options.algorithm == "exact":
             options = options._replace(kernel=KERNELS[kernel])
-        graph = search(data, d_cut, options, workers)
+        graph = search(data, d_cut, options, workers, neighbours_needed(cut))
         if self.d_cut is not None:
             warn_if_d_cut_tells_nothing(graph, data)
         return graph

@@ -20,6 +20,7 @@ def ex_dpc(problem: Problem, workers: Workers) -> Solution:
     weights = distinct.weigh(problem.weights.whole)
     workers.expect(costs.EXACT_POINT * len(distinct.rows))
     lifted = lift_unless_a_tree_prunes(problem.data.embedded, distinct.rows, problem.limit, workers)
+    near = None
     if lifted is None:
         tree = build_tree(problem.data.embedded, distinct.rows, workers)
         totals = local_density(problem, tree, weights, workers)
@@ -27,10 +28,12 @@ def ex_dpc(problem: Problem, workers: Workers) -> Solution:
         rows = distinct.rows.take(tree.ids)
         del tree  # The largest thing held; the results take its place.
     else:
-        pairs = AllPairs(lifted, workers)
+        pairs = AllPairs(lifted, workers, problem.n_nearest)
         totals = problem.densities(InPairs(pairs, weights, problem.options.metric))
         (nearest,), (squared,) = pairs.nearest("dependent", 1, density_order(totals))
         rows = distinct.rows
+        if 0 < problem.n_nearest < len(rows):
+            near = pairs.nearest("neighbours", problem.n_nearest)
 
     distance = problem.options.metric.distance(squared)
     rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
@@ -39,4 +42,4 @@ def ex_dpc(problem: Problem, workers: Workers) -> Solution:
     rho[copies], delta[copies] = rho[originals], 0
     # Distinct points can be so close that their squared distance underflows to a tie at zero.
     dependent[copies] = np.where(delta[originals] == 0, dependent[originals], originals)
-    return Solution(rho, delta, dependent)
+    return Solution(rho, delta, dependent, near=near)

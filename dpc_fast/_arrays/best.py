@@ -26,7 +26,10 @@ class Best:
         """Drop all but the best, and return those by query and from the nearest outwards."""
         query, point, squared = map(np.concatenate, zip(*self._pairs, strict=True))
         if len(query):
-            order, _ = sort_rows([query, squared, self.tie_break.take(point)], len(query))
+            # The bits of a positive float are in its order, so one key nearly settles both.
+            spare = len(self.bound).bit_length()
+            lead = query.astype(np.int64) << (63 - spare) | squared.view(np.int64) >> spare
+            order, _ = sort_rows([lead, squared, self.tie_break.take(point)], len(query))
             counts = np.bincount(query, minlength=len(self.bound))
             place = np.arange(len(query)) - (np.cumsum(counts) - counts).repeat(counts)
             self.bound[counts >= self.k] = squared.take(order[place == self.k - 1])

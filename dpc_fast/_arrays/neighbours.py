@@ -12,13 +12,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.best import Best
-from dpc_fast._arrays.distance import estimate_table, squared_distances
+from dpc_fast._arrays.distance import estimate_table, squared_distance_table, squared_distances
 from dpc_fast._arrays.tree import Tree, children
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._arrays.walking import gaps_to_boxes, siblings_across_planes
 
 FRONTIER_VALUES = 1 << 17  # (query, node) pairs times dimensions, tested at once
 TILE_PAIRS = 1 << 17  # distances estimated at once
+FEW_DIMENSIONS = 3  # Up to here the definition itself is as quick as an estimate.
 
 
 class Neighbours(NamedTuple):
@@ -28,30 +29,52 @@ class Neighbours(NamedTuple):
     squared: Floats
 
 
-def find_nearest(part: slice, coords: Floats, homes: Ints, tree: Tree, found: Neighbours) -> None:
-    """Search from part of the (d, m) queries. Those with one home block should stand together."""
-    k, coords = len(found.ids), np.ascontiguousarray(coords[:, part])
-    best = Best(coords.shape[1], k, tree.ids)
-    _visit(tree, coords, best, np.arange(coords.shape[1]), homes[part])
-    _visit(tree, coords, best, *_blocks_in_reach(tree, coords, homes[part], best.bound))
+class Askers(NamedTuple):
+    """The queries. Those with one home block should stand together."""
+
+    coords: Floats  # (d, m)
+    home: Ints
+    own_id: Ints  # a query is not its own neighbour; -1 if it is not in the tree
+    column: Ints  # of its answers
+
+
+def find_nearest(part: slice, askers: Askers, tree: Tree, found: Neighbours) -> None:
+    coords, home = np.ascontiguousarray(askers.coords[:, part]), askers.home[part]
+    k = len(found.ids)
+    wanted = min(k + 1, tree.n_points)  # One more, since a query may find itself.
+    best = Best(len(home), wanted, tree.ids)
+    _visit(tree, coords, best, np.arange(len(home)), home)
+    _visit(tree, coords, best, *_blocks_in_reach(tree, coords, home, best.bound))
     _, slots, squared = best.settle()
-    found.ids[:, part] = tree.ids.take(slots).reshape(-1, k).T
-    found.squared[:, part] = squared.reshape(-1, k).T
+    ids = tree.ids.take(slots)
+    kept = ids.reshape(-1, wanted) != askers.own_id[part, None]
+    kept[kept.all(axis=1), k:] = False
+    for answers, values in zip(found, (ids, squared), strict=True):
+        answers[:, askers.column[part]] = values[kept.ravel()].reshape(-1, k).T
 
 
 def _visit(tree: Tree, coords: Floats, best: Best, query: Ints, block: Ints) -> None:
     """Offer each block's points to its visitors, unless they lie beyond the bound."""
+    error: Floats
+    is_cheap = len(coords) <= FEW_DIMENSIONS
     for visitors, slots in _tiles(tree, query, block):
-        estimate, error = estimate_table(
-            tree.coords.take(slots, axis=1), coords.take(visitors, axis=1)
-        )
+        ours, theirs = coords.take(visitors, axis=1), tree.coords.take(slots, axis=1)
+        if is_cheap:
+            table, error = squared_distance_table(ours, theirs), np.zeros(1)
+        else:
+            table, error = estimate_table(theirs, ours)
+            table = table.T
         bound = best.bound.take(visitors)
         if len(slots) >= best.k and bound[0] == np.inf:
-            kth = np.partition(estimate.T, best.k - 1, axis=1)[:, best.k - 1]
+            kth = np.partition(table, best.k - 1, axis=1)[:, best.k - 1]
             best.bound[visitors] = bound = np.minimum(bound, kth + error)
-        row, column = np.divmod(np.flatnonzero(estimate <= bound + error), len(visitors))
-        ours, theirs = visitors.take(column), slots.take(row)
-        best.add(ours, theirs, squared_distances(coords, ours, tree.coords, theirs))
+        flat = np.flatnonzero(table <= (bound + error)[:, None])
+        row = flat // len(slots)
+        asker, slot = visitors.take(row), slots.take(flat - row * len(slots))
+        if is_cheap:
+            best.add(asker, slot, table.take(flat))
+        else:
+            best.add(asker, slot, squared_distances(coords, asker, tree.coords, slot))
 
 
 def _blocks_in_reach(tree: Tree, coords: Floats, home: Ints, bound: Floats) -> tuple[Ints, Ints]:

@@ -11,7 +11,7 @@ from dpc_fast._cut.halo import find_halo
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.problem import TREE_NEIGHBOURS, Graph
 
 MANY_PLACES = 20
 
@@ -33,7 +33,7 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         halo = np.zeros(n, bool) if options.halo else None
         return graph, Cut(np.full(n, -1), np.empty(0, int), halo)
     options.check_for(graph.options.algorithm, graph.d_cut)
-    if options.linkage == "border" or not options.rules:
+    if neighbours_needed(options):
         graph = with_tree(graph, workers)
     cut = cut_border if linkage_of(graph, options) == "border" else cut_dependent
     labels, centers = cut(graph, options)
@@ -64,9 +64,15 @@ def linkage_of(graph: Graph, options: CutOptions) -> str:
     return options.linkage or ("border" if has_tree and not options.rules else "dependent")
 
 
+def neighbours_needed(options: CutOptions) -> int:
+    """Return how many neighbours of each point the cut's tree takes, or 0 if it needs no tree."""
+    return TREE_NEIGHBOURS if options.linkage == "border" or not options.rules else 0
+
+
 def with_tree(graph: Graph, workers: Workers) -> Graph:
     if graph.tree is not None or (data := graph.data()) is None:
         return graph
     from dpc_fast._algorithms.border import border_tree  # Here, to keep the import quick.
 
-    return graph._replace(tree=border_tree(data, graph.options.metric, graph.d_cut, workers))
+    tree = border_tree(data, graph.options.metric, graph.d_cut, workers, graph.near)
+    return graph._replace(tree=tree, near=None)

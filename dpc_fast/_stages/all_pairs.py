@@ -21,6 +21,7 @@ SAMPLE_SHARE, LEAST_SAMPLE = 16, 768  # A tree of one point in 16 shows how the 
 MOST_VISITED = 0.25  # of its leaves. A tree's pair costs several times a plain product's.
 MOST_SLACK = 0.05  # of the squared radius; with more, too many pairs would be in doubt
 TASK_TILES = 16
+FEWEST_LISTED = 5  # Most points have a denser one among so many.
 SPARE = 7  # entries of a list beyond those wanted, so that it seldom ends in a near tie
 
 
@@ -57,15 +58,14 @@ def lift_unless_a_tree_prunes(
 class AllPairs:
     """Searches by id, which is a position in the `rows` that were lifted."""
 
-    def __init__(self, lifted: Lifted, workers: Workers) -> None:
+    def __init__(self, lifted: Lifted, workers: Workers, most_neighbours: int) -> None:
         self.lifted, self.workers = lifted, workers
+        self._width = max(most_neighbours, FEWEST_LISTED) + SPARE
         self._lists: tuple[Ints, Floats] | None = None
 
-    def weight_within(
-        self, weights: Floats | None, limit: float, stage: str = "density", k: int = 5
-    ) -> Floats:
-        """Make the one pass. It also lists enough for later searches of the `k` nearest."""
-        lifted, workers, width = self.lifted, self.workers, k + SPARE
+    def weight_within(self, weights: Floats | None, limit: float, stage: str = "density") -> Floats:
+        """Make the one pass. It also makes the lists for later searches of the nearest."""
+        lifted, workers, width = self.lifted, self.workers, self._width
         n, d = lifted.points.shape
         strips = [slice(start, min(start + pairs.TILE, n)) for start in range(0, n, pairs.TILE)]
         bound, seconds = workers.empty(n, np.float32), costs.product(d) * pairs.TILE**2
@@ -94,7 +94,7 @@ class AllPairs:
     def nearest(self, stage: str, k: int, rank: Ints | None = None) -> Neighbours:
         """Find each point's `k` nearest others, or given `rank` its nearest of a lower rank."""
         if self._lists is None:
-            self.weight_within(None, 0, stage, max(k, 5))
+            self.weight_within(None, 0, stage)
         assert self._lists is not None
         workers, (n, d) = self.workers, self.lifted.points.shape
         found = Neighbours(workers.empty((k, n), np.int32), workers.empty((k, n), np.float64))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays import density, gaussian
+from dpc_fast._arrays.strays import find_strays
 from dpc_fast._arrays.tree import Tree, reduce_nodes
 from dpc_fast._arrays.types import Floats
 from dpc_fast._inputs.metrics import Metric
@@ -17,6 +18,8 @@ from dpc_fast._stages.costs import PairWork
 from dpc_fast._stages.neighbours import nearest_weight
 from dpc_fast._stages.problem import Problem
 from dpc_fast._stages.range_tasks import range_tasks
+
+STRAY_DIMENSIONS = 4  # In fewer, the tree's own splits soon push the strays into a few groups.
 
 
 def local_density(problem: Problem, tree: Tree, weights: Floats | None, workers: Workers) -> Floats:
@@ -45,13 +48,16 @@ class InTree(NamedTuple):
 
     def weight_within(self, radius: float) -> Floats:
         tree, workers, limit = self.tree, self.workers, self.metric.limit(radius)
-        tasks, seconds = range_tasks(tree, tree, limit, PairWork.PAIRS_ONCE, workers)
-        mass = _weigh(tree, self.weights)
-        by_leaf = workers.empty((tree.n_leaves, tree.node_size(tree.depth)), mass.of_slot.dtype)
-        by_leaf[...] = 0
-        reads = (density.count_pairs, (tree, mass, limit), density.add_by_leaf)
-        workers.run("density", merge_result, tasks, seconds, reads=reads, writes=(by_leaf,))
-        return by_leaf.ravel()
+        is_stray = find_strays(tree, limit) if len(tree.coords) >= STRAY_DIMENSIONS else None
+        if is_stray is None:
+            return _count_pairs(tree, self.weights, limit, workers)
+        totals = np.empty(tree.n_points)
+        for side in is_stray, ~is_stray:
+            slots = np.flatnonzero(side & (tree.ids >= 0))
+            part, ids = build_tree(tree.coords.T, slots, workers), tree.ids.take(slots)
+            weights = None if self.weights is None else self.weights.take(ids)
+            totals[ids.take(part.ids)] = _count_pairs(part, weights, limit, workers)
+        return totals.take(tree.ids)
 
     def sum_of_terms(self, terms: Callable[[Floats], Floats], radius: float) -> Floats:
         tree, workers, limit = self.tree, self.workers, self.metric.limit(radius)
@@ -99,6 +105,16 @@ class InPairs(NamedTuple):
         return nearest_weight(
             points, self.metric, np.arange(len(points)), weights, k, self.pairs.workers
         )
+
+
+def _count_pairs(tree: Tree, weights: Floats | None, limit: float, workers: Workers) -> Floats:
+    tasks, seconds = range_tasks(tree, tree, limit, PairWork.PAIRS_ONCE, workers)
+    mass = _weigh(tree, weights)
+    by_leaf = workers.empty((tree.n_leaves, tree.node_size(tree.depth)), mass.of_slot.dtype)
+    by_leaf[...] = 0
+    reads = (density.count_pairs, (tree, mass, limit), density.add_by_leaf)
+    workers.run("density", merge_result, tasks, seconds, reads=reads, writes=(by_leaf,))
+    return by_leaf.ravel()
 
 
 def _weigh(tree: Tree, weights: Floats | None) -> density.Mass:

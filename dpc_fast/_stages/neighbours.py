@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from dpc_fast._arrays.neighbours import Neighbours, find_nearest
+from dpc_fast._arrays.neighbours import Askers, Neighbours, find_nearest
+from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._arrays.walking import find_homes
 from dpc_fast._inputs.metrics import Metric
@@ -30,18 +31,9 @@ def find_neighbours(
     """
     is_own = metric.has_points and np.array_equal(queries, among) and k <= MOST_LISTED
     if is_own and (lifted := lift_unless_a_tree_prunes(values, among, 0, workers)) is not None:
-        return AllPairs(lifted, workers).nearest("neighbours", k)
-    wanted = min(k + 1, len(among))  # One more, since a query may find itself.
-    if metric.has_points:
-        found = _in_tree(values, queries, among, wanted, workers)
-    else:
-        found = _in_matrix(values, queries, among, wanted)
-    passed_itself = np.zeros(len(queries), bool)
-    for place in range(wanted - 1):
-        passed_itself |= among.take(found.ids[place]) == queries
-        for array in found:
-            np.copyto(array[place], array[place + 1], where=passed_itself)
-    return Neighbours(found.ids[:k], found.squared[:k])
+        return AllPairs(lifted, workers, k).nearest("neighbours", k)
+    search = _in_tree if metric.has_points else _in_matrix
+    return search(values, queries, among, k, workers)
 
 
 def nearest_weight(
@@ -69,23 +61,24 @@ def _in_tree(points: Floats, queries: Ints, among: Ints, k: int, workers: Worker
     tree = build_tree(points, among, workers)
     coords = np.ascontiguousarray(points.take(queries, axis=0).T)
     homes = find_homes(tree, coords, 1 << tree.level_of_size(block_size))
-    by_home = np.argsort(homes, kind="stable")
+    by_home, _ = sort_rows([homes], m)
     tasks, seconds = even_tasks(m, seconds_each, workers, max(1, TASK_NEIGHBOURS // k))
     found = Neighbours(workers.empty((k, m), np.int32), workers.empty((k, m), np.float64))
-    reads = (coords.take(by_home, axis=1), homes.take(by_home), tree)
+    own_id = np.full(len(points), -1, np.int32)
+    own_id[among] = np.arange(len(among))
+    own_id = own_id.take(queries.take(by_home))
+    reads = (Askers(coords.take(by_home, axis=1), homes.take(by_home), own_id, by_home), tree)
     workers.run("neighbours", find_nearest, tasks, seconds, reads=reads, writes=(found,))
-    by_query = np.empty_like(by_home)
-    by_query[by_home] = np.arange(m)
-    return Neighbours(found.ids.take(by_query, axis=1), found.squared.take(by_query, axis=1))
+    return found
 
 
-def _in_matrix(matrix: Array, queries: Ints, among: Ints, k: int) -> Neighbours:
+def _in_matrix(matrix: Array, queries: Ints, among: Ints, k: int, _: Workers) -> Neighbours:
     found = Neighbours(np.empty((k, len(queries)), np.int32), np.empty((k, len(queries))))
     step = max(1, MATRIX_ENTRIES // len(matrix))
     for start in range(0, len(queries), step):
         part = slice(start, start + step)
         table = matrix[queries[part]][:, among].astype(np.float64)
-        table[queries[part, None] == among] = 0  # Rounding may have left a trace on the diagonal.
+        table[queries[part, None] == among] = np.inf
         row, column = np.nonzero(table <= np.partition(table, k - 1, axis=1)[:, k - 1, None])
         order = np.lexsort((table[row, column], row))
         best = order[np.searchsorted(row, np.arange(len(table))) + np.arange(k)[:, None]]

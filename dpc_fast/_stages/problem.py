@@ -4,15 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._inputs.data import as_matrix, as_points, as_weights
 from dpc_fast._inputs.kernels import Surroundings
 from dpc_fast._inputs.messages import Parameter, Row, bad_value
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.options import SearchOptions
-from dpc_fast._inputs.weights import Weights, fixed_point
+from dpc_fast._inputs.weights import Weights
 from dpc_fast._parallel import require_memory
 from dpc_fast._stages import costs
+
+# Enough that a chance gap on a line, about ln(n) points wide, parts no neighbours.
+TREE_NEIGHBOURS = 24
 
 
 class Data(NamedTuple):
@@ -36,10 +40,7 @@ class Problem(NamedTuple):
     d_cut: float
     options: SearchOptions
     weights: Weights
-
-    @classmethod
-    def of(cls, data: Data, d_cut: float, options: SearchOptions) -> "Problem":
-        return cls(data, d_cut, options, fixed_point(data.weights))
+    n_nearest: int  # the neighbours that a cut is going to ask for, if a search can find them too
 
     @property
     def limit(self) -> float:
@@ -66,6 +67,7 @@ class Solution(NamedTuple):
     delta: Floats
     dependent: Ints
     picks: Bools | None = None
+    near: Neighbours | None = None
 
 
 class BorderTree(NamedTuple):
@@ -94,6 +96,7 @@ class Graph(NamedTuple):
     weights: Floats | None
     matrix: Array | None = None  # A saved graph does not keep it.
     tree: BorderTree | None = None  # The first cut that needs it adds it.
+    near: Neighbours | None = None  # of the distinct points, where the search found them in passing
 
     def data(self) -> Data | None:
         values = self.matrix if self.points is None else self.points

@@ -95,6 +95,16 @@ def test_an_outlier_widens_only_its_own_slack(forced, monkeypatch):
     assert sum(len(found) for _, found in recomputed) < 5 * len(points)
 
 
+@pytest.mark.parametrize("lightest", [1, 0])  # A point of no weight is no place of the tree.
+def test_one_pass_serves_the_search_and_the_tree(forced, monkeypatch, lightest):
+    passes = spy(monkeypatch, all_pairs.AllPairs, "weight_within")
+    points, weights = RNG(0).normal(size=(150, 12)), RNG(1).integers(lightest, 4, 150)
+    cut = {"n_clusters": 6, "linkage": "border"}
+    model = dpc_fast.DensityPeaks(3.5, **cut).fit(points, sample_weight=weights)
+    assert model.labels_.tolist() == reference(points, 3.5, weights=weights).cut(**cut).labels
+    assert len(passes) == 2 - lightest
+
+
 def test_the_pool_changes_nothing(force_pool, monkeypatch):
     force(monkeypatch)
     monkeypatch.setattr(all_pairs, "TASK_TILES", 1)

@@ -115,7 +115,8 @@ def test_islands_samples_and_wide_steps(case, kind, k, most):
     """With so few neighbours and places, small data has all that only large data otherwise has."""
     with pytest.MonkeyPatch.context() as patch:
         for modules, name, value in [
-            ((border, landscape), "NEIGHBOURS", k),
+            ((border,), "TREE_NEIGHBOURS", k),
+            ((landscape,), "NEIGHBOURS", k),
             ((places, landscape), "MOST_PLACES", most),
             ((basins, ref_border), "PLACES_A_CHOICE", 8),
         ]:

@@ -5,8 +5,8 @@ import pytest
 
 import dpc_fast
 from dpc_fast._algorithms import s_approx
-from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist
-from dpc_fast._stages import all_pairs
+from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist, strays
+from dpc_fast._stages import all_pairs, local_density
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
 RNG = np.random.default_rng
@@ -57,12 +57,26 @@ def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
 
 @pytest.mark.parametrize("d", [3, 12])
 def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
+    monkeypatch.setattr(strays, "LEAST_SHARE", 1)
+    monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     tiles = spy(monkeypatch, density._Counter, "_by_definition")
     batches = spy(monkeypatch, shortlist, "_list_batch")
     points = np.vstack([shell(d, 300, d), np.eye(d) * -99999, np.eye(d) * 99999])
     assert_same_graph(dpc_fast.decision_graph(points, 1), reference(points, 1))
     assert tiles
     assert np.float64 in [arguments[-1] for arguments, _ in batches]
+
+
+@pytest.mark.parametrize("algorithm", ["exact", "approx"])
+@pytest.mark.parametrize("bridge", [0, 100])
+def test_strays_are_counted_apart_unless_points_bridge_the_gap(monkeypatch, algorithm, bridge):
+    found = spy(monkeypatch, local_density, "find_strays")
+    points = np.where(RNG(0).random((1100, 5)) < 0.02, -200, RNG(1).normal(size=(1100, 5)))
+    points[:bridge, 0] = np.linspace(-200, 0, bridge)
+    options = {"algorithm": algorithm, "weights": RNG(2).integers(0, 4, 1100)}
+    graph = dpc_fast.decision_graph(points, 2.5, **options)
+    assert_same_graph(graph, reference(points, 2.5, **options))
+    assert (found[0][1] is None) == bool(bridge)
 
 
 def test_shortlist_with_visitors_too_far_for_float32():

@@ -50,7 +50,9 @@ def test_a_graph_outlives_changes_to_its_input():
     graph = decision_graph(points, 3)
     before = graph.cut(n_clusters=5, linkage="border", halo=True)
     points[:] = 0
-    np.testing.assert_array_equal(graph.cut(n_clusters=5, linkage="border", halo=True).halo, before.halo)
+    np.testing.assert_array_equal(
+        graph.cut(n_clusters=5, linkage="border", halo=True).halo, before.halo
+    )
 
 
 @pytest.mark.parametrize(

@@ -11,17 +11,21 @@ from dpc_fast._algorithms.border.company import find_company
 from dpc_fast._algorithms.border.count import support_for_counts
 from dpc_fast._algorithms.border.joins import find_borders, join_basins
 from dpc_fast._algorithms.border.places import Places, find_places
+from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.neighbours import find_neighbours
-from dpc_fast._stages.problem import BorderTree, Data
+from dpc_fast._stages.problem import TREE_NEIGHBOURS, BorderTree, Data
 
-NEIGHBOURS = 24  # enough that a chance gap on a line, about ln(n) points wide, parts no neighbours
 CLOSE = 5  # The distance to this neighbour is a place's *spacing*. Fewer make it too noisy.
 
 
-def border_tree(data: Data, metric: Metric, d_cut: float, workers: Workers) -> BorderTree:
+def border_tree(
+    data: Data, metric: Metric, d_cut: float, workers: Workers, near: Neighbours | None
+) -> BorderTree:
+    """`near` may hold the neighbours of the distinct points. It serves if all are places."""
     places = find_places(data, metric, workers)
     rows = places.rows
     if len(rows) == 1:
@@ -33,8 +37,9 @@ def border_tree(data: Data, metric: Metric, d_cut: float, workers: Workers) -> B
             support=np.zeros(1),
         )
 
-    k = min(NEIGHBOURS, len(rows) // 2)
-    near = find_neighbours(data.embedded, metric, rows, rows, k, workers)
+    k = min(TREE_NEIGHBOURS, len(rows) // 2)
+    if near is None or near.ids.shape != (k, len(rows)):
+        near = find_neighbours(data.embedded, metric, rows, rows, k, workers)
     is_measured = near.squared[min(CLOSE, k) - 1] < metric.limit(d_cut)
     land = survey(near, metric, places.mass)
     basins = find_basins(land)
@@ -57,7 +62,7 @@ def border_tree(data: Data, metric: Metric, d_cut: float, workers: Workers) -> B
 
 def _longest_first(length: Floats) -> Ints:
     """Order the links inside the basins, for cuts into more clusters than there are peaks."""
-    return np.argsort(-length, kind="stable")[: np.count_nonzero(length)]
+    return sort_rows([-length], len(length))[0][: np.count_nonzero(length)]
 
 
 def _looseness(places: Places, by_place: Floats) -> Floats:

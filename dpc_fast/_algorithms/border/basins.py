@@ -7,6 +7,7 @@ import numpy as np
 from dpc_fast._algorithms.border.places import as_length
 from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.metrics import Metric
 
@@ -62,18 +63,18 @@ def _bind(distance: Floats, closeness: Floats) -> Floats:
 
 def find_basins(land: Landscape) -> Basins:
     places = np.arange(len(land.mass))
-    densest_first = np.argsort(land.spread, kind="stable")
+    densest_first, _ = sort_rows([land.spread], len(places))
     rank = np.empty_like(places)
     rank[densest_first] = places
-    step, length = places, np.zeros(len(places))
+    step, length = places.copy(), np.zeros(len(places))
     k = int(np.clip(len(places) // PLACES_A_CHOICE, *CHOICES))
     # No step crosses a gap: the first bound sees one in few dimensions, and the second in many.
     nearest, last = land.distance[0], land.distance[-1]
     longest = np.minimum(k * nearest, nearest + (last - nearest) * (2 / 3))
     # From the farthest inwards, so that the nearest denser neighbour has the last word.
     for ids, distance in zip(land.ids[:k][::-1], land.distance[:k][::-1], strict=True):
-        uphill = (rank.take(ids) < rank) & (distance <= longest)
-        step, length = np.where(uphill, ids, step), np.where(uphill, distance, length)
+        uphill = np.flatnonzero((rank.take(ids) < rank) & (distance <= longest))
+        step[uphill], length[uphill] = ids.take(uphill), distance.take(uphill)
     peaks = densest_first[length.take(densest_first) == 0]
     number = np.empty_like(places)
     number[peaks] = np.arange(len(peaks))

@@ -15,18 +15,18 @@ def find_company(land: Landscape, close: int, places: Places) -> Floats:
     reach, group = REACH * land.distance[close - 1], np.arange(len(land.mass))
     for distance in land.distance[close:]:
         np.copyto(reach, REACH * distance, where=distance <= reach)
+    one_way = []
     for ids, distance in zip(land.ids, land.distance, strict=True):
-        apart = np.flatnonzero(group.take(ids) != group)
-        theirs = ids.take(apart)
-        mutual = distance.take(apart) <= np.minimum(reach.take(apart), reach.take(theirs))
-        group = connect(group, apart[mutual], theirs[mutual])
+        here = np.flatnonzero(group.take(ids) != group)
+        there, length = ids.take(here), distance.take(here)
+        goes, returns = length <= reach.take(here), length <= reach.take(there)
+        group = connect(group, here[goes & returns], there[goes & returns])
+        one_way += [(here[goes > returns], there[goes > returns])]
+        one_way += [(there[returns > goes], here[returns > goes])]
 
     follows = places.stray <= reach[places.leader]
     weight = np.bincount(group[places.leader], places.own_weight * follows, len(group))
     company = weight.copy()
-    rank, here = np.nonzero(group.take(land.ids) != group)
-    there, distance = land.ids[rank, here], land.distance[rank, here]
-    for host, guest in (here, there), (there, here):
-        reached = distance <= reach[host]
-        np.maximum.at(company, group[guest[reached]], weight[group[host[reached]]])
+    for host, guest in one_way:
+        np.maximum.at(company, group[guest], weight[group[host]])
     return np.where(follows, company[group[places.leader]], places.weight)

@@ -33,8 +33,10 @@ class Joins(NamedTuple):
 
 
 def find_borders(land: Landscape, basins: Basins) -> Borders:
-    link = np.flatnonzero(basins.basin.take(land.ids) != basins.basin)
-    here, there = link % len(land.mass), land.ids.take(link)
+    by_rank = [np.flatnonzero(basins.basin.take(ids) != basins.basin) for ids in land.ids]
+    here = np.concatenate(by_rank)
+    link = np.concatenate([each + rank * len(land.mass) for rank, each in enumerate(by_rank)])
+    there = land.ids.take(link).astype(np.intp)
     weight = np.minimum(land.mass.take(here), land.mass.take(there)) * land.binding.take(link)
     weight /= np.maximum(land.spread.take(here), land.spread.take(there))
     higher, lower, border = _distinct_pairs(basins.basin.take(here), basins.basin.take(there))

@@ -55,4 +55,5 @@ def find_places(data: Data, metric: Metric, workers: Workers) -> Places:
 
 def as_length(squared: Floats, metric: Metric) -> Floats:
     """The tree measures straight lines between embedded points, or a matrix's own entries."""
-    return np.clip(np.sqrt(squared) if metric.has_points else squared, SMALLEST, LARGEST)
+    length = np.sqrt(squared) if metric.has_points else squared.copy()
+    return np.clip(length, SMALLEST, LARGEST, out=length)
