@@ -12,6 +12,7 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
+SMALL_BUFFER = 96  # NumPy copies rows that fit its buffer, which takes longer than subtracting.
 MANY_DIMENSIONS = 10  # From here on, a matrix product repays judging each pair twice.
 
 
@@ -51,13 +52,13 @@ def squared_distances_of_rows(points: Floats, ours: Ints, theirs: Ints) -> Float
 
 def squared_distance_table(first: Floats, second: Floats) -> Floats:
     """Return the (m, c) squared distances between points (d, m) and points (d, c)."""
-    total: Floats = first[0, :, None] - second[0]
-    total *= total
-    term = np.empty_like(total)
-    for ours, theirs in zip(first[1:], second[1:], strict=True):
-        np.subtract(ours[:, None], theirs, out=term)
-        term *= term
-        total += term
+    with np.errstate():  # It restores the size of the buffer too.
+        np.setbufsize(SMALL_BUFFER)
+        total: Floats = first[0, :, None] - second[0]
+        np.square(total, out=total)
+        term = np.empty_like(total)
+        for ours, theirs in zip(first[1:], second[1:], strict=True):
+            total += np.square(np.subtract(ours[:, None], theirs, out=term), out=term)
     return total
 
 
