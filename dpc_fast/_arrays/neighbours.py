@@ -41,16 +41,15 @@ class Askers(NamedTuple):
 def find_nearest(part: slice, askers: Askers, tree: Tree, found: Neighbours) -> None:
     coords, home = np.ascontiguousarray(askers.coords[:, part]), askers.home[part]
     k = len(found.ids)
-    wanted = min(k + 1, tree.n_points)  # One more, since a query may find itself.
-    best = Best(len(home), wanted, tree.ids)
+    best = Best(len(home), k + 1, tree.ids)  # One more, since a query may find itself.
     _visit(tree, coords, best, np.arange(len(home)), home)
     _visit(tree, coords, best, *_blocks_in_reach(tree, coords, home, best.bound))
     _, slots, squared = best.settle()
     ids = tree.ids.take(slots)
-    kept = ids.reshape(-1, wanted) != askers.own_id[part, None]
-    kept[kept.all(axis=1), k:] = False
+    kept = ids.reshape(-1, k + 1) != askers.own_id[part, None]
+    kept[kept.all(axis=1), k] = False
     for answers, values in zip(found, (ids, squared), strict=True):
-        answers[:, askers.column[part]] = values[kept.ravel()].reshape(-1, k).T
+        answers[:, askers.column[part]] = values[kept.ravel()].reshape(len(home), k).T
 
 
 def _visit(tree: Tree, coords: Floats, best: Best, query: Ints, block: Ints) -> None:

@@ -90,12 +90,12 @@ class _Pairs:
     """Every pair of some rows, with a lower bound on what `Metric.distance` takes for it."""
 
     def __init__(self, data: Data, metric: Metric, rows: Ints) -> None:
-        self._points = data.embedded[rows] if metric.has_points else None
+        self.points = data.embedded[rows] if metric.has_points else None
         self.later = ~np.tri(len(rows), dtype=np.bool_)
-        if self._points is None:
+        if self.points is None:
             table = data.values[np.ix_(rows, rows)].astype(np.float64)
         else:
-            coords = self._points.T.copy()
+            coords = self.points.T.copy()
             table, error = estimate_table(coords, coords)
             table -= error
         self.lower = table[self.later]
@@ -105,9 +105,9 @@ class _Pairs:
         """Return the value itself for some pairs, and their two ends."""
         ours = np.searchsorted(self._first, pairs, side="right") - 1
         theirs = pairs - self._first[ours] + ours + 1
-        if self._points is None:
+        if self.points is None:
             return self.lower[pairs], ours, theirs
-        return squared_distances_of_rows(self._points, ours, theirs), ours, theirs
+        return squared_distances_of_rows(self.points, ours, theirs), ours, theirs
 
 
 def _low_quantiles(pairs: _Pairs, mass: Floats, fractions: Floats) -> list[float]:

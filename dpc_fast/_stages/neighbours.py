@@ -26,8 +26,8 @@ def find_neighbours(
 ) -> Neighbours:
     """For each of the rows `queries`, find the `k` nearest of the other rows in `among`.
 
-    Ids are positions in `among`, and the lower wins a tie. `values` are embedded points or a
-    distance matrix.
+    `k` is less than their number. Ids are positions in `among`, and the lower wins a tie.
+    `values` are embedded points or a distance matrix.
     """
     is_own = metric.has_points and np.array_equal(queries, among) and k <= MOST_LISTED
     if is_own and (lifted := lift_unless_a_tree_prunes(values, among, 0, workers)) is not None:
@@ -62,7 +62,7 @@ def _in_tree(points: Floats, queries: Ints, among: Ints, k: int, workers: Worker
     coords = np.ascontiguousarray(points.take(queries, axis=0).T)
     homes = find_homes(tree, coords, 1 << tree.level_of_size(block_size))
     by_home, _ = sort_rows([homes], m)
-    tasks, seconds = even_tasks(m, seconds_each, workers, max(1, TASK_NEIGHBOURS // k))
+    tasks, seconds = even_tasks(m, seconds_each, workers, max(1, TASK_NEIGHBOURS // (k + 1)))
     found = Neighbours(workers.empty((k, m), np.int32), workers.empty((k, m), np.float64))
     own_id = np.full(len(points), -1, np.int32)
     own_id[among] = np.arange(len(among))

@@ -47,6 +47,7 @@ def test_awkward_data(case):
         assert_same_graph(dpc_fast.decision_graph(*case), expected)
         with tiny_chunks():
             assert_same_graph(dpc_fast.decision_graph(*case), expected)
+            assert_neighbours_equal_brute_force(case[0], 6)
 
 
 @pytest.mark.parametrize(

@@ -69,10 +69,11 @@ def assert_neighbours_equal_brute_force(points, k):
         (points, "euclidean"),
         (squared_distance_table(points.T, points.T), "precomputed"),
     ):
-        with Workers() as workers:
-            found = find_neighbours(values, METRICS[metric], rows, among, k, workers)
-        np.testing.assert_array_equal(found.ids.T, ids)
-        np.testing.assert_array_equal(found.squared.T, np.take_along_axis(table, ids, axis=1))
+        for queries in rows, among:
+            with Workers() as workers:
+                found = find_neighbours(values, METRICS[metric], queries, among, k, workers)
+            np.testing.assert_array_equal(found.ids.T, ids[queries])
+            np.testing.assert_array_equal(found.squared.T, table[queries[:, None], ids[queries]])
 
 
 @seeded(60)

@@ -68,7 +68,7 @@ def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
 
 
 @pytest.mark.parametrize("algorithm", ["exact", "approx"])
-@pytest.mark.parametrize("bridge", [0, 100])
+@pytest.mark.parametrize("bridge", [0, 60])
 def test_strays_are_counted_apart_unless_points_bridge_the_gap(monkeypatch, algorithm, bridge):
     found = spy(monkeypatch, local_density, "find_strays")
     points = np.where(RNG(0).random((1100, 5)) < 0.02, -200, RNG(1).normal(size=(1100, 5)))
