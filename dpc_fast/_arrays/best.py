@@ -26,7 +26,8 @@ class Best:
         """Drop all but the best, and return those by query and from the nearest outwards."""
         query, point, squared = map(np.concatenate, zip(*self._pairs, strict=True))
         if len(query):
-            # The bits of a positive float are in its order, so one key nearly settles both.
+            # One key holds the query and then the distance's leading bits, which are in its order.
+            # Few pairs tie on that, and only they are sorted again.
             spare = len(self.bound).bit_length()
             lead = query.astype(np.int64) << (63 - spare) | squared.view(np.int64) >> spare
             order, _ = sort_rows([lead, squared, self.tie_break.take(point)], len(query))

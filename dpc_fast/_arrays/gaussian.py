@@ -74,7 +74,7 @@ def sum_terms(
     groups = range_search.groups_of(tree, nodes)
 
     def is_earlier(group: Ints, node: Ints, _: Floats) -> Bools:
-        at_groups = int(node[0]).bit_length() == nodes.start.bit_length()
+        at_groups = int(node[0]).bit_length() == nodes.start.bit_length()  # on the same level
         earlier: Bools = (node < nodes.start + group) & at_groups
         return earlier
 

@@ -16,22 +16,19 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.best import Best
-from dpc_fast._arrays.distance import squared_distances_of_rows
+from dpc_fast._arrays.lifted import (
+    TILE,
+    Lifted,
+    as_queries,
+    exact_squared,
+    lower_bounds,
+    rounded_up,
+)
 from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 
-TILE = 512  # points a side: the product then stays in the cache while it is searched
 NOBODY = int(np.float32(np.inf).view(np.int32)) << 32  # an entry of a list is `lower << 32 | id`
-
-
-class Lifted(NamedTuple):
-    """Points as float32 rows [x, |x|^2 - slack / 2, 1], where x is centered and scaled."""
-
-    points: Floats  # (n, d) as they are
-    rows: Floats
-    slack: Floats  # (n,) all zero where float32 is exact
-    scale: float  # of squared distances; a power of two
 
 
 class Findings(NamedTuple):
@@ -43,30 +40,11 @@ class Findings(NamedTuple):
     entries: Ints  # (listed, width)
 
 
-def slack_of(squared_norms: Floats, d: int) -> Floats:
-    """Twice a bound on a point's part in the error of a pair.
-
-    With u = 2**-24, rounding a and b moves |a - b|^2 by 2u(|a| + |b|)^2, rounding the norms adds u,
-    and the d + 2 terms of the product add (d + 2)u, in any order. (|a| + |b|)^2 is at most
-    2|a|^2 + 2|b|^2. The rest covers second-order terms, underflow and the definition's own error.
-    """
-    return 4.1 * (d + 8) * 2.0**-24 * squared_norms + 1e-15
-
-
-def lift_rows(part: slice, origin: Floats, is_exact: bool, lifted: Lifted) -> None:
-    d = len(origin)
-    moved = lifted.rows[part, :d]
-    np.multiply(lifted.points[part] - origin, lifted.scale**0.5, out=moved, casting="same_kind")
-    norms = np.einsum("ij,ij->i", moved, moved, dtype=np.float64)
-    lifted.slack[part] = 0 if is_exact else slack_of(norms, d)
-    lifted.rows[part, d], lifted.rows[part, d + 1] = norms - lifted.slack[part] / 2, 1
-
-
-def first_bounds(part: slice, lifted: Lifted, width: int, bound: Floats) -> None:
-    """The nearest few of a point's own tile bound what can enter its list."""
-    lower = _as_queries(lifted, part) @ lifted.rows[part].T
+def first_floors(part: slice, lifted: Lifted, width: int, floor: Floats) -> None:
+    """A list's *floor* is the most that can enter it. A point's own tile gives the first."""
+    lower = as_queries(lifted, part) @ lifted.rows[part].T
     full = len(lower) > width
-    bound[part] = np.maximum(np.partition(lower, width, axis=1)[:, width], 0) if full else np.inf
+    floor[part] = np.maximum(np.partition(lower, width, axis=1)[:, width], 0) if full else np.inf
 
 
 def scan_pairs(
@@ -75,49 +53,53 @@ def scan_pairs(
     weights: Floats,
     limit: float,
     width: int,
-    bound: Floats,
+    floor: Floats,
 ) -> Findings:
     """Look at each pair of a point in one stretch and a later point in another."""
-    ours, theirs = task
-    scaled_limit = min(limit * lifted.scale, 1e37)
-    within = np.nextafter(np.float32(scaled_limit), np.float32(np.inf))
-    our_reach, hits = np.maximum(bound[ours], within)[:, None], []
-    for tile, lower in _tiles(lifted, ours, theirs):
-        near = lower <= our_reach
-        near |= lower <= bound[tile]
-        flat = np.flatnonzero(near)
-        row, column = np.divmod(flat, lower.shape[1])
-        hits.append((row + ours.start, column + tile.start, lower.take(flat)))
-    first, second, lower = map(np.concatenate, zip(*hits, strict=True))
-    if theirs.start < ours.stop:
-        later = np.flatnonzero(second > first)
-        first, second, lower = first.take(later), second.take(later), lower.take(later)
-
-    close = np.flatnonzero(lower <= within)
-    a, b = first.take(close), second.take(close)
-    is_within = lower.take(close) + lifted.slack.take(a) + lifted.slack.take(b) < scaled_limit
-    doubt = np.flatnonzero(~is_within)
-    is_within[doubt] = _squared(lifted, a[doubt], b[doubt], lower[close[doubt]]) < limit
-    a, b = a[is_within], b[is_within]
-    gained = np.bincount(np.append(a, b), weights.take(np.append(b, a)))
+    first, second, lower = _pairs_of_interest(*task, lifted, limit, floor)
+    a, b = _pairs_within(first, second, lower, lifted, limit)
+    gained = np.bincount(np.append(a, b), weights.take(np.append(b, a))).astype(np.float64)
     counted = np.flatnonzero(gained)
 
     owner, other, lower = np.append(first, second), np.append(second, first), np.tile(lower, 2)
-    enters = np.flatnonzero(lower <= bound.take(owner))
-    entries = np.maximum(lower.take(enters), 0).view(np.int32).astype(np.int64) << 32
-    entries = entries & (2**63 - 1) | other.take(enters)  # The mask turns -0.0 into 0.0.
-    return Findings(
-        counted,
-        gained.take(counted).astype(np.float64),
-        *_by_owner(owner.take(enters), entries, width),
-    )
+    enters = np.flatnonzero(lower <= floor.take(owner))
+    entries = _as_entries(lower.take(enters), other.take(enters))
+    return Findings(counted, gained.take(counted), *_by_owner(owner.take(enters), entries, width))
 
 
-def gather_findings(found: Findings, totals: Floats, lists: Ints, bound: Floats) -> None:
+def _pairs_of_interest(
+    ours: slice, theirs: slice, lifted: Lifted, limit: float, floor: Floats
+) -> tuple[Ints, Ints, Floats]:
+    """Return the pairs that may be within the limit or may enter a list, and their lower bounds."""
+    our_reach, hits = np.maximum(floor[ours], rounded_up(limit * lifted.scale))[:, None], []
+    for tile, lower in lower_bounds(lifted, ours, theirs):
+        wanted = lower <= our_reach
+        wanted |= lower <= floor[tile]
+        flat = np.flatnonzero(wanted)
+        row, column = np.divmod(flat, lower.shape[1])
+        hits.append((row + ours.start, column + tile.start, lower.take(flat)))
+    first, second, lower = map(np.concatenate, zip(*hits, strict=True))
+    later = second > first if theirs.start < ours.stop else slice(None)
+    return first[later], second[later], lower[later]
+
+
+def _pairs_within(
+    first: Ints, second: Ints, lower: Floats, lifted: Lifted, limit: float
+) -> tuple[Ints, Ints]:
+    scaled_limit = limit * lifted.scale
+    maybe = np.flatnonzero(lower <= rounded_up(scaled_limit))
+    a, b, lower = first.take(maybe), second.take(maybe), lower.take(maybe)
+    is_within = lower + lifted.slack.take(a) + lifted.slack.take(b) < scaled_limit
+    doubt = np.flatnonzero(~is_within)
+    is_within[doubt] = exact_squared(lifted, a[doubt], b[doubt], lower[doubt]) < limit
+    return a[is_within], b[is_within]
+
+
+def gather_findings(found: Findings, totals: Floats, lists: Ints, floor: Floats) -> None:
     totals[found.counted] += found.weight
     merged = np.sort(np.hstack([lists.take(found.listed, axis=0), found.entries]), axis=1)
     lists[found.listed] = merged = merged[:, : lists.shape[1]]
-    bound[found.listed] = np.minimum(bound.take(found.listed), _lower_of(merged[:, -1]))
+    floor[found.listed] = np.minimum(floor.take(found.listed), _lower_of(merged[:, -1]))
 
 
 def nearest_from_lists(
@@ -132,7 +114,7 @@ def nearest_from_lists(
     best = Best(len(ours), k, np.arange(n) if rank is None else rank)
 
     def offer(query: Ints, other: Ints, lower: Floats) -> None:
-        best.add(query, other, _squared(lifted, ours.take(query), other, lower))
+        best.add(query, other, exact_squared(lifted, ours.take(query), other, lower))
 
     other, lower = lists[part] & 0xFFFFFFFF, _lower_of(lists[part])
     upper = lower + lifted.slack[part, None] + lifted.slack.take(other)
@@ -162,7 +144,7 @@ def _second_look(
     lifted: Lifted, ours: Ints, bound: Floats, rank: Ints | None
 ) -> Iterator[tuple[Ints, Ints, Floats]]:
     """Yield (position in `ours`, point, lower bound) for all that may be within the bound."""
-    for tile, lower in _tiles(lifted, ours, slice(0, len(lifted.rows))):
+    for tile, lower in lower_bounds(lifted, ours, slice(0, len(lifted.rows))):
         if rank is None:
             np.putmask(lower, ours[:, None] == np.arange(tile.start, tile.stop), np.inf)
         else:
@@ -170,32 +152,10 @@ def _second_look(
             least = lower.argmin(axis=1)
             slack = lifted.slack[ours] + lifted.slack[tile].take(least)
             bound = np.minimum(bound, lower[np.arange(len(ours)), least] + slack)
-        reach = np.nextafter(np.minimum(bound, 1e38).astype(np.float32), np.float32(np.inf))
+        reach = rounded_up(bound)
         flat = np.flatnonzero(lower <= reach[:, None])
         row, column = np.divmod(flat, lower.shape[1])
         yield row, column + tile.start, lower.take(flat)
-
-
-def _as_queries(lifted: Lifted, ours: slice | Ints) -> Floats:
-    """Return [-2x, 1, |x|^2 - slack / 2], whose product with a lifted row is the lower bound."""
-    rows = lifted.rows[ours]
-    queries = -2 * rows
-    queries[:, -2:] = rows[:, :-3:-1]
-    return queries
-
-
-def _tiles(lifted: Lifted, ours: slice | Ints, theirs: slice) -> Iterator[tuple[slice, Floats]]:
-    queries = _as_queries(lifted, ours)
-    for start in range(theirs.start, theirs.stop, TILE):
-        tile = slice(start, min(start + TILE, theirs.stop))
-        yield tile, queries @ lifted.rows[tile].T
-
-
-def _squared(lifted: Lifted, ours: Ints, theirs: Ints, lower: Floats) -> Floats:
-    """*Small integers:* float32 handles them exactly, so their many ties cost nothing."""
-    if not lifted.slack[0]:
-        return lower.astype(np.float64) / lifted.scale
-    return squared_distances_of_rows(lifted.points, ours, theirs)
 
 
 def _by_owner(owner: Ints, entries: Ints, width: int) -> tuple[Ints, Ints]:
@@ -207,9 +167,16 @@ def _by_owner(owner: Ints, entries: Ints, width: int) -> tuple[Ints, Ints]:
     starts = np.flatnonzero(np.diff(owner, prepend=-1))
     counts = np.diff(starts, append=len(owner))
     place = np.arange(len(owner)) - starts.repeat(counts)
+    # What does not fit lands in one more column, which is dropped.
     table = np.full((len(starts), min(width, counts.max()) + 1), NOBODY)
     table[np.arange(len(starts)).repeat(counts), np.minimum(place, width)] = entries.take(order)
     return owner.take(starts), table[:, :-1]
+
+
+def _as_entries(lower: Floats, ids: Ints) -> Ints:
+    """The bits of a positive float are in its order. `abs` turns -0.0 into 0.0."""
+    entries: Ints = np.abs(np.maximum(lower, 0)).view(np.int32).astype(np.int64) << 32 | ids
+    return entries
 
 
 def _lower_of(entries: Ints) -> Floats:

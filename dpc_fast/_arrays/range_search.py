@@ -168,7 +168,7 @@ def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) 
 def tiles_in_reach(
     tree: Tree, groups: Groups, limit: float, settle: Settle | None = None
 ) -> Iterator[tuple[slice, Ints]]:
-    """Yield (the slots of a group, some slots that may be in its reach)."""
+    """Yield (the slots of a group, some ascending slots that may be in its reach)."""
     for batch in candidates(tree, groups, frame_of(groups, limit), limit, settle):
         for group, start, end in batch.tiles.tolist():
             first = groups.first_slot + group * groups.size

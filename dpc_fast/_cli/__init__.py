@@ -40,11 +40,9 @@ def _run(argv: Sequence[str]) -> None:
     from dpc_fast._cli.arguments import parse_arguments
 
     args = parse_arguments(argv)
-    command = {"cluster": commands.cluster, "cut": commands.cut, "demo": commands.demo}[
-        args.command
-    ]
+    by_name = {"cluster": commands.cluster, "cut": commands.cut, "demo": commands.demo}
     with heartbeat.beating(args.progress):
-        command(args)
+        by_name[args.command](args)
 
 
 def _stop(message: str, status: int) -> int:

@@ -4,6 +4,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._cli.tables.reading import Selection, open_table, read_points
 from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.table import ReadOptions, Table, counted, quoted
+from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._stages.problem import Graph
 
 DWARFING_RATIO = 50
@@ -143,4 +145,5 @@ def _source(file: str) -> Source:
             return Source.read(opened)
     if not sys.stdin:
         raise ValueError("it is closed")
-    return Source.read(sys.stdin.buffer)
+    with heartbeat.paused() if sys.stdin.isatty() else nullcontext():  # Someone may be typing.
+        return Source.read(sys.stdin.buffer)

@@ -80,7 +80,9 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 options=options,
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
-        with heartbeat.paused() if sys.stdout.isatty() else nullcontext():
+        # Rows that go to no file may reach the same terminal, even through a pipe.
+        is_file = sys.stdout.seekable() and not sys.stdout.isatty()
+        with nullcontext() if is_file else heartbeat.paused():
             _write_rows(sys.stdout.buffer, None, result, args)
             sys.stdout.buffer.flush()
     return [name for name in _named_outputs(args).values() if name != STREAM]

@@ -25,7 +25,7 @@ class _Heartbeat:
     @contextmanager
     def beating(self, wanted: bool) -> Iterator[None]:
         """Blocks may be nested, and the outermost sets the clock."""
-        if not (wanted and sys.stderr and sys.stderr.isatty()):
+        if not (wanted and _is_terminal(sys.stderr)):
             yield
             return
         self._change(callers=1)
@@ -71,6 +71,13 @@ class _Heartbeat:
                     print(line, end="\r", file=sys.stderr, flush=True)
             if line:
                 print(" " * len(line), end="\r", file=sys.stderr, flush=True)
+
+
+def _is_terminal(stream: Any) -> bool:
+    try:
+        return bool(stream.isatty())
+    except (AttributeError, ValueError):  # a stand-in that only writes, or a closed file
+        return False
 
 
 heartbeat = _Heartbeat()

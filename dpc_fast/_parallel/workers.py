@@ -47,8 +47,8 @@ class Workers:
         self._pool: WatchedPool | None = None
 
     def __enter__(self) -> "Workers":
-        blas.one_thread.acquire()
         self._signs_of_life.enter_context(heartbeat.beating(self._progress))
+        blas.one_thread.acquire()
         return self
 
     def __exit__(self, *exception: object) -> None:

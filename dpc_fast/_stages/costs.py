@@ -55,9 +55,9 @@ def product(d: int) -> float:
     return 1e-9 + 2.5e-11 * d
 
 
-def products_pay(d: int, share_within: float) -> bool:
-    """Plain products handle each pair within `d_cut` singly, and a tree handles them in bulk."""
-    return 4e-8 * share_within < 4 * product(d)
+def products_pay(d: int, share_within: float, share_in_doubt: float) -> bool:
+    """Plain products handle each of those pairs singly, and a tree handles them in bulk."""
+    return 4e-8 * share_within + (2e-7 + 1e-8 * d) * share_in_doubt < 4 * product(d)
 
 
 def from_list(n: int, d: int, k: int, may_lack_one: bool) -> float:

@@ -72,6 +72,17 @@ def main():
     took = harness.time_side_by_side(
         {name: partial(decision_graph, *case, n_jobs=2) for name, case in slow_cases().items()}
     )
+    graph = decision_graph(data["uniform"][0], 200)
+    halo = partial(graph.cut, n_clusters=10, linkage="border", halo=True, n_jobs=2)
+    graph.cut(n_clusters=10, linkage="border", n_jobs=2)  # The tree is not what is timed.
+    took |= harness.time_side_by_side(
+        {
+            "uniform, 200,000 x 2, with a tenth of all pairs within d_cut": partial(
+                decision_graph, data["uniform"][0], 200, n_jobs=2
+            ),
+            "the halo of ten clusters in that graph": halo,
+        }
+    )
     rows = [[name, f"{seconds:.2f}"] for name, seconds in took.items()]
     print(harness.markdown_table(["Data", "Exact (s)"], rows))
 

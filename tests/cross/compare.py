@@ -8,7 +8,16 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._arrays import best, distance, nearest, neighbours, pairs, range_search, shortlist
+from dpc_fast._arrays import (
+    best,
+    distance,
+    lifted,
+    nearest,
+    neighbours,
+    pairs,
+    range_search,
+    shortlist,
+)
 from dpc_fast._stages import (
     all_pairs,
     build_grid,
@@ -49,7 +58,7 @@ TINY = [
     (neighbours, "FRONTIER_VALUES", 60),
     (neighbours, "TILE_PAIRS", 200),
     (best, "CROWDED", 2),
-    (pairs, "TILE", 16),
+    *((module, "TILE", 16) for module in (lifted, pairs, all_pairs)),
     (all_pairs, "TASK_TILES", 2),
 ]
 

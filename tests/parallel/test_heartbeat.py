@@ -45,7 +45,9 @@ def test_a_bar_that_stands_still_is_redrawn(monkeypatch):
         bar.close()
 
 
-@pytest.mark.parametrize(("stream", "wanted"), [(io.StringIO, True), (Terminal, False)])
+@pytest.mark.parametrize(
+    ("stream", "wanted"), [(io.StringIO, True), (object, True), (Terminal, False)]
+)
 def test_no_thread_starts_unless_asked_for_on_a_terminal(monkeypatch, stream, wanted):
     monkeypatch.setattr(sys, "stderr", stream())
     threads = threading.active_count()
