@@ -10,6 +10,7 @@ from typing import Any
 from dpc_fast._parallel.heartbeat import heartbeat
 
 DELAY = 0.5  # seconds that a stage runs before it gets a bar
+ROWS = 24  # A terminal that reports no size would otherwise get no bar.
 FORMAT = "{desc:<10}{percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
@@ -19,7 +20,7 @@ class Progress:
     def __init__(self, stage: str, enabled: bool, unit: str | None = None) -> None:
         self._enabled = enabled and sys.stderr is not None
         self._end = math.inf if unit else 1.0
-        self._style: dict[str, Any] = {"desc": stage, "miniters": 0}
+        self._style: dict[str, Any] = {"desc": stage, "miniters": 0, "nrows": ROWS}
         if unit:
             self._style.update(unit=unit, unit_scale=True, leave=False)
         else:

@@ -6,7 +6,9 @@ import pytest
 import dpc_fast
 from dpc_fast._algorithms import s_approx
 from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist, strays
+from dpc_fast._parallel import Workers
 from dpc_fast._stages import all_pairs, local_density
+from dpc_fast._stages.build_tree import build_tree
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
 RNG = np.random.default_rng
@@ -77,6 +79,13 @@ def test_strays_are_counted_apart_unless_points_bridge_the_gap(monkeypatch, algo
     graph = dpc_fast.decision_graph(points, 2.5, **options)
     assert_same_graph(graph, reference(points, 2.5, **options))
     assert (found[0][1] is None) == bool(bridge)
+
+
+def test_every_stray_of_a_deep_tree_is_found():
+    points = np.where(RNG(0).random((40_000, 8)) < 0.002, -99999, RNG(1).normal(size=(40_000, 8)))
+    with Workers() as workers:
+        tree = build_tree(points, np.arange(len(points)), workers)
+    np.testing.assert_array_equal(strays.find_strays(tree, 2), (tree.coords == -99999).any(axis=0))
 
 
 def test_shortlist_with_visitors_too_far_for_float32():
