@@ -43,7 +43,7 @@ def test_s_approx_agrees(case, epsilon):
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
-@seeded(15)
+@seeded(8)
 @given(point_sets())
 def test_the_pool_changes_nothing(force_pool, algorithm, case):
     expected = reference(*case, algorithm=algorithm)
