@@ -23,7 +23,7 @@ from tests.shared_data import SHARED
 
 SUITE = SHARED / "data" / "suite"
 BATTERIES = {"shapes": ("fcps", "graves", "other", "sipu", "wut"), "real sets": ("real",)}
-FIRST_SEED = 3000  # The method was developed on seeds below this.
+FIRST_SEED = 3000  # The method was developed on clustered cases with seeds below this.
 MOST_HDBSCAN_POINTS = 20_000  # Its time grows with the square of the points.
 
 # name: (class, whether it is told the count, its other arguments)
