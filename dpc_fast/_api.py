@@ -49,10 +49,8 @@ def decision_graph(
         MemoryError: before any search, if the job would not fit.
         RuntimeError: if a worker process dies.
     """
-    options, d_cut = (
-        search_options(algorithm, epsilon, kernel, metric, n_neighbors),
-        as_d_cut(d_cut),
-    )
+    options = search_options(algorithm, epsilon, kernel, metric, n_neighbors)
+    d_cut = as_d_cut(d_cut)
     with Workers(n_jobs, progress) as workers:
         data = read_data(points, weights, options.metric)
         return graph_of(search(data, d_cut, options, workers))

@@ -10,6 +10,7 @@ from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._inputs.options import ALGORITHMS, LINKAGES
+from dpc_fast._parallel.heartbeat import is_terminal
 
 DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {
@@ -68,7 +69,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     if rest:
         commands.choices[args.command].error(f"unrecognized arguments: {' '.join(rest)}")
     if args.progress is None:
-        args.progress = bool(sys.stderr and sys.stderr.isatty())
+        args.progress = is_terminal(sys.stderr)
     return args
 
 

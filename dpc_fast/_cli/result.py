@@ -17,7 +17,7 @@ from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.problem import BorderTree, Graph
 
 MOST_NAMES = 20
 MOST_CLUSTERS = 200
@@ -60,6 +60,10 @@ def graph_flags(graph: Graph) -> list[str]:
     ]
 
 
+def shell_line(command: Sequence[str]) -> str:
+    return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)
+
+
 def listed(names: Sequence[str]) -> str:
     more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
     return ", ".join(names[:MOST_NAMES]) + more
@@ -84,9 +88,9 @@ def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]])
     options = CutOptions.of(args)
     is_whole = not options.rho_min and options.min_cluster_size is None  # as the support assumes
     if result.graph.tree is not None and not options.rules and is_whole:
-        yield from _second_guess(result.graph.tree.support)
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    yield f"reproduce with: {join(result.command + cut_flags(result.graph, clustering, options))}"
+        yield from _second_guess(result.graph.tree)
+    command = result.command + cut_flags(result.graph, clustering, options)
+    yield f"reproduce with: {shell_line(command)}"
 
 
 def _cluster_lines(result: Result, sizes: list[int]) -> Iterator[str]:
@@ -106,9 +110,9 @@ def _cluster_lines(result: Result, sizes: list[int]) -> Iterator[str]:
         yield f"  and {len(sizes) - MOST_CLUSTERS:,} more; --details marks every center"
 
 
-def _second_guess(support: Array) -> Iterator[str]:
-    if len(support) > 1 and support.argmax() == 0:
-        count = int(support[1:].argmax()) + 2
+def _second_guess(tree: BorderTree) -> Iterator[str]:
+    if len(tree.support) > 1 and tree.likeliest_count() == 1:
+        count = int(tree.support[1:].argmax()) + 2
         yield (
             f"the evidence for more than one cluster is weak; the next likeliest count is {count}: "
             f"--linkage border --n-clusters {count}"

@@ -25,7 +25,7 @@ class _Heartbeat:
     @contextmanager
     def beating(self, wanted: bool) -> Iterator[None]:
         """Blocks may be nested, and the outermost sets the clock."""
-        if not (wanted and _is_terminal(sys.stderr)):
+        if not (wanted and is_terminal(sys.stderr)):
             yield
             return
         self._change(callers=1)
@@ -73,7 +73,7 @@ class _Heartbeat:
                 print(" " * len(line), end="\r", file=sys.stderr, flush=True)
 
 
-def _is_terminal(stream: Any) -> bool:
+def is_terminal(stream: Any) -> bool:
     try:
         return bool(stream.isatty())
     except (AttributeError, ValueError):  # a stand-in that only writes, or a closed file

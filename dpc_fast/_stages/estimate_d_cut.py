@@ -77,9 +77,10 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Data) -> None:
         share = "almost all points are"
     else:
         return
-    if (
-        better := float(f"{estimate_d_cut(data, metric).d_cut:.3g}")
-    ) != graph.d_cut and copies < n - 1:
+    if copies >= n - 1:  # With one distinct point, no value serves better.
+        return
+    better = float(f"{estimate_d_cut(data, metric).d_cut:.3g}")
+    if better != graph.d_cut:
         warn(
             "with ", Parameter("d_cut", graph.d_cut), f", {share} neighbours, so the densities "
             "tell nothing; try ", Parameter("d_cut", better), ", or leave it out",

@@ -126,11 +126,16 @@ SWEEP = """(cuts) => cuts.map((settings) => {
 })"""
 
 
-@pytest.mark.parametrize("sampled", [False, True])
-@pytest.mark.parametrize("kind", GRAPHS)
-def test_every_cut_is_right_or_is_not_shown(page, tmp_path, request, kind, sampled):
-    if sampled:
+@pytest.fixture(params=[False, True])
+def sampled(request):
+    """Whether the page holds only a sample of the points, both ways in turn."""
+    if request.param:
         request.getfixturevalue("sampling")
+    return request.param
+
+
+@pytest.mark.parametrize("kind", GRAPHS)
+def test_every_cut_is_right_or_is_not_shown(page, tmp_path, kind, sampled):
     graph = decision_graph(blobs(seed=1), 2, **GRAPHS[kind])
     report, rng = Report(page, tmp_path, graph, n_clusters=4, rho_min=3), np.random.default_rng(0)
     longest = np.sort(graph.delta)[::-1]
@@ -227,11 +232,8 @@ def test_centers_that_follow_no_rule_are_shown_until_the_cut_changes(page, tmp_p
     report.assert_shows(n_clusters=2, rho_min=2)
 
 
-@pytest.mark.parametrize("sampled", [False, True])
 @pytest.mark.parametrize("kind", GRAPHS)
-def test_the_border_linkage_cuts_as_the_library_does(page, tmp_path, request, kind, sampled):
-    if sampled:
-        request.getfixturevalue("sampling")
+def test_the_border_linkage_cuts_as_the_library_does(page, tmp_path, kind, sampled):
     graph = decision_graph(blobs(seed=1), 0.6, **GRAPHS[kind])
     report = Report(page, tmp_path, graph)
     report.assert_shows(n_clusters=len(report.first.centers), linkage="border", rho_min=0)

@@ -5,10 +5,7 @@ import hashlib
 import html
 import json
 import math
-import os
-import shlex
 import string
-import subprocess
 from collections.abc import Sequence
 from importlib import resources
 
@@ -17,7 +14,7 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Ints
 from dpc_fast._cli.report.digest import MOST_CENTERS, Digest, digest
 from dpc_fast._cli.report.tally import Tally
-from dpc_fast._cli.result import cut_flags
+from dpc_fast._cli.result import cut_flags, shell_line
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
@@ -57,7 +54,7 @@ def write_report(
         "dCut": graph.d_cut,
         "algorithm": graph.options.algorithm,
         "counted": graph.rho.dtype.kind == "i",
-        "command": subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command),
+        "command": shell_line(command),
         "start": _first_cut(graph, clustering, kept, options),
         "scales": [scale._asdict() for scale in scales],
         "view": None if view is None else _describe_view(view, kept.rows),
