@@ -78,6 +78,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 names=names,
                 command=result.command,
                 options=options,
+                origin=origin,
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         # Rows that go to no file may reach the same terminal, even through a pipe.

@@ -12,6 +12,7 @@ from importlib import resources
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Ints
+from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.report.digest import MOST_CENTERS, Digest, digest
 from dpc_fast._cli.report.tally import Tally
 from dpc_fast._cli.result import cut_flags, shell_line
@@ -38,6 +39,7 @@ def write_report(
     names: Sequence[str],
     command: Sequence[str],
     options: CutOptions,
+    origin: Origin | None = None,
 ) -> None:
     """Write a page that opens on `clustering`, the cut made with `options`.
 
