@@ -138,12 +138,13 @@ def _add_cut(parser: argparse.ArgumentParser) -> None:
     either = group.add_mutually_exclusive_group().add_argument
     either("--n-clusters", type=int, metavar="K", help="exactly K clusters")
     either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
+    either("--centers", type=_rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
     add = group.add_argument
     add(
         "--linkage",
         choices=LINKAGES,
         help="dependent is the paper's rule; border follows clusters of any shape (default: "
-        "dependent with either flag above, else border)",
+        "dependent with a flag above, else border)",
     )
     add("--min-cluster-size", type=int, metavar="N", help="smaller groups join others or are noise")
     add("--rho-min", type=float, default=0.0, metavar="X", help="a lower rho is noise, cluster -1")
@@ -191,6 +192,10 @@ def _count(text: str) -> int:
     if not text.isdecimal():
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
     return int(text)
+
+
+def _rows(text: str) -> list[int]:
+    return [_count(row.strip()) for row in text.split(",")]
 
 
 def _jobs(text: str) -> int:

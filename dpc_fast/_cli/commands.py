@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dpc_fast._arrays.types import Floats
-from dpc_fast._cli import inputs
+from dpc_fast._arrays.types import Bools, Floats
+from dpc_fast._cli import centers, inputs
 from dpc_fast._cli.arguments import reading_flags
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.messages import about_file, in_command_terms, say
@@ -35,7 +35,7 @@ def cluster(args: Namespace) -> None:
         inputs.warn_if_one_column_dwarfs(selection.points, selection.used)
     with in_command_terms(lambda row: f"{table.line_word} {selection.lines[row]}", selection.used):
         points = inputs.scaled(selection.points, args.scale)
-        graph, clustering = _fit(points, selection.weights, args)
+        graph, clustering = _fit(points, selection.weights, selection.kept, args)
     flags = reading_flags(args)
     origin = Origin(selection.used, selection.kept, None if is_matrix else selection.points, flags)
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph)]
@@ -57,9 +57,9 @@ def cut(args: Namespace) -> None:
         table, decimal = inputs.read_again(
             args.file, origin, graph.options.metric.name, args.progress
         )
-    with in_command_terms(), Workers(args.n_jobs, args.progress) as workers:
-        graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
-    clustering = Clustering(*arrays)
+    if args.centers is not None:
+        args.centers = centers.as_points(args.centers, origin.kept)
+    graph, clustering = _cut(graph, origin.kept, args)
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
     _finish(Result(graph, clustering, origin, table, title, command, decimal), args)
@@ -68,12 +68,12 @@ def cut(args: Namespace) -> None:
 def demo(args: Namespace) -> None:
     _prepare(args, [])
     args.d_cut = DEMO_D_CUT
-    if args.n_clusters is None and args.delta_min is None:
+    if not CutOptions.of(args).rules:
         args.n_clusters = DEMO_CLUSTERS
     points = random_walk(DEMO_POINTS, clusters=DEMO_CLUSTERS)
-    with in_command_terms():
-        graph, clustering = _fit(points, None, args)
     origin = Origin(["x", "y"], np.ones(len(points), bool), points, None)
+    with in_command_terms():
+        graph, clustering = _fit(points, None, origin.kept, args)
     table = array_table(list(points.T), origin.names, f"generated; d_cut {DEMO_D_CUT:g}")
     _finish(Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"]), args)
     if args.plot is None and args.report is None:
@@ -104,12 +104,24 @@ def _prepare(args: Namespace, files: list[str]) -> None:
     check_outputs(args, files)
 
 
-def _fit(points: Floats, weights: Floats | None, args: Namespace) -> tuple[Graph, Clustering]:
+def _fit(
+    points: Floats, weights: Floats | None, kept: Bools, args: Namespace
+) -> tuple[Graph, Clustering]:
     model = DensityPeaks()
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
+    if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
+        args.centers = centers.as_points(args.centers, kept)
+        model.set_params(n_clusters=1, rho_min=0, min_cluster_size=None, halo=False)
+        return _cut(record_of(model.fit(points, sample_weight=weights).graph_), kept, args)
     model.fit(points, sample_weight=weights)
     clustering = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
     return record_of(model.graph_), clustering
+
+
+def _cut(graph: Graph, kept: Bools, args: Namespace) -> tuple[Graph, Clustering]:
+    with centers.in_table_rows(kept), Workers(args.n_jobs, args.progress) as workers:
+        graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
+    return graph, Clustering(*arrays)
 
 
 def _finish(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]] = ()) -> None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dpc_fast._arrays.types import Array
+from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cli.arguments import flag
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.tables.table import Table, counted
@@ -89,7 +89,7 @@ def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]])
     is_whole = not options.rho_min and options.min_cluster_size is None  # as the support assumes
     if result.graph.tree is not None and not options.rules and is_whole:
         yield from _second_guess(result.graph.tree)
-    command = result.command + cut_flags(result.graph, clustering, options)
+    command = result.command + cut_flags(result.graph, clustering, options, origin.kept)
     yield f"reproduce with: {shell_line(command)}"
 
 
@@ -119,8 +119,13 @@ def _second_guess(tree: BorderTree) -> Iterator[str]:
         )
 
 
-def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions) -> list[str]:
-    """The flags that repeat a cut, with an automatic count spelled out where that is the same."""
+def cut_flags(
+    graph: Graph, clustering: Clustering, options: CutOptions, kept: Bools | None = None
+) -> list[str]:
+    """The flags that repeat a cut, with an automatic count spelled out where that is the same.
+
+    `kept` says which rows of the table are points, if not all are.
+    """
     centers, n_clusters = clustering.centers, options.n_clusters
     linkage = linkage_of(graph, options)
     if not options.rules and len(centers):
@@ -128,12 +133,17 @@ def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions) -> list
         is_plain = options.min_cluster_size is None
         if linkage == "border" or (is_plain and are_best_centers(graph, options.rho_min, centers)):
             n_clusters = len(centers)
-    is_implied = linkage == "dependent" and (n_clusters or options.delta_min)
+    given = None
+    if options.centers is not None:
+        points = np.asarray(options.centers)
+        given = ",".join(map(str, points if kept is None else np.flatnonzero(kept)[points]))
+    is_implied = linkage == "dependent" and (n_clusters or options.rules)
     return [
         *flag("linkage", None if is_implied else linkage),
         *flag("rho-min", options.rho_min or None),
         *flag("n-clusters", n_clusters),
         *flag("delta-min", options.delta_min),
+        *flag("centers", given),
         *flag("min-cluster-size", options.min_cluster_size),
         *["--halo"] * options.halo,
     ]
