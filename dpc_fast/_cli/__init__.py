@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from contextlib import suppress
 
-from dpc_fast._cli.messages import say, warnings_as_lines
+from dpc_fast._cli.messages import say, warned, warnings_as_lines
 from dpc_fast._parallel.heartbeat import heartbeat
 
 FAILED, MISTAKE = 1, 2
@@ -13,6 +13,7 @@ INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPI
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    warned.clear()
     try:
         with warnings_as_lines():
             _run(sys.argv[1:] if argv is None else argv)

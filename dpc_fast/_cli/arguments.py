@@ -1,23 +1,27 @@
 """The command's flags and help."""
 
 import argparse
+import re
 import sys
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NoReturn
 
 from dpc_fast import __version__
+from dpc_fast._cli import values
+from dpc_fast._cli.suggestions import suggest_command, suggest_flag
 from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._inputs.options import ALGORITHMS, LINKAGES
 from dpc_fast._parallel.heartbeat import is_terminal
 
-DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {
     "cluster": """
   dpc cluster my.csv -o clustered.csv
   dpc cluster my.csv --report out.html -o clustered.csv
-  dpc cluster my.csv --columns x,y --d-cut 15 --n-clusters 10 > clustered.csv
+  dpc cluster my.csv --columns x,y --d-cut 15 -k 10 > clustered.csv
+  dpc cluster my.parquet --exclude year --scale zscore -o clustered.parquet
   dpc cluster places.xlsx --metric haversine --d-cut 50 -o clustered.csv""",
     "cut": """
   dpc cluster my.csv --save-graph graph.npz -o clustered.csv
@@ -51,7 +55,9 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         return commands.add_parser(name, help=summary, description=summary, epilog=epilog)
 
     cluster = add_command("cluster", "write a table's rows with a last column `cluster`")
-    cluster.add_argument("file", metavar="FILE", help="text, .npy, .xlsx or .parquet; - is stdin")
+    cluster.add_argument(
+        "file", metavar="FILE", help="text, ARFF, .npy, .xlsx or .parquet; - is stdin"
+    )
     _add_reading(cluster)
     _add_graph(cluster)
     cut = add_command("cut", "cut a saved decision graph again, with no new search")
@@ -62,12 +68,21 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         _add_cut(command)
         _add_output(command, can_save=command is not cut)
 
+    is_astray = argv and argv[0] not in (*commands.choices, "-h", "--help", "--version")
+    if is_astray and (advice := suggest_command(argv, commands.choices)):
+        parser.error(f"{argv[0]!r} is not a command; {advice}")
     args, rest = parser.parse_known_args(argv)
     # Before Python 3.12, argparse misses an optional FILE that comes after a flag.
     if args.command == "cut" and args.file is None and rest and not rest[0].startswith("--"):
         args.file = rest.pop(0)
     if rest:
-        commands.choices[args.command].error(f"unrecognized arguments: {' '.join(rest)}")
+        flags = {
+            name: re.findall(r"(?m)(?:^  |, )(--[a-z-]+)", command.format_help())
+            for name, command in commands.choices.items()
+        }
+        advice = suggest_flag(rest, args.command, flags)
+        problem = f"unrecognized arguments: {' '.join(rest)}"
+        commands.choices[args.command].error(f"{problem}; {advice}" if advice else problem)
     if args.progress is None:
         args.progress = is_terminal(sys.stderr)
     return args
@@ -83,6 +98,9 @@ def parse_reading(flags: Sequence[str]) -> argparse.Namespace:
 def reading_flags(args: argparse.Namespace) -> list[str]:
     """The flags that turned the file into points."""
     flags = [word for text in args.columns for word in flag("columns", text)]
+    flags += [word for text in args.exclude for word in flag("exclude", text)]
+    if args.scale:  # the graph then has the periods in other units
+        flags += period_flag(args.period)
     for name in "weights", "scale", "delimiter", "decimal", "encoding", "sheet":
         flags += flag(name, getattr(args, name))
     flags += flag("skip-lines", args.skip_lines or None)
@@ -97,23 +115,26 @@ def flag(name: str, value: str | float | None) -> list[str]:
     return [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
 
 
+def period_flag(periods: Sequence[float | None] | None) -> list[str]:
+    return flag("period", values.spell_periods(periods)) if periods else []
+
+
 def _add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("the points").add_argument
-    add(
-        "--columns",
-        action="append",
-        default=[],
-        metavar="LIST",
-        help="names or positions from 1, as in x,y or 2-5 (default: numbers, less ids and labels)",
+    add_list = partial(add, action="append", default=[], metavar="LIST")
+    add_list(
+        "--columns", help="names or positions from 1: x,y or 2-5 or 2- (default: measurements)"
     )
+    add_list("--exclude", help="columns to leave out, written in the same way")
     add("--weights", metavar="COLUMN", help="how much each row adds to a density")
     add("--scale", choices=["minmax", "zscore"], help="bring the columns to one scale first")
+    add("--period", type=values.periods, metavar="P", help="where columns wrap: 360 or 2pi,none")
     add = parser.add_argument_group("the file (detected unless given)").add_argument
-    add("--delimiter", type=_delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
-    add("--decimal", type=_decimal, metavar="{point,comma}", help="the decimal mark")
+    add("--delimiter", type=values.delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
+    add("--decimal", type=values.decimal, metavar="{point,comma}", help="the decimal mark")
     add("--encoding", help="such as cp1251 or shift_jis")
     add("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
-    add("--skip-lines", type=_count, default=0, metavar="N", help="ignore the first N lines")
+    add("--skip-lines", type=values.count, default=0, metavar="N", help="ignore the first N lines")
     add("--sheet", metavar="NAME", help="which sheet of a workbook")
 
 
@@ -129,16 +150,16 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
         choices=list(METRICS),
         default="euclidean",
         help="haversine takes latitude and longitude in degrees and measures km; precomputed "
-        "takes a square matrix of distances (default: euclidean)",
+        "takes a square matrix or lines of i j distance (default: euclidean)",
     )
 
 
 def _add_cut(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the cut (default: centers are chosen automatically)")
     either = group.add_mutually_exclusive_group().add_argument
-    either("--n-clusters", type=int, metavar="K", help="exactly K clusters")
+    either("-k", "--n-clusters", type=int, metavar="K", help="exactly K clusters")
     either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
-    either("--centers", type=_rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
+    either("--centers", type=values.rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
     add = group.add_argument
     add(
         "--linkage",
@@ -153,7 +174,7 @@ def _add_cut(parser: argparse.ArgumentParser) -> None:
 
 def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
     add = parser.add_argument_group("output").add_argument
-    add("-o", "--output", metavar="OUT", help="write the rows to a .csv, .tsv or .csv.gz file")
+    add("-o", "--output", metavar="OUT", help="a .csv, .tsv, .csv.gz, .parquet or .xlsx file")
     add("--details", action="store_true", help="add the columns rho, delta, dependent and center")
     add("--plot", metavar="OUT.png", help="draw the graph and the clusters (needs matplotlib)")
     add("--report", metavar="OUT.html", help="write a page on which to move the thresholds")
@@ -166,39 +187,9 @@ def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
         "-j",
         "--jobs",
         dest="n_jobs",
-        type=_jobs,
+        type=values.jobs,
         default=-1,
         metavar="N",
         help="processes (default: every core)",
     )
     add("--progress", action=argparse.BooleanOptionalAction, help="bars (default: on a terminal)")
-
-
-def _delimiter(text: str) -> str:
-    text = "tab" if text == r"\t" else text
-    if text in DELIMITERS or (len(text) == 1 and text not in '"\r\n'):
-        return text
-    raise argparse.ArgumentTypeError(f"{text!r} is not one character or {', '.join(DELIMITERS)}")
-
-
-def _decimal(text: str) -> str:
-    for name, mark in DECIMALS.items():
-        if text in (name, mark):
-            return name
-    raise argparse.ArgumentTypeError(f"{text!r} is neither point nor comma")
-
-
-def _count(text: str) -> int:
-    if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
-    return int(text)
-
-
-def _rows(text: str) -> list[int]:
-    return [_count(row.strip()) for row in text.split(",")]
-
-
-def _jobs(text: str) -> int:
-    if not text.removeprefix("-").isdecimal() or int(text) == 0:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a count of processes, or -1 for all")
-    return int(text)

@@ -1,5 +1,6 @@
 """The three subcommands."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
@@ -8,11 +9,13 @@ import numpy as np
 from dpc_fast._arrays.types import Bools, Floats
 from dpc_fast._cli import centers, inputs
 from dpc_fast._cli.arguments import reading_flags
+from dpc_fast._cli.hints import give_hints
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.messages import about_file, in_command_terms, say
-from dpc_fast._cli.outputs import STREAM, check_outputs, write_outputs
-from dpc_fast._cli.result import Result, graph_flags, listed, summary
-from dpc_fast._cli.tables.table import array_table
+from dpc_fast._cli.messages import about_file, in_command_terms, repeat_warnings, say
+from dpc_fast._cli.outputs import STREAM, check_outputs, check_rows_fit, write_outputs
+from dpc_fast._cli.result import Result, graph_flags, summary
+from dpc_fast._cli.scaling import periods_by_column, scaled
+from dpc_fast._cli.tables.table import array_table, listed
 from dpc_fast._cut.cut import cut_graph
 from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import Clustering, record_of
@@ -20,6 +23,7 @@ from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.datasets import random_walk
 from dpc_fast._inputs.options import CutOptions, search_options
 from dpc_fast._parallel import Workers
+from dpc_fast._parallel.heartbeat import is_terminal
 from dpc_fast._stages.problem import Graph
 from dpc_fast._storage.graph_file import read_graph
 
@@ -30,18 +34,21 @@ def cluster(args: Namespace) -> None:
     _check_graph_flags(args)
     _prepare(args, [args.file])
     selection = inputs.read_file(args.file, args, args.metric, args.progress)
-    table, is_matrix = selection.table, args.metric == "precomputed"
-    if args.metric == "euclidean" and args.scale is None:
-        inputs.warn_if_one_column_dwarfs(selection.points, selection.used)
-    with in_command_terms(lambda row: f"{table.line_word} {selection.lines[row]}", selection.used):
-        points = inputs.scaled(selection.points, args.scale)
+    check_rows_fit(selection.table, len(selection.kept), args)
+    periods = periods_by_column(args.period, selection.used)
+    give_hints(selection, args)
+    with in_command_terms(selection.place, selection.point_names or selection.used):
+        points, periods = scaled(selection.points, periods, args.scale)
         graph, clustering = _fit(points, selection.weights, selection.kept, args)
     flags = reading_flags(args)
-    origin = Origin(selection.used, selection.kept, None if is_matrix else selection.points, flags)
+    if selection.point_names is None:
+        origin = Origin(selection.used, selection.kept, selection.points, flags)
+    else:
+        origin = Origin(selection.point_names, selection.kept, None, flags)
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph)]
     title = inputs.shown_name(args.file)
-    result = Result(graph, clustering, origin, table, title, command, selection.decimal)
-    _finish(result, args, selection.skipped)
+    result = Result(graph, clustering, origin, selection.table, title, command, selection.decimal)
+    _finish(result, args, selection.used, selection.skipped)
 
 
 def cut(args: Namespace) -> None:
@@ -57,12 +64,14 @@ def cut(args: Namespace) -> None:
         table, decimal = inputs.read_again(
             args.file, origin, graph.options.metric.name, args.progress
         )
+    check_rows_fit(table, len(origin.kept), args)
     if args.centers is not None:
         args.centers = centers.as_points(args.centers, origin.kept)
     graph, clustering = _cut(graph, origin.kept, args)
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
-    _finish(Result(graph, clustering, origin, table, title, command, decimal), args)
+    used = [] if origin.points is None else origin.names
+    _finish(Result(graph, clustering, origin, table, title, command, decimal), args, used)
 
 
 def demo(args: Namespace) -> None:
@@ -75,7 +84,11 @@ def demo(args: Namespace) -> None:
     with in_command_terms():
         graph, clustering = _fit(points, None, origin.kept, args)
     table = array_table(list(points.T), origin.names, f"generated; d_cut {DEMO_D_CUT:g}")
-    _finish(Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"]), args)
+    _finish(
+        Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"]),
+        args,
+        origin.names,
+    )
     if args.plot is None and args.report is None:
         say("to see the clusters: dpc demo --report demo.html, or dpc demo --plot demo.png")
 
@@ -124,9 +137,13 @@ def _cut(graph: Graph, kept: Bools, args: Namespace) -> tuple[Graph, Clustering]
     return graph, Clustering(*arrays)
 
 
-def _finish(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]] = ()) -> None:
+def _finish(
+    result: Result, args: Namespace, used: Sequence[str], skipped: Sequence[tuple[str, str]] = ()
+) -> None:
     written = write_outputs(result, args)
-    for line in summary(result, args, skipped):
+    if args.output == STREAM and is_terminal(sys.stdout):
+        repeat_warnings()
+    for line in summary(result, args, used, skipped):
         say(line)
     if written:
         say(f"wrote {listed(written)}")

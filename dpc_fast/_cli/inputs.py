@@ -4,29 +4,29 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Mapping
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools, Floats
-from dpc_fast._cli.arguments import DECIMALS, parse_reading
+from dpc_fast._cli.arguments import parse_reading
 from dpc_fast._cli.messages import about_file
 from dpc_fast._cli.tables.delimited import DELIMITERS
-from dpc_fast._cli.tables.reading import Selection, open_table, read_points
+from dpc_fast._cli.tables.formats import open_table
+from dpc_fast._cli.tables.reading import Selection, read_points
 from dpc_fast._cli.tables.source import Source
-from dpc_fast._cli.tables.table import ReadOptions, Table, counted, quoted
+from dpc_fast._cli.tables.table import ReadOptions, Table, counted, default_name
+from dpc_fast._cli.values import DECIMALS
 from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._stages.problem import Graph
-
-DWARFING_RATIO = 50
 
 
 @dataclass(frozen=True)
 class Origin:
     """Where a graph's points came from."""
 
-    names: list[str]  # of the columns that were clustered
+    names: list[str]  # of the columns that were clustered; for distances, of the points
     kept: Bools  # for each row of the table, whether it is a point
     points: Floats | None  # before --scale; None for a distance matrix
     flags: list[str] | None  # that read the table; None if the graph was not made from one
@@ -45,7 +45,7 @@ class Origin:
         """The inverse of `extras`. A graph saved from Python has none."""
         n = len(graph.rho)
         width = n if graph.points is None else graph.points.shape[1]
-        names = extras.get("names", np.array([f"column_{k + 1}" for k in range(width)]))
+        names = extras.get("names", np.array(list(map(default_name, range(width)))))
         kept = extras.get("kept", np.ones(n, bool))
         points = extras.get("unscaled", graph.points)
         flags = extras.get("flags")
@@ -65,6 +65,11 @@ def shown_name(file: str) -> str:
 
 
 def read_file(file: str, reading: Namespace, metric: str, progress: bool) -> Selection:
+    with about_file(shown_name(file)):
+        return _read(_source(file), reading, metric, progress)
+
+
+def _read(source: Source, reading: Namespace, metric: str, progress: bool) -> Selection:
     options = ReadOptions(
         delimiter=DELIMITERS.get(reading.delimiter, reading.delimiter),
         decimal=DECIMALS.get(reading.decimal),
@@ -73,32 +78,35 @@ def read_file(file: str, reading: Namespace, metric: str, progress: bool) -> Sel
         skip_lines=reading.skip_lines,
         sheet=reading.sheet,
     )
-    with about_file(shown_name(file)):
-        return read_points(
-            _source(file),
-            options,
-            columns=reading.columns,
-            weights=reading.weights,
-            metric=metric,
-            progress=progress,
-        )
+    return read_points(
+        source,
+        options,
+        columns=reading.columns,
+        exclude=reading.exclude,
+        weights=reading.weights,
+        metric=metric,
+        progress=progress,
+    )
 
 
 def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[Table, str]:
     """The table that a saved graph was made from, and its decimal mark."""
-    if origin.flags is None:  # which columns were used is unknown, so only the rows can be counted
-        with about_file(shown_name(file)):
-            table, decimal = open_table(_source(file), ReadOptions()), "."
-            rows = sum(len(block.lines) for block in table.blocks())
-        is_same = True
-    else:
-        with warnings.catch_warnings():
+    with about_file(shown_name(file)), warnings.catch_warnings():
+        source = _source(file)
+        if origin.flags is None:  # which columns were used is unknown, so only rows can be counted
+            table, decimal = open_table(source, ReadOptions()), "."
+            rows, is_same = sum(len(block.lines) for block in table.blocks()), True
+        else:
             warnings.simplefilter("ignore")  # they were given when the graph was made
-            selection = read_file(file, parse_reading(origin.flags), metric, progress)
-        table, decimal, rows = selection.table, selection.decimal, len(selection.kept)
-        is_same = np.array_equal(selection.kept, origin.kept) and (
-            origin.points is None or np.array_equal(selection.points, origin.points)
-        )
+            reading = parse_reading(origin.flags)
+            selection = _read(source, reading, metric, progress)
+            if not (reading.columns or _has_the_points(selection, origin)):
+                # The release that saved the graph may have chosen other columns than this one.
+                reading.columns = _positions(origin.names, selection.table)
+                with suppress(ValueError):
+                    selection = _read(source, reading, metric, progress)
+            table, decimal, rows = selection.table, selection.decimal, len(selection.kept)
+            is_same = _has_the_points(selection, origin)
     if rows != len(origin.kept):
         difference = f"it has {counted(rows, 'row')}, not {len(origin.kept):,}"
     elif not is_same:
@@ -111,32 +119,20 @@ def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[
     )
 
 
-def scaled(points: Floats, scale: str | None) -> Floats:
-    """The points with each column in [0, 1], or of mean 0 and deviation 1. A constant becomes 0."""
-    if scale is None:
-        return points
-    # A power of two changes no digit, and keeps the squares inside float64.
-    points = np.ldexp(points, -np.frexp(np.abs(points).max(axis=0))[1])
-    span = np.ptp(points, axis=0)
-    if scale == "minmax":
-        points -= points.min(axis=0)
-    else:
-        points -= points.mean(axis=0)
-        span = np.where(span > 0, points.std(axis=0), 0)
-    points /= np.where(span > 0, span, np.inf)
-    return points
+def _has_the_points(selection: Selection, origin: Origin) -> bool:
+    return np.array_equal(selection.kept, origin.kept) and (
+        origin.points is None or np.array_equal(selection.points, origin.points)
+    )
 
 
-def warn_if_one_column_dwarfs(points: Floats, names: list[str]) -> None:
-    half_spans = np.array([column.max() / 2 - column.min() / 2 for column in points.T])
-    widest, *others = np.argsort(-half_spans)
-    if others and 0 < half_spans[others[0]] < half_spans[widest] / DWARFING_RATIO:
-        warnings.warn(
-            f"the range of column {quoted(names[widest])} ({2 * float(half_spans[widest]):.3g}) "
-            f"dwarfs the next ({2 * float(half_spans[others[0]]):.3g}), so it decides the "
-            "clusters almost alone; consider --scale zscore",
-            stacklevel=2,
-        )
+def _positions(names: list[str], table: Table) -> list[str]:
+    """Where the columns of these names are, in this order. Failing that, all columns."""
+    columns = enumerate(table.names)
+    found = [
+        next((f"@{at + 1}" for at, has in columns if name in (has.strip(), default_name(at))), "")
+        for name in names
+    ]
+    return found if all(found) else ["@1-"]
 
 
 def _source(file: str) -> Source:

@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from dpc_fast._inputs.messages import Column, Message, Parameter, Part, Row, spell
 from dpc_fast._parallel.heartbeat import heartbeat
 
+warned: list[str] = []  # the warnings of the command that is running
+
 
 def say(line: str) -> None:
     """Print one line. A file's or a column's name cannot break it or drive the terminal."""
@@ -17,14 +19,18 @@ def say(line: str) -> None:
             print(shown, file=sys.stderr, flush=True)
 
 
+def repeat_warnings() -> None:
+    """For when the rows have pushed them off the screen."""
+    for line in warned:
+        say(line)
+
+
 @contextmanager
 def warnings_as_lines(reword: Callable[[Exception], str] = str) -> Iterator[None]:
-    said = set()
-
     def show(message: Warning, *_: object, **__: object) -> None:
-        if str(message) not in said:
-            said.add(str(message))
-            say(f"dpc: warning: {reword(message)}")
+        if (line := f"dpc: warning: {reword(message)}") not in warned:
+            warned.append(line)
+            say(line)
 
     with warnings.catch_warnings():
         for category in UserWarning, RuntimeWarning:

@@ -1,5 +1,6 @@
 """Checks every output before the work starts, and writes them all after it."""
 
+import errno
 import os
 import signal
 import stat
@@ -12,13 +13,17 @@ from typing import IO, Any
 
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
-from dpc_fast._cli.tables.writing import check_output_name, write_table
+from dpc_fast._cli.tables.endings import check_output_name, output_format
+from dpc_fast._cli.tables.table import Table
+from dpc_fast._cli.tables.typed_writing import check_fits_a_sheet
+from dpc_fast._cli.tables.writing import write_table
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._storage.atomic import atomic_write, check_writable
 from dpc_fast._storage.graph_file import write_graph
 
 STREAM = "-"
+IS_WINDOWS = os.name == "nt"
 
 
 def check_outputs(args: Namespace, inputs: list[str]) -> None:
@@ -33,6 +38,7 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
         taken[identity] = f"the file of {flag}"
         if name != STREAM:
             check_writable(name)
+            _check_not_held_open(name)
         elif not sys.stdout:
             raise ValueError("standard output is closed; name a file with --output")
     if args.output is not None:
@@ -41,6 +47,11 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
         from dpc_fast._pictures.overview import check_overview
 
         check_overview(args.plot)
+
+
+def check_rows_fit(table: Table, rows: int, args: Namespace) -> None:
+    if output_format(args.output) == ".xlsx":
+        check_fits_a_sheet(table, rows, new_columns=1 + args.halo + 4 * args.details)
 
 
 def write_outputs(result: Result, args: Namespace) -> list[str]:
@@ -83,7 +94,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         # Rows that go to no file may reach the same terminal, even through a pipe.
         is_file = sys.stdout.seekable() and not sys.stdout.isatty()
-        with nullcontext() if is_file else heartbeat.paused():
+        with nullcontext() if is_file else heartbeat.paused(), _noticing_a_closed_pipe():
             _write_rows(sys.stdout.buffer, None, result, args)
             sys.stdout.buffer.flush()
     return [name for name in _named_outputs(args).values() if name != STREAM]
@@ -99,6 +110,27 @@ def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespa
         decimal=result.decimal,
         progress=args.progress and not file.isatty(),
     )
+
+
+def _check_not_held_open(name: str) -> None:
+    """Windows does not replace a file that another program has open, as Excel has its table."""
+    if IS_WINDOWS and os.path.isfile(name):
+        try:
+            open(name, "r+b").close()
+            os.rename(name, name)
+        except PermissionError:
+            problem = "cannot write (another program has it open; close it or choose another name)"
+            raise PermissionError(errno.EACCES, problem, name) from None
+
+
+@contextmanager
+def _noticing_a_closed_pipe() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if IS_WINDOWS and error.errno == errno.EINVAL:  # its word for a reader that has gone
+            raise BrokenPipeError from None
+        raise
 
 
 def _named_outputs(args: Namespace) -> dict[str, str]:

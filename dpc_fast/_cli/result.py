@@ -12,16 +12,16 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cli.arguments import flag
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.tables.table import Table, counted
+from dpc_fast._cli.tables.table import Table, counted, listed
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.problem import BorderTree, Graph
 
-MOST_NAMES = 20
-MOST_CLUSTERS = 200
-MOST_COORDINATES = 8
+# With these the summary and a few warnings fit a screen of 24 lines.
+MOST_CLUSTERS = 10
+CENTER_CHARACTERS = 46
 
 
 @dataclass(frozen=True)
@@ -64,17 +64,15 @@ def shell_line(command: Sequence[str]) -> str:
     return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)
 
 
-def listed(names: Sequence[str]) -> str:
-    more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
-    return ", ".join(names[:MOST_NAMES]) + more
-
-
-def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]]) -> Iterator[str]:
+def summary(
+    result: Result, args: Namespace, used: Sequence[str], skipped: Sequence[tuple[str, str]]
+) -> Iterator[str]:
     origin, clustering = result.origin, result.clustering
     yield f"{result.title}: {counted(len(origin.kept), 'row')} ({result.table.form})"
-    yield f"columns used: {listed(origin.names)}"
+    if used:
+        yield f"columns used: {listed(used)}"
     if skipped:
-        yield f"columns skipped: {listed([f'{name} ({reason})' for name, reason in skipped])}"
+        yield f"columns skipped: {_with_reasons(skipped)}"
     noise, *sizes = np.bincount(clustering.labels + 1).tolist()
     totals = [counted(len(sizes), "cluster")]
     if noise:
@@ -93,21 +91,35 @@ def summary(result: Result, args: Namespace, skipped: Sequence[tuple[str, str]])
     yield f"reproduce with: {shell_line(command)}"
 
 
+def _with_reasons(skipped: Sequence[tuple[str, str]]) -> str:
+    items = [f"{name} ({reason})" for name, reason in skipped]
+    if listed(items) != ", ".join(items):  # those that the user would not expect must stay in view
+        items.sort(key=lambda item: item.endswith(("(text)", "(not chosen)", "(excluded)")))
+    return listed(items)
+
+
 def _cluster_lines(result: Result, sizes: list[int]) -> Iterator[str]:
-    if not sizes:
-        return
-    points = result.origin.points
-    rows = np.flatnonzero(result.origin.kept)
-    yield f"{'cluster':>9} {'size':>11}  center"
-    for label, center in enumerate(result.clustering.centers[:MOST_CLUSTERS]):
-        if points is None:
-            place = f"row {rows[center]}"
-        else:
-            place = ", ".join(f"{value:.10g}" for value in points[center, :MOST_COORDINATES])
-            place += ", ..." if points.shape[1] > MOST_COORDINATES else ""
-        yield f"{label:>9} {sizes[label]:>11,}  {place}"
-    if len(sizes) > MOST_CLUSTERS:
-        yield f"  and {len(sizes) - MOST_CLUSTERS:,} more; --details marks every center"
+    labels = list(range(len(sizes)))
+    if len(labels) > MOST_CLUSTERS:
+        labels.sort(key=lambda label: -sizes[label])
+    if labels:
+        yield f"{'cluster':>9} {'size':>11}  center"
+    for label in labels[:MOST_CLUSTERS]:
+        center = _describe_point(result.origin, result.clustering.centers[label])
+        yield f"{label:>9} {sizes[label]:>11,}  {center}"
+    if rest := [sizes[label] for label in labels[MOST_CLUSTERS:]]:
+        yield (
+            f"  and {len(rest):,} more, with {counted(sum(rest), 'row')} in all; --details marks "
+            "every center"
+        )
+
+
+def _describe_point(origin: Origin, point: int) -> str:
+    if origin.points is not None:
+        coordinates = [f"{value:.10g}" for value in origin.points[point]]
+        return listed(coordinates, CENTER_CHARACTERS)
+    name, row = origin.names[point], f"row {np.flatnonzero(origin.kept)[point]}"
+    return row if name.startswith("column_") else f"{name} ({row})"
 
 
 def _second_guess(tree: BorderTree) -> Iterator[str]:

@@ -90,7 +90,7 @@ def test_an_ambiguous_mark_is_refused_until_the_flag_settles_it(content, as_poin
         (["1", "oops", "3"], "line 3, column 'x': 'oops' is not a number"),
         (["oops", "2", "3"], "line 2, column 'x': 'oops' is not a number"),
         (["1", "1_000", "3"], "line 3, column 'x': '1_000' is not a number"),
-        (["1", "#DIV/0!"], "line 3, column 'x': '#DIV/0!' is not a number"),
+        (["1", "#7b"], "line 3, column 'x': '#7b' is not a number"),
         (["1", "-inf"], "line 3, column 'x': '-inf' is not finite"),
         (["1", "1e999"], "line 3, column 'x': '1e999' is not finite"),
         (["1.5"] * 50_000 + ["l.5"], "line 50002, column 'x': 'l.5' is not a number"),
@@ -111,7 +111,25 @@ def test_lines_are_counted_through_titles_blanks_and_quoted_breaks():
 
 
 @pytest.mark.parametrize(
-    "gap", ["", " ", "NA", "n/a", "NaN", "null", "None", "#N/A", "?", "-", "."]
+    "gap",
+    [
+        "",
+        " ",
+        "NA",
+        "n/a",
+        "NaN",
+        "null",
+        "None",
+        "#N/A",
+        "?",
+        "-",
+        ".",
+        "#DIV/0!",
+        "#NAME?",
+        "#¡VALOR!",
+        "#NV",
+        "Err:502",
+    ],
 )
 @pytest.mark.parametrize("row", [0, 1, 2])
 def test_a_row_with_a_gap_keeps_its_place(gap, row):

@@ -1,12 +1,17 @@
 """What one cell holds: a number in any common spelling, nothing, or a word."""
 
+import math
 import re
+from decimal import Decimal
 from typing import NamedTuple
 
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "#n/a", "#na", "<na>", "\\n"}
     | {"?", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
+    | {"..", "<null>", "nan(ind)", "-nan(ind)", "-1.#ind", "1.#qnan"}
 )
+# A spreadsheet's errors, in any of its languages: #DIV/0!, #NAME?, #¡VALOR!, #NV, Err:502.
+_ERROR = re.compile(r"#[¡¿]?[^\Wa-z\d][^\sa-z]{1,14}[!?]|#(?:N/?[BDV]|\u041d/\u0414)|Err:\d{3}")
 _LONGEST_NUMBER = 400
 _SPELLINGS = str.maketrans(
     "\N{MINUS SIGN}\N{EN DASH}\N{NO-BREAK SPACE}\N{NARROW NO-BREAK SPACE}\N{THIN SPACE}"
@@ -40,12 +45,43 @@ class Number(NamedTuple):
     unit: str = ""
 
 
+class Stored(str):
+    """The text of a cell whose file also gives its value: a number, a date, or None if unknown."""
+
+    __slots__ = ("value",)
+    value: object
+
+    def __new__(cls, text: str, value: object) -> "Stored":
+        cell = super().__new__(cls, text)
+        cell.value = value
+        return cell
+
+
+def as_read(cell: str) -> str:
+    """The cell as it is to be parsed. With a fourth decimal, a stored 1.234 is no thousand."""
+    if not isinstance(cell, Stored):
+        return cell
+    if isinstance(cell.value, float | Decimal) and _UNCLEAR.fullmatch(cell.removeprefix("-")):
+        return cell + "0"
+    return "" if cell.value is None else cell
+
+
 def is_missing(cell: str) -> bool:
-    return cell.strip().lower() in MISSING
+    text = cell.strip()
+    return text.lower() in MISSING or _ERROR.fullmatch(text) is not None
 
 
 def is_word(cell: str) -> bool:
     return not is_missing(cell) and read_number(cell) is None
+
+
+def read_angle(text: str) -> float | None:
+    """A plain number, or a multiple of pi such as `-pi` or `2pi`."""
+    factor, pi = re.subn(r"\*?pi$", "", text.strip().lower())
+    try:
+        return float(factor + "1" if pi and factor in ("", "+", "-") else factor) * math.pi**pi
+    except ValueError:
+        return None
 
 
 def read_number(cell: str) -> Number | None:

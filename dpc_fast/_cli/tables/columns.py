@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cli.tables.cells import OTHER_MARK, UNCLEAR, is_missing, read_number
+from dpc_fast._cli.tables.cells import OTHER_MARK, UNCLEAR, as_read, is_missing, read_number
 from dpc_fast._cli.tables.short_numbers import read_short_numbers
-from dpc_fast._cli.tables.table import Cells, PlainBlock, Table, quoted
+from dpc_fast._cli.tables.table import Cells, PlainBlock, Table, default_name, quoted
 
 _USUAL_GAPS = dict.fromkeys(["", "NA", "N/A", "NULL", "null"], "nan")
 _CLEAR_DECIMAL = re.compile(rf"^(?![^\S\n]*[-+]?{UNCLEAR}[^\S\n]*$).*?[.,]", re.MULTILINE)
@@ -32,7 +32,7 @@ class Column:
         self.words = 0
         self.first_word: Example | None = None
         self.decimals: dict[str, Example] = {}  # for each decimal mark, the first proof of it
-        self._table = table
+        self.table = table
         self._parts: list[Floats] = []
         self._grouped = False
         self._units: dict[str, Example] = {}
@@ -41,8 +41,12 @@ class Column:
         self._unclear: list[tuple[str, int, Bools]] = []  # mark, part, and which of its cells
 
     def __str__(self) -> str:
-        named = self.name and self._table.header is not None
+        named = self.name and self.table.header is not None
         return f"column {quoted(self.name) if named else self.position + 1}"
+
+    @property
+    def shown_name(self) -> str:
+        return self.name or default_name(self.position)
 
     @property
     def holds_numbers(self) -> bool:
@@ -61,6 +65,8 @@ class Column:
         if isinstance(cells, np.ndarray):
             values: Floats = cells.astype(np.float64, copy=False)
         else:
+            if self.table.delimiter is None:
+                cells = list(map(as_read, cells))
             text = "\n".join(cells)
             plain = self._read_plain(cells, text, lines)
             values = self._read_any(cells, text, lines) if plain is None else plain
@@ -69,9 +75,11 @@ class Column:
             self._infinite = _example(cells, lines, int(infinite.argmax()))
         self._parts.append(values)
 
-    def values(self, given_mark: str | None, file_mark: str | None) -> Floats:
+    def values(
+        self, given_mark: str | None, file_mark: str | None, may_be_infinite: bool = False
+    ) -> Floats:
         """The numbers, NaN where missing. The marks are --decimal and what other columns show."""
-        self._check_spelling()
+        self._check_spelling(may_be_infinite)
         values = self.rough_values()
         if not self._unclear:
             return values
@@ -90,6 +98,10 @@ class Column:
     def rough_values(self) -> Floats:
         """The numbers with 1,234 taken as a decimal, and NaN for anything else."""
         return np.concatenate(self._parts)
+
+    def finite_values(self) -> Floats:
+        values = self.rough_values()
+        return values[np.isfinite(values)]
 
     def _read_plain(self, cells: Sequence[str], text: str, lines: Ints) -> Floats | None:
         """The values at C speed, if `float` can read them all. It would read 2020_01 too."""
@@ -142,21 +154,20 @@ class Column:
         self._first_unclear.setdefault(mark, _example(cells, lines, int(rows.argmax())))
         self._unclear.append((mark, len(self._parts), rows))
 
-    def _check_spelling(self) -> None:
+    def _check_spelling(self, may_be_infinite: bool) -> None:
         if self.first_word:
             raise self._fault(
                 self.first_word,
-                "is not a number; correct or empty the cell, or leave the column out with "
-                "--columns",
+                "is not a number; correct or empty the cell, or --exclude the column",
             )
-        if self._infinite:
+        if self._infinite and not may_be_infinite:
             raise self._fault(self._infinite, "is not finite; correct or empty the cell")
         for seen, what in (self.decimals, "decimal mark"), (self._units, "unit"):
             if len(seen) > 1:
                 first, second, *_ = sorted(seen.values())
                 raise self._fault(
                     second,
-                    f"has another {what} than {quoted(first.cell)} in {self._table.line_word} "
+                    f"has another {what} than {quoted(first.cell)} in {self.table.line_word} "
                     f"{first.line}; write them alike",
                 )
 
@@ -170,11 +181,11 @@ class Column:
                 return own_mark
         elif "," in unclear:
             # The points in a workbook's stored numbers say nothing about its text.
-            if "." not in unclear and file_mark and (self._table.delimiter or file_mark == ","):
+            if "." not in unclear and file_mark and (self.table.delimiter or file_mark == ","):
                 return file_mark
         elif file_mark:
             return file_mark
-        elif self._table.delimiter != ";" and not _looks_grouped(values, unclear["."]):
+        elif self.table.delimiter != ";" and not _looks_grouped(values, unclear["."]):
             return "."
         example = self._first_unclear.get(OTHER_MARK[own_mark or "."]) or self._first_unclear["."]
         raise self._fault(
@@ -184,7 +195,7 @@ class Column:
         )
 
     def _fault(self, example: Example, problem: str) -> ValueError:
-        where = f"{self._table.line_word} {example.line}, {self}"
+        where = f"{self.table.line_word} {example.line}, {self}"
         return ValueError(f"{where}: {quoted(example.cell)} {problem}")
 
 

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from dpc_fast._cli.tables import limits
 from dpc_fast._cli.tables.source import Source
+from dpc_fast._cli.tables.splitting import after_line
 from dpc_fast._cli.tables.table import quoted
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
@@ -66,6 +67,11 @@ def text_chunks(source: Source, encoding: str, size: int = 0) -> Iterator[str]:
     rest = "".join([*waiting, decoder.decode(b"", final=True)]).rstrip("\n\x1a")  # DOS's end mark
     if rest:
         yield rest + "\n"
+
+
+def numbered_lines(source: Source, encoding: str, skipped: int) -> Iterator[tuple[int, str]]:
+    chunks = after_line(text_chunks(source, encoding), skipped)
+    return enumerate((line for chunk in chunks for line in chunk.split("\n")[:-1]), skipped + 1)
 
 
 def _declared_encoding(head: bytes, given: str | None) -> str | None:

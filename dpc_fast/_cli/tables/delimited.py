@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from dpc_fast._cli.tables import limits
 from dpc_fast._cli.tables.cells import is_word, read_number
-from dpc_fast._cli.tables.decoding import find_encoding, text_chunks
-from dpc_fast._cli.tables.layout import Layout, find_layout
-from dpc_fast._cli.tables.rows import SAMPLE_ROWS, Sample, fitted_rows
+from dpc_fast._cli.tables.decoding import text_chunks
+from dpc_fast._cli.tables.layout import find_layout
+from dpc_fast._cli.tables.rows import SAMPLE_ROWS, Sample, filled_width, fitted_rows
 from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.splitting import (
     NO_DELIMITER,
@@ -19,7 +19,7 @@ from dpc_fast._cli.tables.splitting import (
     split_rows,
     unclosed_quote,
 )
-from dpc_fast._cli.tables.table import Blocks, ReadOptions, Table, block_of, quoted
+from dpc_fast._cli.tables.table import Blocks, ReadOptions, Row, Table, block_of, quoted
 
 DELIMITERS = {
     "tab": "\t",
@@ -35,8 +35,7 @@ _CHARACTERS_PER_COLUMN = 1 << 13  # a wide table needs long chunks to repay the 
 _EXCEL_HINT = re.compile(r'"?sep=([^"\n])"?\n')
 
 
-def open_delimited(source: Source, options: ReadOptions) -> Table:
-    encoding = find_encoding(source, options.encoding)
+def open_delimited(source: Source, encoding: str, options: ReadOptions) -> Table:
     top, first_line = _top(text_chunks(source, encoding), options.skip_lines)
     delimiter = options.delimiter
     if hint := _EXCEL_HINT.match(top):
@@ -46,7 +45,8 @@ def open_delimited(source: Source, options: ReadOptions) -> Table:
 
     def blocks() -> Blocks:
         size = min(layout.width * _CHARACTERS_PER_COLUMN, limits.MAX_LINE)
-        return _blocks(text_chunks(source, encoding, size), delimiter, layout)
+        chunks = text_chunks(source, encoding, size)
+        return split_blocks(chunks, delimiter, layout.first_line, layout.width)
 
     name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
     return Table(
@@ -81,6 +81,8 @@ def _top(chunks: Iterable[str], skipped: int) -> tuple[str, int]:
 def _sample(top: str, first_line: int, delimiter: str) -> Sample:
     rows, unfinished = split_rows(top, first_line, delimiter)
     sample = Sample(rows)
+    if delimiter == "\t" and (width := _width_if_aligned_by_tabs(sample)):
+        sample = Sample(_without_doubled_tabs(row, width, is_top=True) for row in rows)
     if unfinished and not sample.rows:
         raise unclosed_quote(first_line + top.count("\n") - unfinished.count("\n"))
     if delimiter == SPACES and sample.body and (above := sample.rows_above_data()):
@@ -90,6 +92,23 @@ def _sample(top: str, first_line: int, delimiter: str) -> Sample:
             line = top.split("\n")[last.line - first_line]
             last.cells[:] = split_aligned(line, WIDE_SPACES)
     return sample
+
+
+def _width_if_aligned_by_tabs(sample: Sample) -> int | None:
+    """The rows of numbers differ in their count of tabs, but not in that of filled cells."""
+    rows = [row.cells for row in sample.rows if any(map(read_number, row.cells))]
+    filled = {sum(bool(cell.strip()) for cell in cells) for cells in rows}
+    is_ragged = len(set(map(len, rows))) > 1 and len(set(map(filled_width, rows))) > 1
+    return filled.pop() if is_ragged and len(filled) == 1 else None
+
+
+def _without_doubled_tabs(row: Row, width: int, is_top: bool = False) -> Row:
+    """A row of numbers that is too long, and fits without its empty cells, can mean one thing."""
+    if len(row.cells) <= width or filled_width(row.cells) <= width:
+        return row
+    filled = [cell for cell in row.cells if cell.strip()]
+    fits = len(filled) == width and (is_top or sum(map(is_word, filled)) <= 1)
+    return Row(row.line, filled) if fits else row
 
 
 def _find_delimiter(top: str, first_line: int) -> str:
@@ -138,19 +157,21 @@ def _check_not_one_column(sample: Sample, delimiter: str) -> None:
         )
 
 
-def _blocks(chunks: Iterable[str], delimiter: str, layout: Layout) -> Blocks:
-    line = layout.first_line
+def split_blocks(chunks: Iterable[str], delimiter: str, line: int, width: int) -> Blocks:
+    """The rows from `line` on."""
     unfinished = ""
     for chunk in after_line(chunks, line - 1):
         text = unfinished + chunk
         if unfinished and '"' not in chunk:
             unfinished = text
-        elif block := as_plain(text, line, delimiter, layout.width):
+        elif block := as_plain(text, line, delimiter, width):
             yield block
             line += len(block.lines)
         else:
             rows, unfinished = split_rows(text, line, delimiter)
-            if data := list(fitted_rows(rows, layout.width)):
+            if delimiter == "\t":
+                rows = [_without_doubled_tabs(row, width) for row in rows]
+            if data := list(fitted_rows(rows, width)):
                 yield block_of(data)
             line += text.count("\n") - unfinished.count("\n")
         if len(unfinished) > limits.MAX_LINE:

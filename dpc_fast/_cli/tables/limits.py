@@ -5,6 +5,7 @@ MAX_BYTES = 16 << 30
 MAX_LINE = 16 * MIB
 MAX_ROWS = 100_000_000
 MAX_COLUMNS = 100_000
+SHEET_ROWS, SHEET_COLUMNS, SHEET_CELL = 1 << 20, 1 << 14, 32_767  # what a workbook can hold
 # Real tables shrink 3 to 20 times, so only a large and very repetitive one passes both of these.
 FREE_EXPANSION = 512 * MIB
 MAX_RATIO = 100

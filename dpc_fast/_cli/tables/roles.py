@@ -1,4 +1,4 @@
-"""Tells measurements from the numbers that only name a row: ids, labels and dates."""
+"""Tells measurements from the numbers that surely only name a row: ids, labels and times."""
 
 import re
 import warnings
@@ -8,17 +8,27 @@ import numpy as np
 
 from dpc_fast._arrays.types import Floats
 from dpc_fast._cli.tables.columns import Column
+from dpc_fast._cli.tables.naming import in_words
 from dpc_fast._cli.tables.table import counted, quoted
 
-_ID_NAMES = {"", "unnamed", "index", "idx", "row", "rownames", "rowid", "n°", "number", "obs"}
-_ID_NAMES |= {"row number", "row num", "row names", "serial", "serial number", "index level"}
+CHANCE_ROWS = 10  # fewer rows than this may count up by chance
+_ID_NAMES = {"", "unnamed", "index", "idx", "rownames", "n°", "row names", "serial", "index level"}
+_ID_NAMES_IF_DISTINCT = {"row", "number", "obs"}  # or else a lattice's row, a count, an observation
 _ID_ENDINGS = {"id", "uid", "no", "nr", "key", "code", "zip", "zipcode", "postcode", "phone"}
-_LABEL_ENDINGS = {"label", "labels", "cluster", "class", "target", "category", "group", "species"}
+_ID_ENDINGS |= {"identifier", "fips", "isbn", "ssn"}
+# A sample's number names it, but an atomic number is measured, and `acid` and `grid` are no ids.
+_NUMBERED = re.compile(
+    r"(\w+ )?(account|case|client|code|cust|customer|employee|id|invoice|item|member|movie|object"
+    r"|order|participant|passenger|patient|person|phone|product|record|respondent|row|sample"
+    r"|serial|station|student|subject|ticket|transaction|user) ?(number|num|nbr|no|id)"
+)
+_LABEL_ENDINGS = {"label", "labels", "cluster", "class", "classes", "target", "category", "group"}
+_LABEL_ENDINGS |= {"species"}
 _DATE_ENDINGS = {"date", "datetime", "timestamp"}
 _CLOCK_WORDS = {"time", "ts", "epoch", "created", "updated"}
+_TIME_WORDS = {"time", "times", "t", "timestep", "step", "frame", "iteration", "elapsed", "seconds"}
 _RESULTS = {"rho", "delta", "dependent", "center", "halo"}
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\d\s.,:/_-][^\d\s]{0,5}|[A-Z]{3} [-+]?\d[\d.,]*")
-_CHANCE_ROWS = 10  # fewer rows than this may count up by chance
 
 
 def name_words(name: str) -> list[str]:
@@ -26,52 +36,64 @@ def name_words(name: str) -> list[str]:
     return re.findall(r"[^\W\d_]+°?", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
-def reasons_to_skip(columns: Sequence[Column], has_header: bool) -> dict[int, str]:
+def reasons_to_skip(columns: Sequence[Column]) -> dict[int, str]:
     """By position, why a column is not clustered unless --columns names it."""
-    reasons = {}
-    counters = []
+    reasons = why_not_numbers(columns)
+    clocks, counters = [], []
     names = {column.name for column in columns}
     # `delta` and `center` are a former result only in the company that --details gives them.
     results = _RESULTS if names >= _RESULTS - {"halo"} else {"halo"}
-    for column in columns:
-        if not column.holds_numbers:
-            reasons[column.position] = why_not_numbers(column)
-            continue
-        values = column.rough_values()
-        values = values[np.isfinite(values)]
+    for column in [column for column in columns if column.position not in reasons]:
+        values = column.finite_values()
         if "cluster" in names and column.name.partition("_old")[0] in results:
             reasons[column.position] = "a former result"
-        elif reason := _role(column.name if has_header else "x", values):
+        elif reason := _role(column.name if column.table.header else "x", values):
             reasons[column.position] = reason
-        elif _counts_rows(values, column.position):
-            counters.append((column, len(values)))
-    others = len(columns) - len(reasons) - len(counters)
-    for column, rows in counters:
-        is_axis = column.name in ("x", "y", "z")
-        is_counter = others > (rows < _CHANCE_ROWS) and not is_axis and _is_gapless(column)
-        if is_counter:
+        elif is_called_time(column.name) and rises_evenly(values):
+            clocks.append(column)
+        elif counts_rows(values, column.position):
+            counters.append(column)
+    others = len(columns) - len(reasons) - len(clocks) - len(counters)
+    if others:
+        reasons |= {column.position: "evenly rising time" for column in clocks}
+    for column in counters:
+        if others > (column.numbers < CHANCE_ROWS) and column.name not in ("x", "y", "z"):
             reasons[column.position] = "row numbers"
-        verdict = "is not clustered" if is_counter else "is clustered all the same"
+    if skipped := [column for column in counters if column.position in reasons]:
         warnings.warn(
-            f"{column} looks like row numbers and {verdict}; choose the columns with --columns",
+            f"{in_words(skipped)} looks like row numbers and is not clustered; choose the columns "
+            "with --columns",
             stacklevel=2,
         )
     return reasons
 
 
-def why_not_numbers(column: Column) -> str:
-    """The reason to skip a column of text, with a warning if it may be meant as numbers."""
+def why_not_numbers(columns: Sequence[Column]) -> dict[int, str]:
+    """By position, what the file says a column is, or else that it is text or empty."""
+    reasons, doubts = {}, []
+    for column in columns:
+        if declared := column.table.roles.get(column.position):
+            reasons[column.position] = declared
+        elif not column.holds_numbers:
+            reasons[column.position] = "text" if column.first_word else "empty"
+            if doubt := _why_it_may_be_numbers(column):
+                doubts.append((column, doubt))
+    if doubts:
+        (column, doubt), *others = doubts
+        more = f"; likewise {in_words([other for other, _ in others])}" if others else ""
+        warnings.warn(f"{column} {doubt}, so it is not clustered{more}", stacklevel=2)
+    return reasons
+
+
+def _why_it_may_be_numbers(column: Column) -> str | None:
     if column.first_word is None:
-        return "empty"
+        return None
     word = column.first_word.cell
     if column.numbers * 20 >= column.words:
-        doubt = f"has {counted(column.numbers, 'number')} but more words, such as {quoted(word)}"
-    elif len(word) < 40 and _WITH_UNIT.fullmatch(word):
-        doubt = f"has cells such as {quoted(word)}, which are not bare numbers"
-    else:
-        return "text"
-    warnings.warn(f"{column} {doubt}, so it is not clustered", stacklevel=2)
-    return "text"
+        return f"has {counted(column.numbers, 'number')} but more words, such as {quoted(word)}"
+    if len(word) < 40 and _WITH_UNIT.fullmatch(word):
+        return f"has cells such as {quoted(word)}, which are not bare numbers"
+    return None
 
 
 def _role(name: str, values: Floats) -> str | None:
@@ -83,39 +105,54 @@ def _role(name: str, values: Floats) -> str | None:
     is_epoch = any(low > 3e8 * unit and high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
     if last in _DATE_ENDINGS or (is_epoch and _CLOCK_WORDS.intersection(words)):
         return "dates"
-    if not _is_whole(values):
+    if not is_whole(values):
         return None
     if last in _LABEL_ENDINGS:
         return "labels"
-    if last in _ID_ENDINGS or words[:1] == ["id"]:
+    if _is_id(name, words, values):
         return "ids"
-    # A matrix's columns may be called 0, 1, 2, and a lattice's `row` and `col`.
-    is_id_name = " ".join(words) in _ID_NAMES and (words or name in ("", "#"))
-    if is_id_name and (name.lower() != "row" or len(np.unique(values)) == len(values)):
-        return "ids"
-    if low >= 1900_01_01 and high <= 2100_12_31 and len(values) >= _CHANCE_ROWS:
+    if low >= 1900_01_01 and high <= 2100_12_31 and len(values) >= CHANCE_ROWS:
         month, day = values // 100 % 100, values % 100
         if np.all((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)):
             return "dates"
     return None
 
 
-def _is_whole(values: Floats) -> bool:
+def _is_id(name: str, words: list[str], values: Floats) -> bool:
+    phrase = " ".join(words)
+    if not words:  # a matrix's columns may be called 0, 1, 2
+        return name in ("", "#")
+    if re.search(r"(?<![a-z])no_?[23]\W*$", name.lower()):  # NO2 is a gas, and NO may be one
+        return False
+    if phrase in _ID_NAMES_IF_DISTINCT or name == "NO":
+        return len(np.unique(values)) == len(values)
+    is_numbered = _NUMBERED.fullmatch(" ".join(words[-2:])) is not None
+    return is_numbered or phrase in _ID_NAMES or words[-1] in _ID_ENDINGS or words[0] == "id"
+
+
+def is_whole(values: Floats) -> bool:
     return bool(np.all(values == np.rint(values)))
 
 
-def _counts_rows(values: Floats, position: int) -> bool:
-    """Whole numbers that count up, or did before the rows were sorted or filtered."""
-    if len(values) < 3 or not _is_whole(values) or np.abs(values).max() > 2**53:
+def is_called_time(name: str) -> bool:
+    return not _TIME_WORDS.isdisjoint(name_words(name))
+
+
+def rises_evenly(values: Floats) -> bool:
+    """Nearly every step is the same, but for rounding. A run may restart, or miss a few frames."""
+    if len(values) < CHANCE_ROWS or np.abs(values).max() > 1e300:
         return False
-    steps = np.diff(values)
-    if len(values) < _CHANCE_ROWS:
-        return position == 0 and bool(np.all(steps == 1))
-    if values.max() - values.min() == len(values) - 1:
-        return len(np.unique(values)) == len(values)
-    return position == 0 and bool(np.all(steps > 0))
+    for steps in np.diff(values[:1000]), np.diff(values):  # the top rules most columns out
+        usual = np.median(steps)
+        if usual <= 0 or np.mean(np.abs(steps - usual) <= usual / 8) < 0.9:
+            return False
+    return True
 
 
-def _is_gapless(column: Column) -> bool:
-    values = column.rough_values()
-    return bool(np.nanmax(values) - np.nanmin(values) == column.numbers - 1)
+def counts_rows(values: Floats, position: int) -> bool:
+    """Whole numbers that count up, or did before the rows were sorted."""
+    if len(values) < 3 or not is_whole(values) or np.abs(values).max() > 2**53:
+        return False
+    if len(values) < CHANCE_ROWS:
+        return position == 0 and bool(np.all(np.diff(values) == 1))
+    return bool(np.ptp(values) == len(values) - 1) and len(np.unique(values)) == len(values)

@@ -1,17 +1,18 @@
 """What every file format is read into."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.types import Array, Ints
+from dpc_fast._arrays.types import Array, Bools, Ints
 
 Cells = Sequence[str] | Array
 """Part of a column: text, or numbers where the format stores them as such."""
 
 BLOCK_ROWS = 1 << 14
+LIST_CHARACTERS = 130
 
 
 class Row(NamedTuple):
@@ -69,12 +70,21 @@ class Table:
     delimiter: str | None = None  # None unless it is a text file
     line_word: str = "line"
     needs_bom: bool = False  # its text came from a program that takes bare UTF-8 for a code page
+    # What the file declares. By position: why a column is no measurement, and where it wraps.
+    roles: Mapping[int, str] = field(default_factory=dict)
+    periods: Mapping[int, float] = field(default_factory=dict)
+    index: tuple[str, range] | None = None  # row labels that have no column, but are written first
+    arrow_batches: Callable[[], Iterator[Any]] | None = None  # the rows in their own types
 
     @property
     def names(self) -> list[str]:
         if self.header is None:
-            return [f"column_{position + 1}" for position in range(self.width)]
+            return list(map(default_name, range(self.width)))
         return list(self.header)
+
+
+def default_name(position: int) -> str:
+    return f"column_{position + 1}"
 
 
 def array_table(columns: Sequence[Array], header: Sequence[str] | None, form: str) -> Table:
@@ -94,6 +104,31 @@ def array_table(columns: Sequence[Array], header: Sequence[str] | None, form: st
 def block_of(rows: Sequence[Row]) -> Block:
     lines, cells = zip(*rows, strict=True)
     return Block(list(zip(*cells, strict=True)), np.array(lines))
+
+
+def as_text(cells: Cells) -> Sequence[str]:
+    if not isinstance(cells, np.ndarray):
+        return cells
+    # Python's floats would give a float32 digits that it never had.
+    is_short_float = cells.dtype.kind == "f" and cells.itemsize != 8
+    text = list(map(str, cells if is_short_float else cells.tolist()))
+    return spread([t for t in text if t != "nan"], cells == cells) if "nan" in text else text
+
+
+def spread(cells: Sequence[str], has_value: Bools) -> Sequence[str]:
+    """The cells, with an empty one for each row that has no value."""
+    if len(cells) == len(has_value):
+        return cells
+    remaining = iter(cells)
+    return [next(remaining) if present else "" for present in has_value.tolist()]
+
+
+def listed(names: Sequence[str], room: int = LIST_CHARACTERS) -> str:
+    """As many names as there is room for, and a count of the rest."""
+    ends = np.cumsum([len(name) + 2 for name in names[:room]])
+    shown = max(1, int(np.sum(ends <= room)))
+    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return ", ".join(names[:shown]) + more
 
 
 def quoted(text: str) -> str:

@@ -1,30 +1,27 @@
-"""Writes a table's rows as UTF-8 text, with new columns after them."""
+"""Writes a table's rows with new columns after them, as UTF-8 text unless a name says otherwise."""
 
 import gzip
 import re
 import warnings
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from pathlib import PurePath
 from typing import IO
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cli.tables.cells import is_word
-from dpc_fast._cli.tables.reading import blocks_with_progress
-from dpc_fast._cli.tables.table import Block, Cells, PlainBlock, Table
+from dpc_fast._cli.tables.endings import output_format
+from dpc_fast._cli.tables.scanning import blocks_with_progress
+from dpc_fast._cli.tables.table import Block, PlainBlock, Table, as_text, spread
+from dpc_fast._cli.tables.typed import masked, typed_columns
+from dpc_fast._cli.tables.typed_writing import write_parquet, write_workbook
 
-_NOT_TEXT = {".xlsx", ".xls", ".ods", ".parquet", ".npy", ".npz", ".json", ".zip", ".bz2", ".xz"}
+_TYPED_WRITERS = {".parquet": write_parquet, ".xlsx": write_workbook}
+_DELIMITERS = {".tsv": "\t", ".tab": "\t", ".psv": "|"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
 # For cells with their digits taken out, where a signed number leaves `-`, `-.` or `-.e+`.
 _MAYBE_FORMULA = re.compile(r"\n[^\S\n]*(?:[=@]|[-+](?!(?:[.,](?:[eE][-+]?)?)?\n))")
-
-
-def check_output_name(name: str) -> None:
-    suffix = PurePath(name).suffix.lower()
-    if suffix in _NOT_TEXT:
-        raise ValueError(f"cannot write {suffix} to {name}; use a name in .csv, .tsv or .csv.gz")
 
 
 def write_table(
@@ -41,32 +38,39 @@ def write_table(
 
     The `added` columns have a value for each row that is `kept`, and are empty in the others.
     """
-    name = name and name.lower()
-    delimiter = _delimiter(name or "", table)
-    names = [[name] for name in [*_renamed(table.names, list(added)), *added]]
+    ending = output_format(name)
+    index_name, index = table.index or ("", range(0))
+    names = [*_renamed([index_name] * bool(index) + table.names, list(added)), *added]
+    if write_typed := _TYPED_WRITERS.get(ending):
+        first = [np.fromiter(index, np.int64)] if index else []
+        last = [masked(values, kept) for values in added.values()]
+        write_typed(file, names, first + typed_columns(table, decimal, progress) + last, table)
+        return
+    delimiter = _delimiter(ending, table)
     bom = "\ufeff" if name and table.needs_bom and not _is_ascii(table) else ""
-    is_packed = name and name.endswith(".gz")
+    is_packed = name and name.lower().endswith(".gz")
     with gzip.GzipFile("", "wb", 6, file, mtime=0) if is_packed else nullcontext(file) as out:
-        out.write(bom.encode() + _lines([_safe(cells, delimiter) for cells in names], delimiter))
+        out.write(bom.encode() + _lines([_safe([each], delimiter) for each in names], delimiter))
         row = point = 0
         for block in blocks_with_progress(table, "writing", progress):
             has_value = kept[row : row + len(block.lines)]
             points = slice(point, point + int(has_value.sum()))
             columns = _carried(block, delimiter)
+            if index:
+                columns.insert(0, list(map(str, index[row : row + len(has_value)])))
             for values in added.values():
-                cells = _as_text(values[points])
+                cells = as_text(values[points])
                 if decimal != "." and delimiter != "," and values.dtype.kind == "f":
                     cells = [cell.replace(".", decimal) for cell in cells]
-                columns.append(_spread(cells, has_value))
+                columns.append(spread(cells, has_value))
             out.write(_lines(columns, delimiter))
             row, point = row + len(has_value), points.stop
 
 
-def _delimiter(name: str, table: Table) -> str:
-    suffix = PurePath(name.removesuffix(".gz")).suffix
-    if suffix in (".tsv", ".tab"):
-        return "\t"
-    keeps = (";",) if suffix == ".csv" else (";", "\t", "|")
+def _delimiter(ending: str, table: Table) -> str:
+    if ending in _DELIMITERS:
+        return _DELIMITERS[ending]
+    keeps = (";",) if ending == ".csv" else (";", "\t", "|")
     return next((delimiter for delimiter in keeps if delimiter == table.delimiter), ",")
 
 
@@ -91,7 +95,7 @@ def _carried(block: Block | PlainBlock, delimiter: str) -> list[Sequence[str]]:
         and not _may_have_formula(block.text, delimiter)
     ):
         return [block.text[:-1].split("\n")]
-    return [_safe(_as_text(cells), delimiter) for cells in block.columns]
+    return [_safe(as_text(cells), delimiter) for cells in block.columns]
 
 
 def _may_have_formula(text: str, delimiter: str = "\n") -> bool:
@@ -106,22 +110,6 @@ def _may_have_formula(text: str, delimiter: str = "\n") -> bool:
 def _is_ascii(table: Table) -> bool:
     columns = (cells for block in table.blocks() for cells in block.columns)
     return "".join(table.names).isascii() and all("".join(cells).isascii() for cells in columns)
-
-
-def _as_text(cells: Cells) -> Sequence[str]:
-    if not isinstance(cells, np.ndarray):
-        return cells
-    # Python's floats would give a float32 digits that it never had.
-    is_short_float = cells.dtype.kind == "f" and cells.itemsize != 8
-    text = list(map(str, cells if is_short_float else cells.tolist()))
-    return _spread([t for t in text if t != "nan"], cells == cells) if "nan" in text else text
-
-
-def _spread(cells: Sequence[str], has_value: Bools) -> Sequence[str]:
-    if len(cells) == len(has_value):
-        return cells
-    remaining = iter(cells)
-    return [next(remaining) if present else "" for present in has_value.tolist()]
 
 
 def _safe(cells: Sequence[str], delimiter: str) -> Sequence[str]:
