@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from pathlib import Path
 
 import numpy as np
@@ -75,6 +76,27 @@ def frames(rows):
     )
 
 
+def parquet_line(rows):
+    """Reading alone, of a column in which no two texts are the same."""
+    import pyarrow.parquet
+
+    from tests.tables.forms import parquet
+    from tests.tables.support import read
+
+    rng = np.random.default_rng(0)
+    data = parquet(
+        x=rng.random(rows), y=rng.random(rows), text=[rng.bytes(16).hex() for _ in range(rows)]
+    )
+
+    def seconds(reader):
+        times = timeit.repeat(reader, timer=time.process_time, number=1, repeat=3)
+        return statistics.median(times)
+
+    ours = seconds(lambda: read(data))
+    theirs = seconds(lambda: pyarrow.parquet.read_table(pyarrow.BufferReader(data)))
+    return f"Parquet, {rows:,} rows with distinct text: dpc {ours:.2f}, pyarrow {theirs:.2f}"
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=1_000_000)
@@ -91,6 +113,7 @@ def main():
                 f"| {sum(ours[:2]) / sum(theirs[:2]):.2f} | {ours[2]:.0f}, {theirs[2]:.0f} |",
                 flush=True,
             )
+    print(parquet_line(rows))
 
 
 if __name__ == "__main__":

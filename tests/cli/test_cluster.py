@@ -10,7 +10,6 @@ import pytest
 
 from dpc_fast import DensityPeaks, __version__, decision_graph, random_walk
 from dpc_fast._cli import main
-from tests.shared_data import shared_path
 from tests.tables.forms import npy
 from tests.tables.support import CUT, LABELS, POINTS, cluster, dpc, text
 
@@ -70,6 +69,7 @@ def test_reading_flags_are_reproduced_too():
         "junk\n" + text("{x};{y};1,{i:03}", "-a b;y;w").replace(".", ",")
     )
     flags = ["--columns=-a b,y", "--weights", "w", "--scale", "zscore", "--skip-lines", 1]
+    flags += ["--exclude", "y"]
     run = dpc("cluster", *flags, "--decimal", ",", "--header", "--details", "--", "-my file.csv")
     assert run.status == 0
     assert dpc(*reproducing_arguments(run), "--details").out == run.out
@@ -109,11 +109,21 @@ def test_the_summary(folder):
     ]
 
 
-@pytest.mark.parametrize(("name", "k"), [("five_groups.csv", 5), ("crescents.txt", 2)])
-def test_small_files_with_weak_valleys(name, k):
-    run = dpc("cluster", shared_path(f"cases/files/{name}"))
-    assert f"\n{k} clusters\n" in run.err
-    assert reproducing_arguments(run)[-4:] == ["--linkage", "border", "--n-clusters", str(k)]
+def test_the_summary_fits_a_screen(folder):
+    places = np.repeat(np.arange(30), np.arange(30) + 1)
+    table = np.tile(places[:, None] * 1000.123, 40)
+    header = ",".join(f"a_long_name_{k}" for k in range(40))
+    np.savetxt("in.csv", table, delimiter=",", header=header, comments="")
+    lines = dpc("cluster", "in.csv", "--d-cut", 1, "-k", 30).err.splitlines()[1:]
+    assert sum(len(line) // 80 + 1 for line in lines) <= 18
+    assert [int(line.split()[1]) for line in lines[4:14]] == list(range(30, 20, -1))
+    assert "and 20 more, with 210 rows in all" in lines[14]
+
+
+def test_warnings_follow_rows_that_went_to_the_terminal(folder, monkeypatch):
+    monkeypatch.setattr("dpc_fast._cli.commands.is_terminal", lambda _: True)
+    assert cluster(folder, text() + "NA,1\n", *CUT).err.count("1 row with an empty") == 2
+    assert dpc("cluster", "input.csv", *CUT, "-o", "out.csv").err.count("1 row with an empty") == 1
 
 
 def test_one_cluster_comes_with_the_next_likeliest_count():

@@ -7,7 +7,7 @@ import pytest
 
 from dpc_fast import decision_graph, load_graph
 from tests.storage.samples import save_graph
-from tests.tables.support import CUT, LABELS, POINTS, dpc, text
+from tests.tables.support import CUT, LABELS, POINTS, dpc, read, text
 
 MESSY = text("a;{x};{y};2", "tag;x;y;w").replace(".", ",").replace("\n", "\nb;;7;1\n", 1)
 READING = "--weights", "w", "--scale", "minmax", "--columns", "y,x", "--d-cut", 0.1
@@ -46,6 +46,24 @@ def test_without_the_table_there_is_still_a_row_for_each_row(saved):
 def test_another_table_is_refused(saved, content, message):
     Path("in.csv").write_text(content)
     assert message in dpc("cut", "g.npz", "in.csv").error
+
+
+@pytest.mark.parametrize(
+    ("content", "names", "columns"),
+    [
+        (text("a,{i}.5,{x},{y}", "tag,time,x,y"), ["time", "x", "y"], "2-"),
+        (text("{i}.5 {x} {y}", "#! FIELDS time a b"), ["column_1", "column_2", "column_3"], "1-"),
+        (text("{i}.5 {x}", '@ xaxis label "Time"\n@TYPE xy'), ["@TYPE", "xy"], "1-"),
+    ],
+    ids=["csv", "colvar", "xvg"],
+)
+def test_a_graph_keeps_the_columns_that_an_earlier_release_chose(content, names, columns):
+    Path("in.csv").write_text(content)
+    extras = {"names": np.array(names), "kept": np.ones(36, bool), "flags": np.array([], "U")}
+    save_graph(decision_graph(read(content, columns=[columns]).points, 500), "g.npz", extras)
+    assert dpc("cut", "g.npz", "in.csv", "-k", 3).labels == LABELS
+    Path("in.csv").write_text(content.replace("7.5", "7.4"))
+    assert "its numbers or their order differ" in dpc("cut", "g.npz", "in.csv").error
 
 
 def test_the_library_and_the_command_read_each_others_graphs():

@@ -16,7 +16,7 @@ from tests.tables.support import read, text
 
 # 400 MiB more than the imports take, which is less than any of these files expands to.
 CAPS = """
-import resource, psutil, numpy, openpyxl, pyarrow.parquet
+import resource, psutil, numpy, {}
 room = psutil.Process().memory_info().data + (400 << 20)
 resource.setrlimit(resource.RLIMIT_DATA, (room, room))
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
@@ -45,15 +45,16 @@ def workbook_that_declares_a_huge_sheet():
 
 
 def workbook_with_far_cells():
-    rows = b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (r, r) for r in range(3, 9000))
+    row = b'<row r="%d"><c r="%s%d"><v>1</v></c></row>'
+    rows = b"".join(row % (r, b"XFD" if r > 300 else b"A", r) for r in range(3, 9000))
     return edited_workbook(lambda xml: xml.replace(b"</sheetData>", rows + b"</sheetData>"))
 
 
-def repeated_parquet(column, times):
+def repeated_parquet(column, times, **options):
     import pyarrow.parquet
 
     file, table = io.BytesIO(), pyarrow.table({"x": column})
-    with pyarrow.parquet.ParquetWriter(file, table.schema, compression="zstd") as writer:
+    with pyarrow.parquet.ParquetWriter(file, table.schema, compression="zstd", **options) as writer:
         for _ in range(times):
             writer.write_table(table)
     return file.getvalue()
@@ -63,7 +64,9 @@ def parquet_of_one_long_word():
     import pyarrow
 
     indices = np.zeros(20_000, np.int32)
-    return repeated_parquet(pyarrow.DictionaryArray.from_arrays(indices, ["a" * MIB]), 1)
+    column = pyarrow.DictionaryArray.from_arrays(indices, ["a" * MIB])
+    # Without Arrow's own schema it is plain text, which is not kept in its dictionary.
+    return repeated_parquet(column, 1, store_schema=False, dictionary_pagesize_limit=2 * MIB)
 
 
 def npy_that_declares(shape):
@@ -74,7 +77,7 @@ def npy_that_declares(shape):
 
 
 FILES = {
-    "gzip of rows": (lambda: repeated_gzip(b"1.000001,2.000002\n" * 60_000, 1000), "expands"),
+    "gzip of rows": (lambda: repeated_gzip((b"1.000001," * 99 + b"2\n") * 1200, 1000), "expands"),
     "gzip of one line": (lambda: repeated_gzip(b"1" * MIB, 5000), "line 1 is longer"),
     "gzip of line ends": (lambda: repeated_gzip(b"\n" * MIB, 5000), "100,000,000 rows"),
     "gzip of an array": (
@@ -90,7 +93,7 @@ FILES = {
         lambda: edited_workbook(lambda x: x.replace(b'r="2"', b'r="2000000000"')),
         "more rows",
     ),
-    "parquet of zeros": (lambda: repeated_parquet(np.zeros(MIB, np.int8), 70), "expands"),
+    "parquet of zeros": (lambda: repeated_parquet(np.zeros(MIB, np.int8), 65), "expands"),
     "parquet of text": (parquet_of_one_long_word, "expands"),
     "npy, huge": (lambda: npy_that_declares((10**12, 2)), "not a readable .npy"),
 }
@@ -101,12 +104,13 @@ FILES = {
 def test_refused_under_caps(name):
     make, message = FILES[name]
     Path("big").write_bytes(make())
-    assert message in run("cluster", "big", prelude=CAPS).error
+    extra = {"xlsx": "openpyxl", "parq": "pyarrow.parquet, pyarrow.compute"}.get(name[:4], "os")
+    assert message in run("cluster", "big", prelude=CAPS.format(extra)).error
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
 def test_endless_input_is_refused():
-    assert "longer than the limit" in run("cluster", "/dev/zero", prelude=CAPS).error
+    assert "longer than the limit" in run("cluster", "/dev/zero", prelude=CAPS.format("os")).error
 
 
 def test_a_file_may_expand_past_the_free_size_at_an_ordinary_ratio(monkeypatch):

@@ -1,11 +1,13 @@
 """A user's mistake is one line, exit status 2, and found before the long work."""
 
+import errno
 import os
 import sys
 from pathlib import Path
 
 import pytest
 
+from dpc_fast._cli import outputs
 from tests.tables.forms import BINARY_FORMS
 from tests.tables.support import CUT, cluster, dpc, text
 
@@ -77,6 +79,43 @@ def test_a_missing_command_or_file():
     assert "absent.npz: No such file" in dpc("cut", "absent.npz").error
 
 
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("in.csv -k 3", "did you mean dpc cluster in.csv?"),
+        ("-k 3 absent.txt", "did you mean dpc cluster absent.txt?"),
+        ("g.npz", "did you mean dpc cut g.npz?"),
+        ("clutser in.csv", "did you mean dpc cluster?"),
+        ("-j 2 demo", "put the command first"),
+        ("cut g.npz --d-cut 3", "--d-cut is a flag of dpc cluster"),
+    ],
+)
+def test_a_near_miss_gets_a_suggestion(line, advice):
+    assert advice in dpc(*line.split()).error
+
+
+def test_windows_finds_an_open_output_first(no_reading, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(outputs, "IS_WINDOWS", True)
+    monkeypatch.setattr(os, "rename", refuse)
+    assert "another program has it open" in dpc("cluster", "in.csv", "-o", "out.csv").error
+    assert Path("out.csv").read_text() == "old"
+
+
+@pytest.mark.parametrize(("is_windows", "status"), [(True, 141), (False, 2)])
+def test_windows_calls_a_closed_pipe_an_invalid_argument(is_windows, status, monkeypatch):
+    def fail(*_, **__):
+        raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(outputs, "IS_WINDOWS", is_windows)
+    monkeypatch.setattr(outputs, "write_table", fail)
+    run = dpc("cluster", "in.csv", *CUT)
+    assert (run.status, run.err == "") == (status, is_windows)
+
+
 def test_a_missing_matplotlib_is_found_first(no_reading, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     assert "need matplotlib" in dpc("cluster", "in.csv", "--plot", "out.png").error
@@ -90,6 +129,7 @@ def test_a_missing_extra_is_named(form, module, extra, folder, monkeypatch):
     content = BINARY_FORMS[form]()
     monkeypatch.setitem(sys.modules, module, None)
     assert f"density-peaks[{extra}]" in cluster(folder, content).error
+    assert f"density-peaks[{extra}]" in dpc("cluster", "absent.csv", "-o", f"out.{form}").error
 
 
 @pytest.mark.parametrize(

@@ -20,6 +20,10 @@ def grouped(thousands, decimal):
 
 CLEAN = text()
 TOWNS = text("Zürich,{x},{y}", "town,x,y")
+ARFF = "% a remark\n@RELATION r\n@ATTRIBUTE x REAL\n"
+ARFF += "@attribute 'y z'\tnumeric\n@attribute c {0,1,2}\n@data"
+COLVAR = "#! FIELDS time x y\n#! SET min_x -pi\n#! SET max_x pi"
+XVG = '# by a tool\n@    xaxis  label "Time (ps)"\n@TYPE xy\n@ s0 legend "x"\n@ s1 legend "y"'
 TEXT_FORMS = {
     "clean": CLEAN,
     "semicolons": text("{x};{y}", "x;y"),
@@ -113,6 +117,16 @@ TEXT_FORMS = {
     "a year among names": text(header="base,2020"),
     "labels": text("{x},{y},{label}000", "x,y,label"),
     "a former result": text("{x},{y},{label}000", "x,y,cluster"),
+    "a doubled tab": text("{x}\t{y}", None).replace("\t", "\t\t", 2),
+    "aligned by tabs": text("{x}\t\t{y}", "x\t\ty").replace("\t\t-", "\t-").replace("\t\t4", "\t4"),
+    "time": text("{i}.5,{x},{y}", "Time (s),x,y"),
+    "arff": text("{x},{y},{label}", ARFF),
+    "arff with blanks and remarks": text("{x}\t{y} '{label}' % a, b\n%", ARFF),
+    "arff, sparse": text("{{0 {x}, 1 {y}}}", ARFF),
+    "keel": text("{x}, {y}, {label}", ARFF.replace("c {0,1,2}", "c integer[0,2]\n@outputs c")),
+    "colvar": text(" {i}.0 {x} {y}", COLVAR).replace("\n 20.0", f"\n{COLVAR}\n 0.0"),
+    "xvg": text("  {i}0  {x}  {y} # a remark", XVG) + "&\n",
+    "rows that start with @": text("@name,{x},{y}", "@user,x,y"),
 }
 
 

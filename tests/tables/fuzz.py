@@ -12,20 +12,26 @@ import linecache
 import random
 import time
 import warnings
+import zipfile
 from collections import Counter
 from functools import cache
 from unittest import mock
 
 import numpy as np
+import openpyxl
+import pandas
+import pyarrow.parquet
 
 from dpc_fast._cli.tables import delimited, source
 from dpc_fast._cli.tables.writing import write_table
-from tests.tables.forms import BINARY_FORMS, TEXT_FORMS
+from tests.tables.forms import BINARY_FORMS, ROWS, TEXT_FORMS, X, Y, workbook
 from tests.tables.support import as_bytes, read
+from tests.tables.test_distances import MATRIX, lines, saved
 
 SCRAPS = [
     *(bytes([byte]) for byte in b'\0\n\r\t ",;|#.-+e=_%$(\xff\x1a\x0c\x85'),
     *(b"\n\n", b'""', b"NA", b"inf", b"1e999", b"1,234", b"9" * 5000, b"sep=", b"sep=;\n", b"# "),
+    *(b"'", b"{", b"}", b"\\", b"\n@", b"\n&", b"\n#! FIELDS a", b"\n@data\n", b"#REF!", b"1e308"),
     *("\ufeff\u00b2\u0663\u2028\u00a0\u0130"[index].encode() for index in range(6)),
 ]
 OPTIONS = [
@@ -38,6 +44,8 @@ OPTIONS = [
     {"decimal": ","},
     {"skip_lines": 2},
     {"columns": ["2,1"]},
+    {"columns": ["2-"]},
+    {"exclude": ["1"]},
     {"weights": "2"},
 ]
 
@@ -47,8 +55,37 @@ def good_files():
     return [*map(as_bytes, TEXT_FORMS.values()), *(make() for make in BINARY_FORMS.values())]
 
 
-def damaged(rng):
-    data = bytearray(rng.choice(good_files()))
+@cache
+def declared_files():
+    """The formats with a front end of their own, which would be few among the others."""
+    texts = [TEXT_FORMS[name] for name in TEXT_FORMS if name[:3] in ("arf", "kee", "col", "xvg")]
+    frame = pandas.DataFrame({"x": X, "y": Y}, pandas.RangeIndex(5, 41, name="key"))
+    frames = frame, frame.assign(tag="a", day=pandas.Timestamp(0)).set_index("tag")
+    # Not compressed, so that damage reaches the values.
+    parquets = [each.to_parquet(compression=None) for each in frames]
+    formulas = workbook(data=[["x", "y", "z"], *([*row, "=A2"] for row in ROWS[:9])])
+    return [*map(as_bytes, texts), *parquets, formulas]
+
+
+@cache
+def distance_files():
+    forms = "{} {} {}", "s{},s{},{}", "{};{};{}", "{2}"
+    return [*(lines(form).encode() for form in forms), saved(MATRIX, fmt="%g").encode()]
+
+
+def damaged_inside(rng, content):
+    """A zip's checksums would stop nearly all damage before it reached a sheet."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, damaged(rng, old.read(name)) if "sheet1" in name else old.read(name))
+    return file.getvalue()
+
+
+def damaged(rng, content):
+    if content.startswith(source.ZIP) and rng.random() < 0.7:
+        return damaged_inside(rng, content)
+    data = bytearray(content)
     if rng.random() < 0.2:
         del data[rng.randrange(120) :]
     for _ in range(rng.choice([1, 1, 2, 6])):
@@ -60,17 +97,39 @@ def damaged(rng):
 
 
 def check_damaged(rng):
-    selection = read(damaged(rng), **rng.choice(OPTIONS))
-    assert np.isfinite(selection.points).all()
-    assert len(selection.points) == selection.kept.sum() > 0
+    files = rng.choice([good_files, good_files, declared_files, distance_files])
+    options = rng.choice(OPTIONS)
+    if files is distance_files and rng.random() < 0.7:
+        options = options | {"metric": "precomputed"}
+    selection = read(damaged(rng, rng.choice(files())), **options)
+    if selection.point_names is None:
+        assert np.isfinite(selection.points).all()
+        assert len(selection.points) == selection.kept.sum() > 0
+    else:
+        assert not np.isnan(selection.points).any()
+        assert len(selection.point_names) == selection.kept.sum() > 0
+    added = {"cluster": np.arange(selection.kept.sum())}
+    if rng.random() < 0.1:
+        name, reader = rng.choice([("a.parquet", parquet_column), ("a.xlsx", workbook_column)])
+        file = io.BytesIO()
+        write_table(file, name, selection.table, selection.kept, added, decimal=selection.decimal)
+        assert [label for label in reader(file) if label is not None] == added["cluster"].tolist()
     file = io.BytesIO()
-    write_table(file, "out.csv", selection.table, selection.kept, {"cluster": selection.lines})
+    write_table(file, "out.csv", selection.table, selection.kept, added)
     delimiter = ";" if selection.table.delimiter == ";" else ","
     written = io.StringIO(file.getvalue().decode("utf-8-sig"), newline="")
     _, *rows = csv.reader(written, delimiter=delimiter)
     assert [row[-1] != "" for row in rows] == selection.kept.tolist()
-    assert {len(row) for row in rows} == {selection.table.width + 1}
+    assert {len(row) for row in rows} == {selection.table.width + 1 + bool(selection.table.index)}
     return "damaged but read"
+
+
+def parquet_column(file):
+    return pyarrow.parquet.ParquetFile(file).read().columns[-1].to_pylist()
+
+
+def workbook_column(file):
+    return [row[-1] for row in openpyxl.load_workbook(file).active.values][1:]
 
 
 def in_some_dialect(rng):

@@ -37,11 +37,9 @@ def as_bytes(content):
     return content.encode() if isinstance(content, str) else content
 
 
-def read(content, *, columns=(), weights=None, metric="euclidean", **options):
-    source = Source(as_bytes(content))
-    return read_points(
-        source, ReadOptions(**options), columns=columns, weights=weights, metric=metric
-    )
+def read(content, *, columns=(), exclude=(), weights=None, metric="euclidean", **options):
+    flags = {"columns": columns, "exclude": exclude, "weights": weights, "metric": metric}
+    return read_points(Source(as_bytes(content)), ReadOptions(**options), **flags)
 
 
 class Run(NamedTuple):

@@ -5,7 +5,6 @@ import re
 import numpy as np
 import pytest
 
-from tests.tables.forms import workbook
 from tests.tables.support import POINTS, read, text
 
 TABLE = "Sepal Length,width (cm),name,mass,mass\n1,2,a,3,4\n9,8,b,7,5\n"
@@ -17,6 +16,8 @@ TABLE = "Sepal Length,width (cm),name,mass,mass\n1,2,a,3,4\n9,8,b,7,5\n"
         (["sepal_length, WIDTH (CM)"], [1, 2]),
         (["2,1"], [2, 1]),
         (["1-2", "5"], [1, 2, 4]),
+        (["4-", "-2"], [3, 4, 1, 2]),
+        (["column_2"], [2]),
     ],
 )
 def test_columns_by_name_or_position(lists, first_row):
@@ -28,6 +29,8 @@ def test_columns_by_name_or_position(lists, first_row):
     [
         ("depth", "no column 'depth'; use positions from 1 to 5, or the names 'Sepal Length'"),
         ("0", "positions from 1 to 5"),
+        ("6-", "positions from 1 to 5"),
+        ("-", "no column '-'"),
         ("6", "positions from 1 to 5"),
         ("mass", "several columns are called 'mass'; write 4 or 5"),
         ("1,sepal length", "twice"),
@@ -39,6 +42,21 @@ def test_bad_columns(columns, message):
         read(TABLE, columns=[columns])
 
 
+def test_exclude_takes_from_the_automatic_or_the_named_columns():
+    selection = read(TABLE, exclude=["sepal_length,5-", "5"])
+    assert selection.points[0].tolist() == [2, 3]
+    assert selection.skipped[0] == ("Sepal Length", "excluded")
+    assert read(TABLE, columns=["2-"], exclude=["name"]).points[0].tolist() == [2, 3, 4]
+    with pytest.raises(ValueError, match="--exclude leaves no column"):
+        read(TABLE, exclude=["1-"])
+
+
+def test_a_column_that_costs_many_rows_is_named():
+    content = text("{x},{y},", "x,y,depth").replace(",\n", ",1.5\n", 3)
+    with pytest.warns(UserWarning, match="'depth' lacks 33, and --exclude depth leaves it out"):
+        read(content)
+
+
 def test_names_with_commas_and_names_that_are_numbers():
     assert read('"a, b",c\n1,2', columns=["a, b"]).points.tolist() == [[1]]
     with pytest.warns(UserWarning, match="write @1 for the position"):
@@ -46,14 +64,44 @@ def test_names_with_commas_and_names_that_are_numbers():
     assert read("0,1\n5,7", header=True, columns=["@1"]).points.tolist() == [[5]]
 
 
-@pytest.mark.parametrize("name", ["id", "ID", "user_id", "orderId", "No.", "index", "zip", "class"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "id",
+        "ID",
+        "user_id",
+        "orderId",
+        "No.",
+        "index",
+        "zip",
+        "class",
+        "Sample.code.number",
+        "userid",
+    ],
+)
 def test_ids_and_labels_are_skipped_by_name_unless_asked_for(name):
     content = text("{x},{y},{label}7", f"x,y,{name}")
     assert [skipped for skipped, _ in read(content).skipped] == [name]
     assert read(content, columns=["1-3"]).used == ["x", "y", name]
 
 
-@pytest.mark.parametrize("name", ["acid", "grid", "air_time", "delta", "number_of_rooms", "row"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "acid",
+        "grid",
+        "air_time",
+        "delta",
+        "number_of_rooms",
+        "row",
+        "NO2",
+        "NO",
+        "atomic number",
+        "obs",
+        "time",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*looks like classes")
 def test_measurements_with_similar_names_are_clustered(name):
     assert read(text("{x},{y},{label}7", f"x,y,{name}")).skipped == []
 
@@ -67,7 +115,7 @@ def test_fractions_are_measurements_whatever_their_name():
     [
         ("n,y", range(1, 37), ["y"]),
         ("n,y", np.random.default_rng(0).permutation(36), ["y"]),
-        ("n,y", range(0, 72, 2), ["n", "y"]),
+        ("n,y", np.arange(36) ** 2, ["n", "y"]),
         ("x,y", range(36), ["x", "y"]),
     ],
 )
@@ -105,29 +153,3 @@ def test_haversine_says_which_order_it_assumes():
         read("x,y\n1.5,2.5", metric="haversine")
     with pytest.raises(ValueError, match="--columns LATITUDE,LONGITUDE"):
         read("a,b,c\n1.5,2.5,3", metric="haversine")
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        "0,1,2\n1,0,1.5\n2,1.5,0",
-        "a,b,c\n0,1,2\n1,0,1.5\n2,1.5,0",
-        "0,1,2\n0,1,2\n1,0,1.5\n2,1.5,0",
-        ",0,1,2\n0,0,1,2\n1,1,0,1.5\n2,2,1.5,0",
-        ",17,5,9\n17,0,1,2\n5,1,0,1.5\n9,2,1.5,0",
-        "id,17,5,9\n17,0,1,2\n5,1,0,1.5\n9,2,1.5,0",
-        ",id,label,date\nid,0,1,2\nlabel,1,0,1.5\ndate,2,1.5,0",
-        "a,0,1,2\nb,1,0,1.5\nc,2,1.5,0",
-        workbook(data=[[0, 1, 2], [0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]]),
-    ],
-    ids=range(9),
-)
-@pytest.mark.filterwarnings("error")
-def test_distance_matrices(content):
-    matrix = read(content, metric="precomputed").points
-    assert matrix.tolist() == [[0, 1, 2], [1, 0, 1.5], [2, 1.5, 0]]
-
-
-def test_a_matrix_may_have_no_gap():
-    with pytest.raises(ValueError, match="line 3, column 'a' is empty"):
-        read("a,b\n0,1\n,0", metric="precomputed")

@@ -30,7 +30,10 @@ def test_chunks_may_end_anywhere(name, monkeypatch):
 def test_the_output_reads_back_as_the_same_points(name, tmp_path):
     content = TEXT_FORMS.get(name) or BINARY_FORMS[name]()
     cluster(tmp_path, content, *CUT, "--details", "--halo", "-o", tmp_path / "out.csv")
-    assert read((tmp_path / "out.csv").read_bytes()).points.tolist() == POINTS.tolist()
+    # A plain table cannot say that a column is nominal, or a time that started again.
+    declared = [name for name, why in read(content).skipped if why in ("nominal", "time", "labels")]
+    written = read((tmp_path / "out.csv").read_bytes(), exclude=declared)
+    assert written.points.tolist() == POINTS.tolist()
 
 
 @pytest.mark.parametrize("name", ["clean", "decimal commas", "scientific", "crlf", "tabs"])

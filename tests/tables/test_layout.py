@@ -38,6 +38,8 @@ def test_small_and_one_column_files(content, expected):
         ("", "no rows"),
         ("x,y\n", "no rows of data"),
         ("a,b\nc,d\n", "no column of numbers"),
+        (",a,b\n1,c,d\n2,e,f\n", "no column of numbers"),
+        ("1\t2\n3\t5\n7\t\t8\t9\n", "line 3 has 4 cells"),
         ("x,y\n1,2\n3\n5,6", "line 3 has 1 cell where the table has 2"),
         ("x,y\n1,2\n3,4,5\n5,6", "line 3 has 3 cells where the table has 2"),
         ("x,y\n1,2\n3\n4,5,6\n7,8", "line 3 has 1 cell"),
@@ -108,6 +110,11 @@ def test_flags_settle_the_layout():
 def test_a_doubtful_first_row_is_never_decided_silently(content, warning, rows):
     with pytest.warns(UserWarning, match=warning):
         assert len(read(content).points) == rows
+
+
+def test_an_empty_cell_between_tabs_stays_a_gap():
+    with pytest.warns(UserWarning, match="1 row with an empty"):
+        assert read("1\t2\t4\n3\t\t5\t\n7\t\t8\t9\n0\t1\t1\n").points[:, 1].tolist() == [2, 8, 1]
 
 
 def test_a_total_is_not_a_point():

@@ -12,6 +12,7 @@ from dpc_fast._cli.tables.cells import OTHER_MARK, UNCLEAR, as_read, is_missing,
 from dpc_fast._cli.tables.short_numbers import read_short_numbers
 from dpc_fast._cli.tables.table import Cells, PlainBlock, Table, default_name, quoted
 
+_SURELY_TEXT = 10_000  # words, after which a column with hardly a number is no longer parsed
 _USUAL_GAPS = dict.fromkeys(["", "NA", "N/A", "NULL", "null"], "nan")
 _CLEAR_DECIMAL = re.compile(rf"^(?![^\S\n]*[-+]?{UNCLEAR}[^\S\n]*$).*?[.,]", re.MULTILINE)
 _DIGITS_TO_ONES = str.maketrans("023456789", "1" * 9)
@@ -64,6 +65,8 @@ class Column:
     def add(self, cells: Cells, lines: Ints) -> None:
         if isinstance(cells, np.ndarray):
             values: Floats = cells.astype(np.float64, copy=False)
+        elif self.words > max(_SURELY_TEXT, 20 * self.numbers):
+            values = np.broadcast_to(np.nan, len(cells))
         else:
             if self.table.delimiter is None:
                 cells = list(map(as_read, cells))

@@ -101,7 +101,7 @@ def _square(scan: Scan) -> Floats | None:
         if 2 <= n <= min(len(columns), len(scan.lines)):
             matrix = np.array([column.rough_values()[-n:] for column in columns[-n:]])
             largest = matrix[np.isfinite(matrix)].max(initial=0)
-            if largest and np.all(np.abs(matrix.diagonal()) <= _ROUNDING * largest):
+            if matrix.any() and np.all(np.abs(matrix.diagonal()) <= _ROUNDING * largest):
                 return matrix
     return None
 
@@ -127,7 +127,7 @@ def _are_likely_pairs(columns: Sequence[Column]) -> bool:
     as_first, as_second = (np.bincount(end, minlength=n) > 0 for end in (first, second))
     if not (as_first | as_second).all() or np.mean(as_first & as_second) < 0.5:
         return False
-    if distances[first == second].any() or not np.all(distances >= 0):
+    if len(first) < 1.5 * n or distances[first == second].any() or not np.all(distances >= 0):
         return False
     keys, mirrored = first * n + second, second * n + first
     _, here, there = np.intersect1d(keys, mirrored, return_indices=True)

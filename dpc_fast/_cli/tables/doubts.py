@@ -12,6 +12,7 @@ from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.naming import as_list, in_words
 from dpc_fast._cli.tables.roles import (
     CHANCE_ROWS,
+    NUMBERED_THINGS,
     counts_rows,
     is_called_time,
     is_whole,
@@ -73,6 +74,8 @@ def _doubt(column: Column, used: Sequence[Column]) -> str | None:
         return "part of a date"
     if _has_few_values(values, is_at_edge=column is used[0] or column is used[-1]):
         return _CATEGORIES
+    if NUMBERED_THINGS.fullmatch(" ".join(words)):
+        return "ids"
     is_called_id = _ID_WORDS.intersection(words[-1:]) or column.name.lower().endswith("id")
     is_long = column is used[0] and _is_long(column) and not any(map(_is_long, used[1:2]))
     if (is_called_id or is_long) and len(np.unique(values)) > 0.8 * len(values):

@@ -100,6 +100,8 @@ def _odd_header(sample: Sample, row: Row, line_word: str) -> Row | None:
         cells = [first.lstrip("# "), *others] if first.strip("# ") else others
         return Row(row.line, cells) if sample.is_names(cells) else None
     names = filled_width(row.cells)
+    if names == sample.width and not first.strip():  # only a frame's unnamed index has numbers
+        return row
     row_names = [data.cells[0].strip() for data in sample.body]
     if len(row.cells) == names == sample.width - 1 > 1 and (  # R leaves its row names unnamed
         all(map(is_word, row_names)) or _step(row_names) == 1

@@ -51,6 +51,9 @@ def open_parquet(data: bytes, stored_size: int) -> Table:
                 yield Block(columns, np.arange(start, start + len(part)))
                 start += len(part)
 
+    if row_bytes * metadata.num_rows > limits.FREE_EXPANSION:
+        for _ in batches():  # meet the limit before any text is made
+            pass
     roles, index = _pandas_record(schema, metadata.num_rows)
     return Table(
         names, len(names), blocks, "Parquet", line_word="row", roles=roles, index=index,

@@ -17,11 +17,12 @@ _ID_NAMES_IF_DISTINCT = {"row", "number", "obs"}  # or else a lattice's row, a c
 _ID_ENDINGS = {"id", "uid", "no", "nr", "key", "code", "zip", "zipcode", "postcode", "phone"}
 _ID_ENDINGS |= {"identifier", "fips", "isbn", "ssn"}
 # A sample's number names it, but an atomic number is measured, and `acid` and `grid` are no ids.
-_NUMBERED = re.compile(
-    r"(\w+ )?(account|case|client|code|cust|customer|employee|id|invoice|item|member|movie|object"
-    r"|order|participant|passenger|patient|person|phone|product|record|respondent|row|sample"
-    r"|serial|station|student|subject|ticket|transaction|user) ?(number|num|nbr|no|id)"
+NUMBERED_THINGS = re.compile(
+    r"account|case|client|code|cust|customer|employee|id|invoice|item|member|movie|object|order"
+    r"|participant|passenger|patient|person|phone|product|record|respondent|row|sample|serial"
+    r"|station|student|subject|ticket|transaction|user"
 )
+_NUMBERED = re.compile(rf"(\w+ )?({NUMBERED_THINGS.pattern}) ?(number|num|nbr|no|id)")
 _LABEL_ENDINGS = {"label", "labels", "cluster", "class", "classes", "target", "category", "group"}
 _LABEL_ENDINGS |= {"species"}
 _DATE_ENDINGS = {"date", "datetime", "timestamp"}
@@ -40,7 +41,7 @@ def reasons_to_skip(columns: Sequence[Column]) -> dict[int, str]:
     """By position, why a column is not clustered unless --columns names it."""
     reasons = why_not_numbers(columns)
     clocks, counters = [], []
-    names = {column.name for column in columns}
+    names = {name.strip() for column in columns[:1] for name in column.table.names}
     # `delta` and `center` are a former result only in the company that --details gives them.
     results = _RESULTS if names >= _RESULTS - {"halo"} else {"halo"}
     for column in [column for column in columns if column.position not in reasons]:
@@ -49,6 +50,8 @@ def reasons_to_skip(columns: Sequence[Column]) -> dict[int, str]:
             reasons[column.position] = "a former result"
         elif reason := _role(column.name if column.table.header else "x", values):
             reasons[column.position] = reason
+        elif column.words and NUMBERED_THINGS.fullmatch(column.name.lower()) and is_whole(values):
+            reasons[column.position] = "ids"  # tickets 113803 and PC 17599
         elif is_called_time(column.name) and rises_evenly(values):
             clocks.append(column)
         elif counts_rows(values, column.position):

@@ -14,7 +14,7 @@ from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.splitting import SPACES
 from dpc_fast._cli.tables.table import Table, default_name
 
-_REMARK = re.compile(r"^[^\S\n]*[#@&].*", re.MULTILINE)
+_REMARK = re.compile(r"^[^\S\n]*[#@&].*|#.*", re.MULTILINE)
 _FIELDS = re.compile(r"#! *FIELDS\s(.*)")
 _BOUND = re.compile(r"#! *SET +(min|max)_(\S+) +(\S+)")
 _LABEL = re.compile(r'@\s*(?:([xy])axis\s+label|s(\d{1,5})\s+legend)\s+"(.*)"')
@@ -28,9 +28,8 @@ def is_colvar(top: str) -> bool:
 def is_xvg(top: str) -> bool:
     """In other tables a line that starts with @ may be a header or a row, as in `@name,7`."""
     remarks, first_row = _preamble(iter(top.split("\n")))
-    commands = [remark for remark in remarks if re.match(r"@ |@[A-Za-z]+ +[^-+\d\s]", remark)]
-    is_certain = any(re.match(r"@ |@(TYPE|type|with|target) ", command) for command in commands)
-    return is_certain and bool(first_row) and read_number(first_row[0]) is not None
+    has_commands = any(re.match(r"@ |@(TYPE|type|with|target) ", remark) for remark in remarks)
+    return has_commands and bool(first_row) and read_number(first_row[0]) is not None
 
 
 def open_colvar(source: Source, encoding: str, skipped: int) -> Table:
@@ -78,7 +77,7 @@ def _preamble(lines: Iterator[str]) -> tuple[list[str], list[str]]:
         if _REMARK.match(line):
             remarks.append(line.strip())
         elif line.strip():
-            return remarks, line.split()
+            return remarks, line.partition("#")[0].split()
     return remarks, []
 
 
