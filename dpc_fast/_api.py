@@ -1,10 +1,12 @@
 """The two ways to get a `DecisionGraph`: by a search, and from a file."""
 
 import os
+from collections.abc import Callable, Sequence
 
 from numpy.typing import ArrayLike
 
 from dpc_fast._algorithms import search
+from dpc_fast._arrays.types import Floats
 from dpc_fast._graph import DecisionGraph, graph_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.options import search_options
@@ -20,7 +22,8 @@ def decision_graph(
     algorithm: str = "exact",
     epsilon: float = 1.0,
     kernel: str = "cutoff",
-    metric: str = "euclidean",
+    metric: str | Callable[[Floats, Floats], float] = "euclidean",
+    period: float | Sequence[float | None] | None = None,
     weights: ArrayLike | None = None,
     n_neighbors: int | None = None,
     n_jobs: int | None = None,
@@ -29,16 +32,20 @@ def decision_graph(
     """Compute each point's local density and its nearest denser point. Memory is linear in n.
 
     Args:
-        points: (n, d) real numbers, or an (n, n) distance matrix. They are never modified.
-            A matrix is not copied, so leave it unchanged until the last cut.
+        points: (n, d) real numbers, dense or sparse. Under metric="precomputed", their distances:
+            an (n, n) matrix, a vector as from `pdist`, or a sparse graph whose absent pairs are
+            infinitely far. An array of distances is not copied, so leave it unchanged until the
+            last cut.
         d_cut: points closer than this, in the metric's units, are neighbours.
         algorithm: "exact", "approx" (Approx-DPC) or "s-approx" (S-Approx-DPC). The last two need
-            the Euclidean metric and the cutoff kernel.
+            the Euclidean metric, the cutoff kernel and no period.
         epsilon: S-Approx-DPC's cell diagonal over `d_cut`. Larger is faster and rougher.
         kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2);
             "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
-        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine" or
-            "precomputed".
+        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine",
+            "manhattan", "chebyshev", "precomputed", or a function of two rows.
+        period: for angles and the like, the length after which a column repeats: one number for
+            all columns, or one for each with None where it does not wrap.
         weights: (n,) how much each row adds to a density.
         n_neighbors: for kernel="knn" only. None is 20.
         n_jobs: processes to use; None is 1 and -1 is every usable core. The result is the same.
@@ -49,10 +56,10 @@ def decision_graph(
         MemoryError: before any search, if the job would not fit.
         RuntimeError: if a worker process dies.
     """
-    options = search_options(algorithm, epsilon, kernel, metric, n_neighbors)
+    options = search_options(algorithm, epsilon, kernel, metric, n_neighbors, period)
     d_cut = as_d_cut(d_cut)
     with Workers(n_jobs, progress) as workers:
-        data = read_data(points, weights, options.metric)
+        data = read_data(points, weights, options)
         return graph_of(search(data, d_cut, options, workers))
 
 

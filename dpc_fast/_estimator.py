@@ -1,24 +1,26 @@
 """`DensityPeaks`: `decision_graph` and its cut as one scikit-learn estimator."""
 
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from dpc_fast._algorithms import search
+from dpc_fast._arrays.forms import Distances, Stored
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._cut.cut import cut_graph, linkage_of, neighbours_needed
 from dpc_fast._cut.predict import cluster_reach, predict_labels
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.conventions import Estimator, check_shape
-from dpc_fast._inputs.data import as_distances, as_points
+from dpc_fast._inputs.distances import as_distances_to
 from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
-from dpc_fast._stages.problem import Data, Graph, read_data
+from dpc_fast._stages.problem import Data, Graph, read_data, read_points
 
 
 class DensityPeaks(Estimator):
@@ -34,13 +36,13 @@ class DensityPeaks(Estimator):
             exact algorithm on small data of few dimensions.
         halo: also find each cluster's halo.
         linkage, min_cluster_size: as for `DecisionGraph.cut`.
-        algorithm, epsilon, metric, n_neighbors, n_jobs, progress: as for `decision_graph`.
+        algorithm, epsilon, metric, period, n_neighbors, n_jobs, progress: as for `decision_graph`.
 
     Attributes:
         labels_: (n,) each row's cluster, from 0; -1 is noise.
         n_clusters_: how many clusters there are.
         cluster_centers_indices_: (k,) the row of each center, in label order.
-        cluster_centers_: (k, d) those rows of X.
+        cluster_centers_: (k, d) those rows of X. Those of a sparse graph have no columns.
         d_cut_, kernel_, linkage_: the values used, whether given or chosen.
         halo_: (n,) whether each row is in its cluster's halo; None unless `halo` is set.
         graph_: the `DecisionGraph`, which can be plotted, saved or cut again.
@@ -61,6 +63,7 @@ class DensityPeaks(Estimator):
     linkage: str | None = None
     min_cluster_size: int | None = None
     n_neighbors: int | None = None
+    period: float | Sequence[float | None] | None = None
     linkage_ = "dependent"
     _estimated_d_cut = False
 
@@ -74,7 +77,8 @@ class DensityPeaks(Estimator):
         algorithm: str = "exact",
         epsilon: float = 1.0,
         kernel: str | None = None,
-        metric: str = "euclidean",
+        metric: str | Callable[[Floats, Floats], float] = "euclidean",
+        period: float | Sequence[float | None] | None = None,
         halo: bool = False,
         linkage: str | None = None,
         min_cluster_size: int | None = None,
@@ -90,6 +94,7 @@ class DensityPeaks(Estimator):
         self.epsilon = epsilon
         self.kernel = kernel
         self.metric = metric
+        self.period = period
         self.halo = halo
         self.linkage = linkage
         self.min_cluster_size = min_cluster_size
@@ -100,16 +105,19 @@ class DensityPeaks(Estimator):
     def fit(
         self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
     ) -> "DensityPeaks":
-        """Cluster the rows of `X`: (n, d) points, or an (n, n) distance matrix. `y` is ignored.
+        """Cluster the rows of `X`: points or distances, as for `decision_graph`. `y` is ignored.
 
         An integer weight acts as that many copies of its row. A row of weight zero counts for
         nothing in densities, automatic choices and `predict`, but stays in the graph, so it gets
         a label and can pass one on.
         """
         options, cut = self._checked_options()
-        check_shape(X)
+        if (
+            options.metric.has_points or len(getattr(X, "shape", ())) != 1
+        ):  # A vector of distances is condensed.
+            check_shape(X)
         with Workers(self.n_jobs, self.progress) as workers:
-            data = read_data(X, sample_weight, options.metric)
+            data = read_data(X, sample_weight, options)
             _check_room_for_clusters(cut.n_clusters, len(data.values))
             graph, clustering = cut_graph(self._search(data, options, cut, workers), cut, workers)
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
@@ -118,8 +126,8 @@ class DensityPeaks(Estimator):
         self.labels_, self.halo_ = clustering.labels, clustering.halo
         self.n_clusters_ = len(clustering.centers)
         self.cluster_centers_indices_ = clustering.centers
-        self.cluster_centers_ = data.values[clustering.centers].astype(np.float64)
-        self._record_columns(X, data.values.shape[1])
+        self.cluster_centers_ = _rows_of(data, clustering.centers)
+        self._record_columns(X, data.values.shape[1] or len(data.values))
         return self
 
     def fit_predict(
@@ -138,8 +146,15 @@ class DensityPeaks(Estimator):
         """
         self._check_can_predict(X)
         graph = record_of(self.graph_)
-        queries = as_distances(X) if graph.points is None else as_points(X)
-        self._check_column_count(queries.shape[1])
+        queries: Floats | Distances
+        if graph.points is None:
+            queries, remedy = as_distances_to(X), "give the distance to each fitted row, or inf"
+        else:
+            queries, remedy = (
+                read_points(X, graph.options.metric),
+                "give the columns that fit was given",
+            )
+        self._check_column_count(queries.shape[1], remedy)
         reach = np.full(self.n_clusters_, graph.d_cut)
         if self._estimated_d_cut:
             reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_)
@@ -153,7 +168,7 @@ class DensityPeaks(Estimator):
         return Tags(
             estimator_type="clusterer",
             target_tags=TargetTags(required=False),
-            input_tags=InputTags(pairwise=precomputed, positive_only=precomputed),
+            input_tags=InputTags(pairwise=precomputed, positive_only=precomputed, sparse=True),
         )
 
     def _checked_options(self) -> tuple[SearchOptions, CutOptions]:
@@ -162,14 +177,14 @@ class DensityPeaks(Estimator):
                 raise TypeError(f"{name} must be True or False, not {flag!r}")
         kernel = "cutoff" if self.kernel is None else self.kernel
         return search_options(
-            self.algorithm, self.epsilon, kernel, self.metric, self.n_neighbors
+            self.algorithm, self.epsilon, kernel, self.metric, self.n_neighbors, self.period
         ), CutOptions.of(self)
 
     def _search(
         self, data: Data, options: SearchOptions, cut: CutOptions, workers: Workers
     ) -> Graph:
         if self.d_cut is None:
-            d_cut, kernel = estimate_d_cut(data, options.metric)
+            d_cut, kernel = estimate_d_cut(data, workers)
         else:
             d_cut, kernel = as_d_cut(self.d_cut), "cutoff"
         cut.check_for(options.algorithm, d_cut)
@@ -177,8 +192,14 @@ class DensityPeaks(Estimator):
             options = options._replace(kernel=KERNELS[kernel])
         graph = search(data, d_cut, options, workers, neighbours_needed(cut))
         if self.d_cut is not None:
-            warn_if_d_cut_tells_nothing(graph, data)
+            warn_if_d_cut_tells_nothing(graph, data, workers)
         return graph
+
+
+def _rows_of(data: Data, rows: Ints) -> Floats:
+    if isinstance(data.matrix, np.ndarray):
+        return Stored(data.matrix).dense(rows)
+    return data.values[rows]
 
 
 def _check_room_for_clusters(n_clusters: int | None, n: int) -> None:

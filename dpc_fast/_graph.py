@@ -4,13 +4,15 @@ Pickles name this module and hold these classes' fields, so neither can be renam
 """
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
+from dpc_fast._arrays.forms import Matrix
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._cut.cut import cut_graph
-from dpc_fast._inputs.options import CutOptions, search_options
+from dpc_fast._inputs.options import CutOptions, stored_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import BorderTree, Graph
 from dpc_fast._storage.graph_file import write_graph
@@ -37,9 +39,11 @@ class DecisionGraph:
 
     Attributes:
         rho: (n,) local density: an integer count, or a float with weights or another kernel.
-        delta: (n,) the distance to the dependent point; infinite for the densest point.
-        dependent: (n,) the row of the nearest point earlier in density order; -1 for the densest.
+        delta: (n,) the distance to the dependent point; infinite where there is none.
+        dependent: (n,) the row of the nearest point earlier in density order; -1 for the densest,
+            and where all earlier points are infinitely far.
         d_cut, algorithm, epsilon, kernel, metric, n_neighbors: the arguments that made the graph.
+        period: None, or each column's period.
     """
 
     rho: Array
@@ -49,13 +53,14 @@ class DecisionGraph:
     algorithm: str
     epsilon: float
     kernel: str
-    metric: str
+    metric: str | Callable[[Floats, Floats], float]
     _points: Floats | None = field(repr=False)
     _weights: Floats | None = field(repr=False)
     _picks: Bools | None = field(repr=False)
-    _matrix: Array | None = field(default=None, repr=False)
+    _matrix: Matrix | None = field(default=None, repr=False)
     n_neighbors: int | None = None
     _tree: dict[str, Array] | None = field(default=None, repr=False)
+    period: tuple[float | None, ...] | None = None
 
     def cut(
         self,
@@ -117,9 +122,11 @@ def graph_of(record: Graph) -> DecisionGraph:
 
 def record_of(graph: DecisionGraph) -> Graph:
     """Return the plain record that the rest of the package works on. No array is copied."""
-    options = search_options(
-        graph.algorithm, graph.epsilon, graph.kernel, graph.metric, graph.n_neighbors
-    )
+    options = stored_options(
+        0 if graph._points is None else graph._points.shape[1],
+        algorithm=graph.algorithm, epsilon=graph.epsilon, kernel=graph.kernel, metric=graph.metric,
+        n_neighbors=graph.n_neighbors, period=graph.period,
+    )  # fmt: skip
     tree = None if graph._tree is None else BorderTree(**graph._tree)
     return Graph(
         graph.rho, graph.delta, graph.dependent, graph._picks, graph.d_cut, options,

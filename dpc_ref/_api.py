@@ -13,11 +13,11 @@ from dpc_ref._baselines.lsh_ddp import lsh_ddp
 from dpc_ref._baselines.rtree_scan import rtree_scan
 from dpc_ref._graph import DecisionGraph
 from dpc_ref._inputs import arguments as check
-from dpc_ref._inputs.data import as_matrix, as_points, as_weights
+from dpc_ref._inputs.data import as_weights
 from dpc_ref._inputs.distance import SMALLEST
 from dpc_ref._inputs.kernels import KERNELS
-from dpc_ref._inputs.metrics import METRICS
 from dpc_ref._inputs.problem import Link, Problem
+from dpc_ref._inputs.spaces import Metric, Period, as_space
 
 ALGORITHMS = {
     "exact": ex_dpc,
@@ -38,23 +38,28 @@ def decision_graph(
     algorithm: str = "exact",
     epsilon: float = 1.0,
     kernel: str = "cutoff",
-    metric: str = "euclidean",
+    metric: Metric = "euclidean",
+    period: Period = None,
     weights: Iterable[float] | None = None,
     n_neighbors: int | None = None,
 ) -> DecisionGraph:
     """Compute each point's local density and its nearest denser point.
 
     Args:
-        points: n rows of d numbers, or an n by n distance matrix. They are copied.
+        points: n rows of d numbers, or under metric="precomputed" their distances: an n by n
+            matrix, a vector as from `pdist`, or a sparse graph. They are copied.
         d_cut: points closer than this, in the metric's units, are neighbours.
         algorithm: "exact" (Ex-DPC), "approx" (Approx-DPC), "s-approx" (S-Approx-DPC), or one of the
             baselines "scan", "rtree-scan", "cfsfdp-a" and "lsh-ddp". Only "exact" and "scan" take
-            another kernel or metric.
+            another kernel, another metric or a period.
         epsilon: the diagonal of S-Approx-DPC's cells, over `d_cut`.
         kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2);
             "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
-        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine" or
-            "precomputed". The last three are served by Scan, in quadratic time.
+        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine",
+            "manhattan", "chebyshev", "precomputed", or a function of two rows. All but the first
+            are served by Scan, in quadratic time.
+        period: the length after which a column repeats: one number for all columns, or one for
+            each with None where it does not wrap. It too is served by Scan.
         weights: how much each row adds to a density.
         n_neighbors: for kernel="knn" only. None is 20.
 
@@ -79,13 +84,17 @@ def decision_graph(
         )
     # The kNN density is no sum over a ball, and takes only the weights from the problem's kernel.
     problem = pose_problem(
-        points, d_cut, "cutoff" if n_neighbors else kernel, metric, weights, epsilon
+        points, d_cut, "cutoff" if n_neighbors else kernel, metric, weights, epsilon, period
     )
-    for name, value, usual in ("kernel", kernel, "cutoff"), ("metric", metric, "euclidean"):
+    periods = tuple(getattr(problem.space, "periods", ()))
+    for name, value, usual in (
+        ("kernel", kernel, "cutoff"),
+        ("metric", metric, "euclidean"),
+        ("period", periods if any(periods) else None, None),
+    ):
         if value != usual and algorithm not in ("exact", "scan"):
             raise ValueError(
-                f"algorithm={algorithm!r} does not support {name}={value!r}; "
-                f"use algorithm='exact' or {name}={usual!r}"
+                f"algorithm={algorithm!r} does not support {name}={value!r}; use algorithm='exact'"
             )
     if n_neighbors:
         rho, order, links = knn_dpc(problem, n_neighbors)
@@ -103,20 +112,26 @@ def decision_graph(
         _problem=problem,
         _order=order,
         n_neighbors=n_neighbors,
+        period=periods if any(periods) else None,
     )
 
 
 def pose_problem(
-    points: object, d_cut: float, kernel: str, metric: str, weights: object, epsilon: float = 1.0
+    points: object,
+    d_cut: float,
+    kernel: str,
+    metric: Metric,
+    weights: object,
+    epsilon: float = 1.0,
+    period: Period = None,
 ) -> Problem:
     make_kernel = KERNELS[check.choice("kernel", kernel, KERNELS)]
-    make_space = METRICS[check.choice("metric", metric, METRICS)]
     d_cut, epsilon = check.positive("d_cut", d_cut), check.positive("epsilon", epsilon)
     if d_cut < SMALLEST:
         raise ValueError(
             f"d_cut={d_cut} is too small to square in float64; "
             f"rescale the data until it is at least {SMALLEST:g}"
         )
-    space = make_space(as_matrix(points) if metric == "precomputed" else as_points(points))
+    space = as_space(points, metric, period)
     row_weights = None if weights is None else as_weights(weights, len(space.points))
     return Problem(space, make_kernel(space, d_cut, row_weights), d_cut, epsilon)

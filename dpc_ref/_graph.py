@@ -7,12 +7,13 @@ from functools import cached_property
 
 from dpc_ref._algorithms.border import border_tree
 from dpc_ref._cut.border import cut_border
-from dpc_ref._cut.centers import Graph, best_centers, centers_above, given_centers
+from dpc_ref._cut.centers import Graph, best_centers, centers_above, given_centers, roots
 from dpc_ref._cut.dependent import cut_dependent, large_centers, warn_of_a_lone_center
 from dpc_ref._cut.halo import find_halo
 from dpc_ref._cut.labels import NOISE
 from dpc_ref._inputs import arguments as check
 from dpc_ref._inputs.problem import Problem
+from dpc_ref._inputs.spaces import Metric
 from dpc_ref._structures.order import DensityOrder
 from dpc_ref._structures.solution import BorderTree
 
@@ -40,9 +41,11 @@ class DecisionGraph:
 
     Attributes:
         rho: local density; an int, or a float with weights or another kernel.
-        delta: the distance to the dependent point; infinite for the first point in density order.
-        dependent: the row of the nearest preceding point; -1 for the first point.
+        delta: the distance to the dependent point; infinite where there is none.
+        dependent: the row of the nearest preceding point; -1 for the first point, and where all
+            that precede are infinitely far.
         d_cut, algorithm, epsilon, kernel, metric, n_neighbors: the arguments that made the graph.
+        period: None, or each column's period.
     """
 
     rho: list[float] = field(repr=False)
@@ -52,10 +55,11 @@ class DecisionGraph:
     algorithm: str
     epsilon: float
     kernel: str
-    metric: str
+    metric: Metric
     _problem: Problem = field(repr=False, compare=False)
     _order: DensityOrder = field(repr=False, compare=False)
     n_neighbors: int | None = None
+    period: tuple[float | None, ...] | None = None
 
     def cut(
         self,
@@ -113,6 +117,8 @@ class DecisionGraph:
         graph = Graph(
             self.rho, self.delta, self.dependent, self.d_cut, self.algorithm, self._order, weights
         )
+        if linkage is None and n_clusters is not None and n_clusters < len(roots(graph, rho_min)):
+            linkage = "border"  # The paper's rule cannot make so few.
         if linkage == "border" and n_clusters is not None:
             labels, chosen = cut_border(graph, self._tree, n_clusters, rho_min, least)
         else:

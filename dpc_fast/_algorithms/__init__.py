@@ -18,9 +18,11 @@ SOLVERS = {"exact": ex_dpc, "approx": approx_dpc, "s-approx": s_approx_dpc}
 def search(
     data: Data, d_cut: float, options: SearchOptions, workers: Workers, n_nearest: int = 0
 ) -> Graph:
+    options, metric = options.for_columns(data.values.shape[1]), data.metric
     problem = Problem(data, d_cut, options, fixed_point(data.weights), n_nearest)
-    if not options.metric.has_points:
-        rho, delta, dependent, picks, _ = scan(problem, workers)
-        return Graph(rho, delta, dependent, picks, d_cut, options, None, data.weights, data.values)
-    rho, delta, dependent, picks, near = SOLVERS[options.algorithm](problem, workers)
-    return Graph(rho, delta, dependent, picks, d_cut, options, data.values, data.weights, near=near)
+    solve = SOLVERS[options.algorithm] if metric.is_flat else scan
+    rho, delta, dependent, picks, near = solve(problem, workers)
+    points = data.values if metric.has_points else None
+    return Graph(
+        rho, delta, dependent, picks, d_cut, options, points, data.weights, data.matrix, near=near
+    )

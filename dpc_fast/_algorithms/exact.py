@@ -3,8 +3,6 @@
 Where a tree would visit most points anyway, the same two stages run over all pairs instead.
 """
 
-import numpy as np
-
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
 from dpc_fast._stages.all_pairs import AllPairs, lift_unless_a_tree_prunes
@@ -12,7 +10,7 @@ from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.dependent_points import density_order, dependent_points, rank_slots
 from dpc_fast._stages.distinct import find_distinct
 from dpc_fast._stages.local_density import InPairs, local_density
-from dpc_fast._stages.problem import Problem, Solution, by_row
+from dpc_fast._stages.problem import Problem, Solution, with_copies
 
 
 def ex_dpc(problem: Problem, workers: Workers) -> Solution:
@@ -35,11 +33,4 @@ def ex_dpc(problem: Problem, workers: Workers) -> Solution:
         if 0 < problem.n_nearest < len(rows):
             near = pairs.nearest("neighbours", problem.n_nearest)
 
-    distance = problem.options.metric.distance(squared)
-    rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
-    delta[rows[nearest < 0]] = np.inf  # On a sphere, converted distances are all finite.
-    copies, originals = distinct.copies, distinct.rows[distinct.originals]
-    rho[copies], delta[copies] = rho[originals], 0
-    # Distinct points can be so close that their squared distance underflows to a tie at zero.
-    dependent[copies] = np.where(delta[originals] == 0, dependent[originals], originals)
-    return Solution(rho, delta, dependent, near=near)
+    return with_copies(problem, distinct, rows, totals, squared, nearest)._replace(near=near)

@@ -1,25 +1,25 @@
-"""Scan (section 2.2), for a distance matrix, which no tree can index."""
+"""Scan (section 2.2): the definition's two steps, in whatever space the data lie.
+
+It serves the distances that one plain tree cannot: matrices, other metrics, and periodic columns.
+"""
 
 import numpy as np
 
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.dependent_points import density_order
-from dpc_fast._stages.matrix import InMatrix, row_blocks
-from dpc_fast._stages.problem import Problem, Solution
+from dpc_fast._stages.distinct import Distinct, find_distinct
+from dpc_fast._stages.problem import Problem, Solution, with_copies
+from dpc_fast._stages.spaces import other_space
 
 
 def scan(problem: Problem, workers: Workers) -> Solution:
-    matrix = problem.data.values
-    totals = problem.densities(
-        InMatrix(matrix, problem.weights.whole, problem.options.metric, workers)
-    )
-    rank = density_order(totals)
-    order = np.argsort(rank)
-    dependent, delta = np.empty(len(order), np.intp), np.empty(len(order))
-    for rows, block in row_blocks(matrix):
-        # With the columns in density order, argmin breaks ties as defined.
-        preceding = np.where(np.arange(len(order)) < rank[rows, None], block[:, order], np.inf)
-        dependent[rows] = order[preceding.argmin(axis=1)]
-        delta[rows] = preceding.min(axis=1)
-    dependent[order[0]] = -1
-    return Solution(problem.to_rho(totals), delta, dependent)
+    data, space = problem.data, other_space(problem.data, workers)
+    if data.matrix is None:
+        distinct = find_distinct(data.values, data.embedded)
+    else:  # Two rows at distance 0 need not be alike in the rest.
+        distinct = Distinct(np.arange(len(data.values)), np.arange(0), np.arange(0))
+    totals = problem.densities(space.around(distinct.rows, distinct.weigh(problem.weights.whole)))
+    order = np.argsort(density_order(totals))
+    rows = distinct.rows.take(order)
+    nearest, squared = space.nearest_earlier(rows)
+    return with_copies(problem, distinct, rows, totals.take(order), squared, nearest)

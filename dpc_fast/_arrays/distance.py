@@ -20,6 +20,9 @@ def sum_of_squares(differences: Floats) -> Floats:
     """Add the squares along the first axis, strictly in order. Overwrites `differences`."""
     differences *= differences
     total: Floats = differences[0]
+    if len(differences) > total.size:  # A loop over so many short rows would be mostly Python.
+        total = np.cumsum(differences, axis=0, out=differences)[-1]
+        return total
     for term in differences[1:]:
         total += term
     return total

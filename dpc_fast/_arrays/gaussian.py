@@ -52,12 +52,16 @@ class WideSums(NamedTuple):
         return cls(np.zeros(n, np.uint64), np.zeros(n))
 
     def add(self, rows: slice | Ints, terms: Floats, weights: Floats) -> None:
-        rough = terms @ weights
+        """Add up each row of `terms`. The rows share their weights, or each has its own."""
+        dot = np.matmul if weights.ndim == 1 else np.vecdot
+        rough = dot(terms, weights)
         self.rough[rows] += rough
         if weights.sum() * ONE <= 2**53:  # *Light weights:* then the float sum is exact itself.
             self.wrapped[rows] += rough.astype(np.uint64)
         else:
-            self.wrapped[rows] += terms.astype(np.int64).view(np.uint64) @ weights.astype(np.uint64)
+            self.wrapped[rows] += dot(
+                terms.astype(np.int64).view(np.uint64), weights.astype(np.uint64)
+            )
 
     def rounded(self) -> Floats:
         """Split each sum at bit 40 into two exact floats, whose addition then rounds only once."""

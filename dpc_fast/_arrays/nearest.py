@@ -52,12 +52,18 @@ def search_from_slots(
 
 
 def search_from_points(
-    part: slice, points: Floats, tree: Tree, priorities: Priorities, limit: float, found: Found
+    part: slice,
+    queries: tuple[Floats, Ints],
+    tree: Tree,
+    priorities: Priorities,
+    limit: float,
+    found: Found,
 ) -> None:
-    """Search from part of some (m, d) points outside the tree. Every slot is open to them."""
+    """Search from part of some (m, d) points outside the tree, each with its key."""
+    points, keys = queries
     coords = np.ascontiguousarray(points[part].T)
     home = find_homes(tree, coords, len(priorities.gate))
-    search = _Search(tree, priorities, coords, np.full(len(home), tree.n_points), limit)
+    search = _Search(tree, priorities, coords, keys[part], limit)
     found.slot[part], found.squared[part] = search.run(home)
 
 

@@ -106,11 +106,12 @@ def frame_of(groups: Groups, limit: float) -> Frame:
     Rounding q and c moves |q - c|^2 by at most 2u(1 + a)^2. The two squared norms add du(1 + a^2).
     The product has d + 2 terms whose magnitudes total at most (1 + a)^2 + 1, so in any order of
     summation it adds (d + 2)u times that. In all, under (2d + 4)u((1 + a)^2 + 1). Four more units
-    cover the rounding of the limit, second-order terms and the float64 definition's own error.
+    cover the rounding of the limit and the float64 definition's own error, and one part in a
+    hundred the second-order terms, in up to 100,000 dimensions.
     """
     origin, half_width, radius = enclosing_balls(groups.low, groups.high)
     scale = 1 / (radius + np.sqrt(limit))
-    band = (2 * len(origin) + 8) * 2.0**-24 * ((1 + radius * scale) ** 2 + 1)
+    band = 1.01 * (2 * len(origin) + 8) * 2.0**-24 * ((1 + radius * scale) ** 2 + 1)
     scaled_limit = (np.sqrt(limit) * scale) ** 2
     return Frame(origin, scale, (half_width * scale).astype(np.float32), scaled_limit, band)
 

@@ -111,7 +111,7 @@ def _lift_visitors(
     """Return (tiles, height, d + 2) rows [2q, -1, bound - |q|^2 + margin], and the margins.
 
     The margin: with |c| <= 1, the terms' magnitudes total under 4(|q| + 1). Rounding them and
-    adding them in any order errs by under (d + 4) * eps / 2 times that. In float64, the
+    adding them in any order errs by under 1.01 (d + 4) * eps / 2 times that. In float64, the
     definition and the constant term together err by under (d + 5) * 2**-52 * (|q| + 1)^2.
     """
     d = len(origin)
@@ -125,7 +125,7 @@ def _lift_visitors(
     lifted[d] = -1
     norm = sum_of_squares(local)
     span = np.sqrt(norm) + 1
-    margin = (d + 8) * span * (2 * float(np.finfo(precision).eps) + 2.0**-52 * span)
+    margin = (d + 8) * span * (2.02 * float(np.finfo(precision).eps) + 2.0**-52 * span)
     with np.errstate(over="ignore"):
         room = queries.bound.take(visitors) * (scale * scale)[:, None] - norm
     # Beyond twice the span, either way, the bound admits the whole block or none of it.

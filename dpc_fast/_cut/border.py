@@ -34,7 +34,7 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
         # With no least size, a cluster needs only a row, whatever that weighs.
         sizes = np.where(clustered, 1 if least is None else row_weights(graph), 0)
         at_node = np.bincount(stand_in, sizes, len(stand_in)).astype(np.float64)
-        splitter = Splitter(tree.parent, int(rows[0]), at_node, least or 1)
+        splitter = Splitter(tree.parent, rows[:1], at_node, least or 1)
         splitter.split(rows, until=k)
         heads, n_clusters = splitter.heads_in_order(), splitter.n_clusters
     if k and n_clusters < k:
@@ -53,7 +53,7 @@ def stand_ins(graph: Graph) -> Ints:
 
 
 def center_looseness(graph: Graph, tree: BorderTree) -> Floats:
-    """The first point in density order comes before all others, since `centers` must include it."""
+    """A point with no dependent point comes before all others, since `centers` must include it."""
     return np.where(graph.dependent < 0, -1, tree.looseness)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._inputs.messages import Message, Parameter, bad_value
+from dpc_fast._inputs.messages import Message, Parameter, Row, bad_value
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.problem import Graph
 
@@ -25,6 +25,14 @@ def center_candidates(graph: Graph, rho_min: float) -> Bools:
     if graph.options.algorithm == "approx":
         candidates &= graph.delta > graph.d_cut
     return candidates
+
+
+def roots(graph: Graph, rho_min: float) -> Ints:
+    """Return the rows with no dependent point that are not noise. Each must be a center.
+
+    There are several only where some distances are infinite.
+    """
+    return np.flatnonzero((graph.dependent < 0) & (graph.rho >= rho_min))
 
 
 def best_centers(graph: Graph, rho_min: float, k: int) -> Ints:
@@ -59,6 +67,14 @@ def too_many_clusters(options: CutOptions, available: int, reason: str = "") -> 
         Parameter("rho_min", options.rho_min),
         "" if least is None else Message(" and ", Parameter("min_cluster_size", least)),
         ": ", reason,
+    )  # fmt: skip
+
+
+def too_few_clusters(n_clusters: int, needed: int) -> ValueError:
+    return bad_value(
+        Parameter("n_clusters", n_clusters), f" is fewer than the {needed} groups that have no "
+        "denser point at a finite distance, which ", Parameter("linkage", "dependent"),
+        " cannot join; use ", Parameter("linkage", "border"),
     )  # fmt: skip
 
 
@@ -111,9 +127,11 @@ def given_centers(graph: Graph, options: CutOptions) -> Ints:
             f"centers has row {followers[0]}, which is not its cell's pick under S-Approx-DPC; "
             f"give row {graph.dependent[followers[0]]} instead"
         )
-    if (first := graph.dependent.argmin()) not in rows and options.min_cluster_size is None:
-        raise ValueError(
-            f"centers must include row {first}, the first point in density order; if that lies "
-            f"in a small group that is noise, give min_cluster_size instead"
-        )
-    return np.union1d(rows, first)
+    needed = roots(graph, rho_min)
+    if len(missing := np.setdiff1d(needed, rows)) and options.min_cluster_size is None:
+        raise bad_value(
+            Parameter("centers"), " must include ", Row(int(missing[0])), ", which has no denser "
+            "point to follow; if that lies in a small group that is noise, give ",
+            Parameter("min_cluster_size"), " instead",
+        )  # fmt: skip
+    return np.union1d(rows, needed)

@@ -6,7 +6,8 @@ import numpy as np
 
 from dpc_fast._arrays.types import Bools, Ints
 from dpc_fast._cut.border import cut_border
-from dpc_fast._cut.dependent import cut_dependent
+from dpc_fast._cut.centers import roots
+from dpc_fast._cut.dependent import cut_dependent, warn_of_a_lone_center
 from dpc_fast._cut.halo import find_halo
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
@@ -33,7 +34,7 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         halo = np.zeros(n, bool) if options.halo else None
         return graph, Cut(np.full(n, -1), np.empty(0, int), halo)
     options.check_for(graph.options.algorithm, graph.d_cut)
-    if neighbours_needed(options):
+    if neighbours_needed(options) or linkage_of(graph, options) == "border":
         graph = with_tree(graph, workers)
     cut = cut_border if linkage_of(graph, options) == "border" else cut_dependent
     labels, centers = cut(graph, options)
@@ -43,6 +44,9 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
             Parameter("min_cluster_size", options.min_cluster_size),
             ", counted by weight; lower it",
         )
+    is_unwarned = options.min_cluster_size is None and (cut is cut_border or not options.rules)
+    if is_unwarned and len(apart := centers[graph.dependent[centers] < 0]) > 1:
+        warn_of_a_lone_center(graph, labels, apart)  # A sparse graph may hold no pair of a row.
     if not options.rules:
         _warn_of_a_cluster_for_each_place(graph, len(centers))
     return graph, Cut(labels, centers, find_halo(graph, labels, workers) if options.halo else None)
@@ -59,9 +63,10 @@ def _warn_of_a_cluster_for_each_place(graph: Graph, n_clusters: int) -> None:
 
 
 def linkage_of(graph: Graph, options: CutOptions) -> str:
-    """By default, the paper's rule where the call chooses the centers or no tree can be had."""
-    has_tree = not (graph.tree is None and graph.points is None and graph.matrix is None)
-    return options.linkage or ("border" if has_tree and not options.rules else "dependent")
+    """By default, the paper's rule where it can make the cut asked for, or no tree can be had."""
+    has_tree, k = graph.tree is not None or graph.has_distances, options.n_clusters
+    can_serve = options.rules and (k is None or k >= len(roots(graph, options.rho_min)))
+    return options.linkage or ("border" if has_tree and not can_serve else "dependent")
 
 
 def neighbours_needed(options: CutOptions) -> int:
@@ -74,5 +79,5 @@ def with_tree(graph: Graph, workers: Workers) -> Graph:
         return graph
     from dpc_fast._algorithms.border import border_tree  # Here, to keep the import quick.
 
-    tree = border_tree(data, graph.options.metric, graph.d_cut, workers, graph.near)
+    tree = border_tree(data, graph.d_cut, workers, graph.near)
     return graph._replace(tree=tree, near=None)

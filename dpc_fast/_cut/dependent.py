@@ -10,6 +10,8 @@ from dpc_fast._cut.centers import (
     centers_above,
     given_centers,
     in_density_order,
+    roots,
+    too_few_clusters,
     too_many_clusters,
 )
 from dpc_fast._cut.gamma import centers_by_gamma
@@ -34,7 +36,7 @@ def cut_dependent(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     labels[graph.rho < options.rho_min] = -1
     if least is None:
         if options.n_clusters or options.delta_min:
-            _warn_of_a_lone_center(graph, labels, centers)
+            warn_of_a_lone_center(graph, labels, centers)
         return labels, centers
     large = np.flatnonzero(np.bincount(labels + 1, row_weights(graph))[1:] >= least)
     return keep_clusters(labels, large), centers[large]
@@ -42,6 +44,8 @@ def cut_dependent(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
 
 def _choose_centers(graph: Graph, options: CutOptions) -> Ints:
     if options.n_clusters is not None:
+        if options.n_clusters < (needed := len(roots(graph, options.rho_min))):
+            raise too_few_clusters(options.n_clusters, needed)
         return best_centers(graph, options.rho_min, options.n_clusters)
     if options.delta_min is not None:
         return centers_above(graph, options.rho_min, options.delta_min)
@@ -68,10 +72,11 @@ def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Int
     """Return the centers of `k` large clusters, and of the small groups that stand apart."""
     n_candidates = int(np.count_nonzero(center_candidates(graph, options.rho_min)))
     rows = best_centers(graph, options.rho_min, n_candidates)
-    parent = np.where(graph.dependent < 0, rows[0], graph.dependent)
-    splitter = Splitter(
-        parent, int(rows[0]), row_weights(graph) * (graph.rho >= options.rho_min), least
-    )
+    parent = np.where(graph.dependent < 0, np.arange(len(graph.rho)), graph.dependent)
+    weights = row_weights(graph) * (graph.rho >= options.rho_min)
+    splitter = Splitter(parent, roots(graph, options.rho_min), weights, least)
+    if splitter.n_clusters > k:
+        raise too_few_clusters(k, splitter.n_clusters)
     is_small, delta = splitter.size[rows] < least, graph.delta[rows]
     # To stand apart is to be as far from any denser point as the likely centers are.
     is_far = (delta >= delta[~is_small][: max(k, 2)].min(initial=np.inf)) & (delta > graph.d_cut)
@@ -82,11 +87,11 @@ def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Int
     return splitter.heads_in_order()
 
 
-def _warn_of_a_lone_center(graph: Graph, labels: Ints, centers: Ints) -> None:
-    lone = centers[np.bincount(labels + 1)[1:] == 1]
+def warn_of_a_lone_center(graph: Graph, labels: Ints, centers: Ints) -> None:
+    lone = centers[np.bincount(labels + 1)[1:][labels[centers]] == 1]
     if len(lone):
         weights = row_weights(graph)
-        is_light = weights[lone] <= LONE * weights.sum() / len(centers)
+        is_light = weights[lone] <= LONE * weights.sum() / (labels.max() + 1)
         if len(lone := lone[is_light & (graph.delta[lone] > graph.d_cut)]):
             warn(
                 Row(int(lone[0])), " is a lone outlier, yet a cluster of its own; ",

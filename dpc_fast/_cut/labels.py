@@ -7,10 +7,10 @@ from dpc_fast._arrays.types import Ints
 
 
 def propagate_labels(dependent: Ints, centers: Ints) -> Ints:
-    """Label each row by the first center on its chain of dependents."""
-    parent = dependent.copy()
+    """Label each row by the first center on its chain of dependents, or -1 if it has none."""
+    parent = np.where(dependent < 0, np.arange(len(dependent)), dependent)
     parent[centers] = centers
-    label = np.empty(len(parent), np.intp)
+    label = np.full(len(parent), -1)
     label[centers] = np.arange(len(centers))
     return label.take(find_roots(parent))
 

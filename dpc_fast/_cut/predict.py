@@ -2,35 +2,43 @@
 
 import numpy as np
 
-from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._arrays.forms import Distances
+from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.matrix import nearest_columns
-from dpc_fast._stages.new_points import nearest_within
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.distinct import find_distinct
+from dpc_fast._stages.problem import Data, Graph
+from dpc_fast._stages.spaces import space_of
+from dpc_fast._stages.spaces.blocked import Blocked
 
 FENCE = 3  # ranges beyond the usual deltas, as for a box plot's far outliers
 
 
 def predict_labels(
-    graph: Graph, labels: Ints, reach: Floats, queries: Array, workers: Workers
+    graph: Graph, labels: Ints, reach: Floats, queries: Floats | Distances, workers: Workers
 ) -> Ints:
     """A query has the label of its nearest row, if it is within that cluster's `reach`."""
-    metric, radius = graph.options.metric, reach.max(initial=graph.d_cut)
+    metric, m = graph.options.metric, queries.shape[0]
     rows = np.arange(len(labels)) if graph.weights is None else np.flatnonzero(graph.weights)
-    if graph.points is None:
-        nearest, squared = nearest_columns(queries, rows)
-    else:
-        fitted = metric.embed(graph.points[rows])
-        nearest, squared = nearest_within(fitted, metric.embed(queries), radius, metric, workers)
-    label = labels[rows[nearest]]
     distinct, which = np.unique(np.append(reach, graph.d_cut), return_inverse=True)
     limit = np.array([metric.limit(each) for each in distinct.tolist()])[which]
+    if isinstance(queries, Distances):
+        nearest, squared = Blocked(queries, metric, workers).nearest(
+            np.arange(m), rows, limit.max()
+        )
+    else:
+        assert graph.points is not None
+        points = np.vstack([metric.embed(queries), metric.embed(graph.points[rows])])
+        among = find_distinct(fitted := points[m:], fitted).rows  # Ties go by coordinates.
+        space = space_of(Data(points, points, None, metric), workers)
+        nearest, squared = space.nearest(np.arange(m), m + among, limit.max())
+        rows = rows[among]
+    label = labels[rows[nearest]]
     return np.where((nearest >= 0) & (squared < limit[label]), label, -1)
 
 
 def cluster_reach(graph: Graph, labels: Ints, centers: Ints) -> Floats:
     """Judge by a cluster's own deltas how far from it a new member may fall. At least `d_cut`."""
-    is_member = (labels >= 0) & (graph.delta > 0)
+    is_member = (labels >= 0) & (graph.delta > 0) & (graph.dependent >= 0)
     is_member[centers] = False
     if graph.weights is not None:
         is_member &= graph.weights > 0

@@ -19,11 +19,11 @@ def row_weights(graph: Graph) -> Floats:
 class Splitter:
     """A *head* is a row whose link is removed. Its piece is a cluster if it is large enough."""
 
-    def __init__(self, parent: Ints, root: int, weights: Floats, least: float) -> None:
+    def __init__(self, parent: Ints, roots: Ints, weights: Floats, least: float) -> None:
         self.parent, self.least = parent, least
         self.size = subtree_sums(parent, weights)  # What lies under a lower head is taken off.
-        self.heads = {root}
-        self.n_clusters = int(self.size[root] >= least)
+        self.heads = set(roots.tolist())
+        self.n_clusters = int(np.sum(self.size[roots] >= least))
 
     def split(self, rows: Ints, forced: Bools | None = None, until: int | None = None) -> None:
         """Remove the rows' links in turn. Unless forced, both sides must be large enough."""

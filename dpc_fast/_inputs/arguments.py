@@ -49,9 +49,9 @@ def as_count(name: str, value: object) -> int:
     return int(value)
 
 
-def as_choice(name: str, value: object, choices: Collection[str]) -> str:
+def as_choice(name: str, value: object, choices: Collection[str], *others: str) -> str:
     if not (isinstance(value, str) and value in choices):
         error = bad_value if isinstance(value, str) else bad_type
-        listed = ", ".join(map(repr, choices))
+        listed = ", ".join([*map(repr, choices), *others])
         raise error(Parameter(name), f" must be one of {listed}, not {value!r}")
     return value

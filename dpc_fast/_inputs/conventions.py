@@ -3,7 +3,9 @@
 Its checks match the wording of several messages here.
 """
 
+import copy
 import inspect
+from contextlib import suppress
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +15,7 @@ from dpc_fast._inputs.arguments import as_choice
 
 Self = TypeVar("Self", bound="Estimator")
 MOST_NAMES_LISTED = 5
+UNCHANGED = "$UNCHANGED$"  # as in sklearn.utils.metadata_routing
 
 
 class Estimator:
@@ -32,6 +35,45 @@ class Estimator:
         vars(self).update(params)
         return self
 
+    def set_fit_request(self: Self, *, sample_weight: object = UNCHANGED) -> Self:
+        """Say whether a pipeline passes `sample_weight` to `fit`, or under which name.
+
+        This is scikit-learn's metadata routing, which must be enabled.
+        """
+        from sklearn import get_config
+
+        if not get_config()["enable_metadata_routing"]:
+            raise RuntimeError(
+                "set_fit_request needs metadata routing; call "
+                "sklearn.set_config(enable_metadata_routing=True) first"
+            )
+        request = self.get_metadata_routing()
+        if sample_weight != UNCHANGED:
+            request.fit.add_request(param="sample_weight", alias=sample_weight)
+        self._metadata_request = request  # `clone` keeps what has this name.
+        return self
+
+    def get_metadata_routing(self) -> Any:
+        """Until `set_fit_request` is called, weights passed to a pipeline are an error."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        if hasattr(self, "_metadata_request"):
+            return copy.deepcopy(self._metadata_request)
+        request = MetadataRequest(owner=type(self).__name__)
+        request.fit.add_request(param="sample_weight", alias=None)
+        return request
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        """In a notebook, show scikit-learn's diagram if that is installed and wanted."""
+        bundle = {"text/plain": repr(self)}
+        with suppress(ImportError):
+            from sklearn import get_config
+            from sklearn.utils import estimator_html_repr
+
+            if get_config()["display"] == "diagram":
+                bundle["text/html"] = estimator_html_repr(self)
+        return bundle
+
     def __repr__(self) -> str:
         defaults = inspect.signature(type(self)).parameters
         changed = (
@@ -44,14 +86,14 @@ class Estimator:
     def _record_columns(self, X: object, count: int) -> None:
         self.n_features_in_ = count
         vars(self).pop("feature_names_in_", None)
-        if names := _column_names(X):
+        if names := column_names(X):
             self.feature_names_in_ = np.array(names, dtype=object)
 
     def _check_can_predict(self, X: object) -> None:
         if not hasattr(self, "n_features_in_"):
             raise _not_fitted_error()(f"this {type(self).__name__} is not fitted; call fit first")
         check_shape(X)
-        fitted, given = list(getattr(self, "feature_names_in_", [])), _column_names(X)
+        fitted, given = list(getattr(self, "feature_names_in_", [])), column_names(X)
         if fitted and given and fitted != given:
             differences = _list_names("unseen at fit time", set(given) - set(fitted))
             differences += _list_names(
@@ -62,11 +104,11 @@ class Estimator:
                 + (differences or "Feature names must be in the same order as they were in fit.")
             )
 
-    def _check_column_count(self, count: int) -> None:
+    def _check_column_count(self, count: int, remedy: str) -> None:
         if count != self.n_features_in_:
             raise ValueError(
                 f"X has {count} features, but {type(self).__name__} is expecting "
-                f"{self.n_features_in_} features as input; give the columns that fit was given"
+                f"{self.n_features_in_} features as input; {remedy}"
             )
 
 
@@ -82,9 +124,10 @@ def check_shape(X: object) -> None:
         raise ValueError(f"X has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
 
 
-def _column_names(X: object) -> list[str]:
-    """Return a DataFrame's column names if all are text, and otherwise none."""
-    names = list(getattr(X, "columns", []))
+def column_names(X: object) -> list[str]:
+    """Return the names of a data frame's or an Arrow table's columns if all are text, or none."""
+    # pandas offers each column as an attribute too, so only the class is asked.
+    names = list(getattr(X, "column_names" if hasattr(type(X), "column_names") else "columns", []))
     return names if all(isinstance(name, str) for name in names) else []
 
 

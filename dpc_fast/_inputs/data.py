@@ -1,7 +1,6 @@
-"""Turns the points, weights or distances that callers pass into arrays, or says what is wrong."""
+"""Turns the points or weights that callers pass into arrays, or says what is wrong."""
 
-import math
-from collections.abc import Callable, Collection, Iterator, Sized
+from collections.abc import Callable, Collection, Sized
 from typing import Any
 
 import numpy as np
@@ -9,35 +8,35 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Floats
 from dpc_fast._inputs.messages import Column, Message, Parameter, Row, bad_value
 
-MAX_DIMENSIONS = 4096
+MAX_DIMENSIONS = 100_000
 MAX_ROWS = 10**8  # The Gaussian sum is exact, and the packed sort has room, up to 2**27 rows.
 LARGEST = 1e150  # Squares of differences, and their sums, stay inside float64 between these two.
 SMALLEST = 1e-150
 WEIGHT_RANGE = 1e250
-MATRIX_TOLERANCE = 1e-6  # of the largest entry: what float32 or a dot-product formula leaves
-MATRIX_BLOCK = 512
 
 
 def as_points(points: object, approve: Callable[[int, int], None] | None = None) -> Floats:
     """Return a new, C-ordered float64 array of shape (n, d). `approve` sees that shape first."""
-    array = _as_table(points, "points")
-    n, d = array.shape
+    table: Any = points
+    if not (is_sparse(table) and len(table.shape) == 2):  # A dense copy must first be approved.
+        table = as_table(table, "points")
+    n, d = table.shape
     if d > MAX_DIMENSIONS:
         raise ValueError(
             f"points have {d} dimensions, above the limit of {MAX_DIMENSIONS}; reduce them first "
-            f"(with PCA, say), or transpose the array if its points are columns"
+            f"(with truncated SVD, say), or transpose the array if its points are columns"
         )
     if n > MAX_ROWS:
         raise ValueError(f"points have {n} rows, above the limit of {MAX_ROWS}; cluster a sample")
     if approve:
         approve(n, d)
     with np.errstate(over="ignore"):
-        array = np.array(array, np.float64, order="C")
+        array = np.array(as_table(table, "points"), np.float64, order="C")
     low, high = array.min(), array.max()
     if not -LARGEST <= low <= high <= LARGEST:
         row, column = np.argwhere(~(np.abs(array) <= LARGEST))[0]
         value = array[row, column]
-        where = Message(f"the points have {_spell(value)} in ", Row(row), ", ", Column(column))
+        where = Message(f"the points have {spell_entry(value)} in ", Row(row), ", ", Column(column))
         if np.isfinite(value):
             raise bad_value(
                 where, f", too large to square in float64; rescale to below {LARGEST:g}"
@@ -57,12 +56,12 @@ def as_points(points: object, approve: Callable[[int, int], None] | None = None)
 def as_weights(weights: object, n: int) -> Floats | None:
     if weights is None:
         return None
-    array = _as_numbers(weights, "weights").astype(np.float64)
+    array = as_numbers(weights, "weights").astype(np.float64)
     if array.shape != (n,):
         raise ValueError(f"weights has shape {array.shape}; give one for each of the {n} rows")
     if len(bad := np.flatnonzero(~(np.isfinite(array) & (array >= 0)))):
         raise bad_value(
-            Parameter("weights"), f" has {_spell(array[bad[0]])} in ", Row(bad[0]),
+            Parameter("weights"), f" has {spell_entry(array[bad[0]])} in ", Row(bad[0]),
             "; weights must be finite and not negative",
         )  # fmt: skip
     if not array.any():
@@ -76,43 +75,13 @@ def as_weights(weights: object, n: int) -> Floats | None:
     return array
 
 
-def as_distances(distances: object) -> Array:
-    """Check a table of distances block by block. An array is returned as it is, not copied."""
-    array = _as_table(distances, "the distance matrix")
-    for rows in _blocks(len(array)):
-        if not 0 <= array[rows].min() <= array[rows].max() < math.inf:
-            row, column = np.argwhere(~(np.isfinite(array[rows]) & (array[rows] >= 0)))[0]
-            value = array[rows][row, column]
-            # scikit-learn's checks look for these very words.
-            opening = "Negative values in data: " if value < 0 else ""
-            raise bad_value(
-                f"{opening}the distance matrix has {_spell(value)} in ", Row(rows.start + row),
-                ", ", Column(column), "; distances must be finite and not negative",
-            )  # fmt: skip
-    return array
+def is_sparse(data: object) -> bool:
+    """Recognise SciPy's sparse matrices and arrays without importing it."""
+    return hasattr(data, "tocoo")
 
 
-def as_matrix(matrix: object) -> Array:
-    """`as_distances`, for the distances between every two of some points."""
-    array = as_distances(matrix)
-    if array.shape[0] != array.shape[1]:
-        raise bad_value(
-            Parameter("metric", "precomputed"),
-            f" needs a square distance matrix, but got shape {array.shape}",
-        )
-    tolerance = MATRIX_TOLERANCE * float(array.max())
-    if (diagonal := array.diagonal()).max() > tolerance:
-        raise bad_value(
-            f"the distance matrix has {diagonal.max()} on its diagonal, in ",
-            Row(int(diagonal.argmax())),
-            "; a point is at distance 0 from itself (convert similarities)",
-        )
-    _check_symmetric(array, tolerance)
-    return array
-
-
-def _as_table(data: object, name: str) -> Array:
-    array = _as_numbers(data, name)
+def as_table(data: object, name: str) -> Array:
+    array = as_numbers(data, name)
     if array.size == 0:
         raise ValueError(
             f"{name} is empty, with shape {array.shape}; give at least one row and one column"
@@ -123,9 +92,9 @@ def _as_table(data: object, name: str) -> Array:
     return array
 
 
-def _as_numbers(data: Any, name: str) -> Array:
-    if hasattr(data, "toarray"):
-        raise TypeError(f"{name} is sparse, which is not supported; convert it with .toarray()")
+def as_numbers(data: Any, name: str) -> Array:
+    if is_sparse(data):
+        data = data.toarray()
     if hasattr(data, "mask") and isinstance(data, np.ma.MaskedArray) and data.mask.any():
         row = np.argwhere(data.mask)[0, 0]
         raise ValueError(f"{name} has a masked value in row {row}; remove the row or fill it in")
@@ -150,7 +119,7 @@ def _as_numbers(data: Any, name: str) -> Array:
 
 def _from_objects(array: Array, name: str) -> Floats:
     if array.ndim == 1 and array.size and np.ndim(array[0]):
-        return _as_numbers(array.tolist(), name)
+        return as_numbers(array.tolist(), name)
     if not any(issubclass(kind, str | bytes | type(None)) for kind in set(map(type, array.flat))):
         try:
             return array.astype(np.float64)
@@ -179,23 +148,5 @@ def _describe_ragged(data: Any, name: str) -> str:
     return f"{name} is ragged: it mixes numbers and sequences; give rows of numbers only"
 
 
-def _check_symmetric(matrix: Array, tolerance: float) -> None:
-    for rows in _blocks(len(matrix)):
-        for columns in _blocks(rows.stop):
-            mirrored = matrix[columns, rows].T
-            differs = np.abs(np.subtract(matrix[rows, columns], mirrored, dtype=float)) > tolerance
-            if differs.any():
-                i, j = np.argwhere(differs)[0] + (rows.start, columns.start)
-                raise bad_value(
-                    "the distance matrix is not symmetric: ",
-                    Row(i), ", ", Column(j), f" is {matrix[i, j]} but ",
-                    Row(j), ", ", Column(i), f" is {matrix[j, i]}; average it with its transpose",
-                )  # fmt: skip
-
-
-def _blocks(n: int) -> Iterator[slice]:
-    return (slice(start, min(n, start + MATRIX_BLOCK)) for start in range(0, n, MATRIX_BLOCK))
-
-
-def _spell(value: float) -> str:
+def spell_entry(value: float) -> str:
     return "NaN" if value != value else str(value)

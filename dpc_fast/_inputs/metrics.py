@@ -1,26 +1,58 @@
-"""Metrics as increasing functions of the Euclidean distance between embedded points."""
+"""The metrics. Each compares *squared* distances, and converts them only for the caller.
+
+A tree serves those that are increasing functions of the Euclidean distance between embedded
+points. For the others, "squared" is just the distance.
+"""
 
 import math
+import re
 import struct
 from abc import ABC, abstractmethod
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
 from dpc_fast._arrays.distance import PAIR_VALUES, sum_of_squares
+from dpc_fast._arrays.seams import gaps_along, wrap
 from dpc_fast._arrays.types import Floats
 from dpc_fast._inputs.messages import Parameter, Row, bad_value
 
 EARTH_RADIUS_KM = 6371.0088
-BEYOND_ANY_SQUARE = 1e305  # The limits on coordinates and dimensions keep every sum below this.
+BEYOND_ANY_SQUARE = 1e306  # The limits on coordinates and dimensions keep every sum below this.
 
 
 class Metric(ABC):
     name: str
     has_points = True  # or else the data is a matrix of distances
+    is_euclidean = True  # between the embedded points
+    periods: tuple[float | None, ...] | None = None  # by column
+
+    @property
+    def is_flat(self) -> bool:
+        return self.is_euclidean and self.periods is None
+
+    @property
+    def argument(self) -> Any:
+        """What a caller passes as `metric`."""
+        return self.name
+
+    def check_names(self, names: list[str]) -> None:  # noqa: B027
+        """Refuse a data frame whose columns' names show that they would be misread."""
 
     def embed(self, points: Floats) -> Floats:
         """Return the (n, d) coordinates in which the search runs."""
-        return points
+        return points if self.periods is None else wrap(points, self.periods)
+
+    def measure(self, first: Floats, second: Floats) -> Floats:
+        """Return the (m, c) squared distances between embedded points (d, m) and (d, c)."""
+        total = np.zeros((first.shape[1], second.shape[1]))
+        for ours, theirs, period in zip(first, second, self.periods or repeat(None), strict=False):
+            self._add_axis(total, gaps_along(ours, theirs, period))
+        return total
+
+    def _add_axis(self, total: Floats, gaps: Floats) -> None:
+        total += np.square(gaps, out=gaps)
 
     @abstractmethod
     def distance(self, squared: Floats) -> Floats:
@@ -69,6 +101,13 @@ class Haversine(Metric):
     """Great-circle kilometres, from the chord between points on the unit sphere."""
 
     name = "haversine"
+
+    def check_names(self, names: list[str]) -> None:
+        if len(names) == 2 and re.search("lon|lng", names[0].lower()) and "lat" in names[1].lower():
+            raise bad_value(
+                Parameter("metric", self.name), f" takes latitude first, but the columns are "
+                f"{names}; select them as {names[::-1]}",
+            )  # fmt: skip
 
     def embed(self, points: Floats) -> Floats:
         if points.shape[1] != 2:
@@ -124,16 +163,38 @@ class Cosine(Metric):
         return squared / 2
 
 
-class Precomputed(Metric):
-    """The entries of a distance matrix stand where squared distances would."""
-
-    name, has_points = "precomputed", False
+class Unsquared(Metric):
+    is_euclidean = False
 
     def distance(self, squared: Floats) -> Floats:
         return squared
 
+    def limit(self, d_cut: float) -> float:
+        return d_cut
 
-METRICS = {metric.name: metric for metric in (Euclidean(), Haversine(), Cosine(), Precomputed())}
+
+class Manhattan(Unsquared):
+    name = "manhattan"
+
+    def _add_axis(self, total: Floats, gaps: Floats) -> None:
+        total += gaps
+
+
+class Chebyshev(Unsquared):
+    name = "chebyshev"
+
+    def _add_axis(self, total: Floats, gaps: Floats) -> None:
+        np.maximum(total, gaps, out=total)
+
+
+class Precomputed(Unsquared):
+    name, has_points = "precomputed", False
+
+
+METRICS = {
+    metric.name: metric
+    for metric in (Euclidean(), Haversine(), Cosine(), Manhattan(), Chebyshev(), Precomputed())
+}
 
 
 def _float_with_bits(bits: int) -> float:

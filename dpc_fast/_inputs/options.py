@@ -3,9 +3,11 @@
 from typing import Any, NamedTuple
 
 from dpc_fast._inputs.arguments import as_choice, as_count, as_positive, as_real
+from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import KERNELS, Kernel
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.metrics import METRICS, Metric
+from dpc_fast._inputs.periods import Period, as_period, with_periods
 
 ALGORITHMS = ("exact", "approx", "s-approx")
 LINKAGES = ("dependent", "border")
@@ -17,35 +19,64 @@ class SearchOptions(NamedTuple):
     algorithm: str
     epsilon: float
     kernel: Kernel
-    metric: Metric
+    metric: Metric  # It has its periods once `for_columns` has been called.
+    period: Period | None = None
+
+    def for_columns(self, n_columns: int) -> "SearchOptions":
+        metric = with_periods(self.metric, self.period, n_columns)
+        return self._replace(metric=metric, period=metric.periods)
 
     def as_arguments(self) -> dict[str, Any]:
         """The inverse of `search_options`."""
         return self._asdict() | {
             "kernel": self.kernel.name,
-            "metric": self.metric.name,
+            "metric": self.metric.argument,
             "n_neighbors": self.kernel.n_neighbors,
         }
 
 
 def search_options(
-    algorithm: object, epsilon: object, kernel: object, metric: object, n_neighbors: object
+    algorithm: object,
+    epsilon: object,
+    kernel: object,
+    metric: object,
+    n_neighbors: object,
+    period: object = None,
 ) -> SearchOptions:
     options = SearchOptions(
         as_choice("algorithm", algorithm, ALGORITHMS),
         as_positive("epsilon", epsilon),
         KERNELS[as_choice("kernel", kernel, KERNELS)],
-        METRICS[as_choice("metric", metric, METRICS)],
+        _as_metric(metric),
     )
-    for name, value, usual in ("kernel", kernel, "cutoff"), ("metric", metric, "euclidean"):
-        if algorithm != "exact" and value != usual:
+    options = options._replace(period=as_period(period, options.metric))
+    for unusual, is_given in (
+        (Parameter("kernel", kernel), kernel != "cutoff"),
+        (Parameter("metric", options.metric.name), options.metric.name != "euclidean"),
+        (Parameter("period"), options.period is not None),
+    ):
+        if algorithm != "exact" and is_given:
             raise bad_value(
-                Parameter("algorithm", algorithm), " does not support ", Parameter(name, value),
-                "; use ", Parameter("algorithm", "exact"), " or ", Parameter(name, usual),
+                Parameter("algorithm", algorithm), " does not support ", unusual,
+                "; use ", Parameter("algorithm", "exact"),
             )  # fmt: skip
     if n_neighbors is None:
         return options
     return options._replace(kernel=options.kernel.with_neighbours(n_neighbors))
+
+
+def stored_options(n_columns: int, metric: object, **arguments: object) -> SearchOptions:
+    """`search_options` for a graph that exists. If it was loaded, its function is only a name."""
+    metric = Function(None) if metric == Function.name else metric
+    return search_options(metric=metric, **arguments).for_columns(n_columns)
+
+
+def _as_metric(metric: object) -> Metric:
+    if isinstance(metric, Metric):
+        return metric
+    if callable(metric):
+        return Function(metric)
+    return METRICS[as_choice("metric", metric, METRICS, "or a function of two rows")]
 
 
 class CutOptions(NamedTuple):

@@ -18,12 +18,12 @@ def usable_cores() -> int:
     return math.ceil(min(cores or 1, _cpu_quota()))
 
 
-def require_memory(n_bytes: float, what: str) -> None:
+def require_memory(n_bytes: float, what: str, remedy: str = "use fewer rows or columns") -> None:
     """Raise MemoryError unless `n_bytes` more would fit. `what` is the subject of the message."""
     if n_bytes > UNCHECKED_BYTES and n_bytes > (available := _available_memory(n_bytes)):
         raise MemoryError(
             f"{what} needs about {_spell(n_bytes)} of memory, but only {_spell(available)} is "
-            f"available; use fewer rows or columns, or allow the process more memory"
+            f"available; {remedy}, or allow the process more memory"
         )
 
 

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import pickle
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
@@ -85,6 +86,19 @@ class Workers:
         may_pool = self._pool or FORCE_POOL or seconds >= self._smallest_job
         return self.count if may_pool else 1
 
+    def can_receive(self, function: object) -> bool:
+        """Say whether workers could call a caller's function, which reaches them by its name."""
+        if self.count == 1:
+            return False
+        try:
+            pickled = pickle.dumps(function)
+        except Exception:  # A lambda has no name, and an object may refuse in any way.
+            return False
+        if b"__main__" not in pickled:
+            return True
+        with heartbeat.paused():
+            return launch.choose_launch().method == "fork"  # Only a fork is sure to have it.
+
     def empty(self, shape: int | tuple[int, ...], dtype: DTypeLike) -> Array:
         """Return an uninitialised array, in shared memory if the pool is running."""
         if self._pool:
@@ -111,6 +125,7 @@ class Workers:
         *,
         reads: tuple[Any, ...],
         writes: tuple[Any, ...],
+        may_pool: bool = True,
     ) -> None:
         """Call `function(task, *reads, *writes)` for every task; `seconds` estimates each one.
 
@@ -121,7 +136,7 @@ class Workers:
         with closing(Progress(stage, self._progress)) as progress:
             work = Stage(stage, function, tasks, estimates, reads, writes, progress)
             while work.tasks_left:
-                if pool := self._pool_for(work):
+                if may_pool and (pool := self._pool_for(work)):
                     try:
                         work.run_rest_on(pool, self._arena)
                     except NoRoom as error:

@@ -21,6 +21,12 @@ TREE_VALUE = 6e-9  # one coordinate on one level
 LIFT_VALUE = 4e-9
 GRID_VALUE = 2e-8  # one coordinate
 
+# One entry of a block of distances, read or computed, and scanned.
+STORED_ENTRY = 3e-9
+SPARSE_ENTRY = 3e-8
+AXIS_ENTRY = 1.2e-9  # for each column
+FUNCTION_CALL = 3e-6
+
 
 class PairWork(Enum):
     """What a range search does with a group's candidates, and the seconds that takes for a pair."""

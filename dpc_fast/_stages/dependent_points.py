@@ -9,10 +9,8 @@ from dpc_fast._arrays.nearest import Found
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Floats, Ints
-from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
-from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.tasks import even_tasks
 
 BLOCK_SIZE = 80
@@ -53,32 +51,21 @@ def dependent_points(
     return _search(nearest.search_from_slots, slots, n, tree, gate, rank, limit, workers)
 
 
-def nearest_points(tree: Tree, points: Floats, limit: float, workers: Workers) -> Found:
-    """For each of some other points, find the nearest slot within `limit`; ties go by id."""
+def nearest_points(
+    tree: Tree, points: Floats, limit: float, workers: Workers, before: Ints | None = None
+) -> Found:
+    """For each of some other points, find the nearest slot within `limit`; ties go by id.
+
+    Given `before`, the slot's id must be lower than the point's entry in that.
+    """
     ids = tree.point_ids(slice(None))
-    return _search(nearest.search_from_points, points, len(points), tree, ids, ids, limit, workers)
-
-
-def nearest_earlier(
-    values: Array, metric: Metric, rows: Ints, workers: Workers
-) -> tuple[Ints, Floats]:
-    """For each of `rows` but the first, return the position of the nearest earlier one."""
-    nearest, squared = np.zeros(len(rows), np.intp), np.zeros(len(rows))
-    if not metric.has_points:
-        for position, row in enumerate(rows[1:], 1):
-            entries = values[row, rows[:position]]
-            nearest[position], squared[position] = entries.argmin(), entries.min()
-    elif len(rows) > 1:
-        tree = build_tree(values, rows, workers)
-        ids = tree.point_ids(slice(None))
-        found = dependent_points(tree, ids, workers)
-        nearest[ids], squared[ids] = ids.take(found.slot), found.squared
-    return nearest, squared
+    queries = points, np.full(len(points), tree.n_points) if before is None else before
+    return _search(nearest.search_from_points, queries, len(points), tree, ids, ids, limit, workers)
 
 
 def _search(
     search: Callable[..., None],
-    queries: Array | None,
+    queries: object,
     n: int,
     tree: Tree,
     gate: Ints,

@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays import scanning
 from dpc_fast._arrays.distance import estimate_table, squared_distances_of_rows
-from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._arrays.forms import Distances
+from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._inputs.messages import Parameter, warn
-from dpc_fast._inputs.metrics import Metric
-from dpc_fast._stages.distinct import find_distinct
-from dpc_fast._stages.matrix import row_blocks
+from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import Data, Graph
 from dpc_fast._stages.sample import draw_sample
+from dpc_fast._stages.spaces import distances_of, distinct_of
+from dpc_fast._stages.spaces.blocked import Blocked
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
@@ -32,38 +34,37 @@ class Estimate(NamedTuple):
     kernel: str
 
 
-def estimate_d_cut(data: Data, metric: Metric) -> Estimate:
+def estimate_d_cut(data: Data, workers: Workers) -> Estimate:
     """Choose the `d_cut` at which each of m distinct points has sqrt(m) / 2 neighbours on average.
 
     That is the usual 1 to 2% from 625 to 2,500 points, and 500 neighbours at a million. Copies of
     a point are not its neighbours, so ties cannot make the result zero.
     """
-    rows, mass = _distinct_points(data, metric)
+    metric, (rows, mass) = data.metric, _distinct_points(data, workers)
     population = len(rows)
     sampled, mass = draw_sample(mass, SAMPLE_SIZE)
     rows = rows[sampled]
     if population == 1:
         return Estimate(1.0, "cutoff")
     fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
-    quantiles = _low_quantiles(
-        _Pairs(data, metric, rows), _rescale(mass), fraction / np.array([16, 4, 1])
-    )
+    quantiles = _low_quantiles(_Pairs(data, rows), _rescale(mass), fraction / np.array([16, 4, 1]))
+    if quantiles[-1] == np.inf:
+        return Estimate(max(SMALLEST, JUST_UNDER * _usual_finite(data, rows)), "cutoff")
     inner, middle, outer = (max(SMALLEST, metric.one_distance(q)) for q in quantiles)
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
     d_cut = min(outer, middle * min(middle / inner, 1e100) ** 1.5)
     # In d dimensions, sixteen times the count takes 16**(1/d) times the radius.
-    is_flat = (
-        data.values.shape[1] <= GAUSSIAN_DIMENSIONS
-        or outer >= 16 ** (1 / GAUSSIAN_DIMENSIONS) * inner
-    )
+    is_flat = (data.values.shape[1] or len(data.values)) <= GAUSSIAN_DIMENSIONS or outer >= 16 ** (
+        1 / GAUSSIAN_DIMENSIONS
+    ) * inner
     kernel = "gaussian" if is_flat and population <= GAUSSIAN_POINTS else "cutoff"
     return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
 
 
-def warn_if_d_cut_tells_nothing(graph: Graph, data: Data) -> None:
+def warn_if_d_cut_tells_nothing(graph: Graph, data: Data, workers: Workers) -> None:
     """Warn where nearly all points are neighbours, or nearly none, and name a value that serves."""
-    n, metric = len(graph.rho), graph.options.metric
+    n = len(graph.rho)
     if n <= FEW_POINTS or graph.options.kernel.n_neighbors:
         return
     close = np.flatnonzero(graph.delta <= graph.d_cut)
@@ -79,7 +80,7 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Data) -> None:
         return
     if copies >= n - 1:  # With one distinct point, no value serves better.
         return
-    better = float(f"{estimate_d_cut(data, metric).d_cut:.3g}")
+    better = float(f"{estimate_d_cut(data, workers).d_cut:.3g}")
     if better != graph.d_cut:
         warn(
             "with ", Parameter("d_cut", graph.d_cut), f", {share} neighbours, so the densities "
@@ -90,11 +91,12 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Data) -> None:
 class _Pairs:
     """Every pair of some rows, with a lower bound on what `Metric.distance` takes for it."""
 
-    def __init__(self, data: Data, metric: Metric, rows: Ints) -> None:
-        self.points = data.embedded[rows] if metric.has_points else None
+    def __init__(self, data: Data, rows: Ints) -> None:
+        self.points = data.embedded[rows] if data.metric.is_flat else None
         self.later = ~np.tri(len(rows), dtype=np.bool_)
         if self.points is None:
-            table = data.values[np.ix_(rows, rows)].astype(np.float64)
+            distances = distances_of(data).among(rows)
+            table = np.vstack([distances.dense(part) for part in _in_parts(rows, distances)])
         else:
             coords = self.points.T.copy()
             table, error = estimate_table(coords, coords)
@@ -132,27 +134,31 @@ def _rescale(mass: Floats) -> Floats:
     return relative
 
 
-def _distinct_points(data: Data, metric: Metric) -> tuple[Ints, Floats]:
+def _usual_finite(data: Data, rows: Ints) -> float:
+    """Where too few pairs are at a finite distance, let half of those be neighbours."""
+    distances = distances_of(data)
+    tables = (distances.block(part).table for part in _in_parts(rows, distances))
+    finite = np.concatenate([table[(table > 0) & (table < np.inf)] for table in tables])
+    return float(np.quantile(finite, 0.5, method="higher")) if len(finite) else 1.0
+
+
+def _in_parts(rows: Ints, distances: Distances) -> list[Ints]:
+    return np.array_split(
+        rows, min(len(rows), 1 + len(rows) * distances.width // scanning.BLOCK_ENTRIES)
+    )
+
+
+def _distinct_points(data: Data, workers: Workers) -> tuple[Ints, Floats]:
     """Return a row and the total weight of each distinct point that has any, in sorted order."""
-    if not metric.has_points:
-        rows, mass = _distinct_in_matrix(data.values, data.weights)
-    else:
-        distinct = find_distinct(data.values, data.embedded)
-        rows, totals = distinct.rows, distinct.weigh(data.weights)
-        if totals is None:
-            return rows, np.ones(len(rows))
-        mass = totals
+    distinct = distinct_of(data, workers)
+    rows, mass = distinct.rows, distinct.weigh(data.weights)
+    if data.matrix is not None:  # With no coordinates, sort by the farthest and nearest distance.
+        every = np.arange(len(data.values))
+        is_counted = np.ones(len(every), bool) if data.weights is None else data.weights > 0
+        question = scanning.Question(scanning.extremes, (is_counted,))
+        blocked = Blocked(distances_of(data), data.metric, workers)
+        order = np.lexsort(blocked.ask("d_cut", rows, every, question, float, float)[::-1])
+        rows, mass = rows[order], None if mass is None else mass[order]
+    if mass is None:
+        return rows, np.ones(len(rows))
     return rows[mass > 0], mass[mass > 0]
-
-
-def _distinct_in_matrix(matrix: Array, weights: Floats | None) -> tuple[Ints, Floats]:
-    """With no coordinates to sort by, sort by the farthest and nearest distance."""
-    n = len(matrix)
-    first_copy, farthest, nearest = np.empty(n, np.intp), np.empty(n), np.empty(n)
-    counted = True if weights is None else weights > 0
-    for rows, block in row_blocks(matrix):
-        first_copy[rows] = block.argmin(axis=1)
-        farthest[rows] = block.max(axis=1, where=counted, initial=0)
-        nearest[rows] = block.min(axis=1, where=(block > 0) & counted, initial=np.inf)
-    order = np.lexsort((nearest, farthest))
-    return order, np.bincount(first_copy, weights, minlength=n).astype(float)[order]

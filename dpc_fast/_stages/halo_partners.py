@@ -6,7 +6,6 @@ from dpc_fast._arrays import halo
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.tree import reduce_nodes
 from dpc_fast._arrays.types import Array, Floats, Ints
-from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.costs import PairWork
@@ -14,24 +13,17 @@ from dpc_fast._stages.dependent_points import density_order
 from dpc_fast._stages.range_tasks import range_tasks
 
 
-def halo_partners(
-    points: Floats, labels: Ints, rho: Array, d_cut: float, metric: Metric, workers: Workers
-) -> Ints:
-    """For each row, the densest row within `d_cut` that is in another cluster, or -1."""
-    partners = np.full(len(points), -1)
-    clustered = np.flatnonzero(labels >= 0)
-    if not len(clustered):
-        return partners
+def halo_partners(points: Floats, labels: Ints, rho: Array, limit: float, workers: Workers) -> Ints:
+    """For each row, the densest row within `limit` that is in another cluster, or -1."""
     # Copies of a point have one rho and, if they have one label, one partner.
-    order, first = sort_rows([*points[clustered].T, labels[clustered]], len(clustered))
-    rows = clustered[order[first]]
+    order, first = sort_rows([*points.T, labels], len(points))
+    rows = order[first]
     tree = build_tree(points, rows, workers)
     rank = density_order(rho[rows])
     label = labels[rows].take(tree.ids)
     least, most = (reduce_nodes(pick, label, tree.n_leaves) for pick in (np.minimum, np.maximum))
     node_label = np.where(least == most, least, halo.MIXED)
 
-    limit = metric.limit(d_cut)
     by_slot = rank.take(tree.ids)
     members = halo.Members(
         label, by_slot, node_label, reduce_nodes(np.minimum, by_slot, tree.n_leaves)
@@ -45,5 +37,6 @@ def halo_partners(
     row_of_rank, by_point = np.full(len(rows) + 1, -1), np.empty_like(rows)
     row_of_rank[rank] = rows
     by_point[tree.ids] = row_of_rank.take(found)
-    partners[clustered[order]] = by_point[np.cumsum(first) - 1]
+    partners = np.empty_like(order)
+    partners[order] = by_point[np.cumsum(first) - 1]
     return partners

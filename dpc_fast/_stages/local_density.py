@@ -1,6 +1,7 @@
 """The density stage. Results are sums of whole-number weights, by slot where there is a tree."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from dpc_fast._parallel.adding import merge_result
 from dpc_fast._stages.all_pairs import AllPairs
 from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.costs import PairWork
-from dpc_fast._stages.neighbours import nearest_weight
+from dpc_fast._stages.neighbours import find_neighbours, nearest_weight
 from dpc_fast._stages.problem import Problem
 from dpc_fast._stages.range_tasks import range_tasks
 
@@ -72,10 +73,8 @@ class InTree(NamedTuple):
         tree = self.tree
         slots = np.empty(tree.n_points, np.intp)
         slots[tree.ids] = np.arange(len(tree.ids))
-        weights = np.ones(tree.n_points) if self.weights is None else self.weights
-        totals, squared = nearest_weight(
-            tree.coords.T, self.metric, slots, weights, k, self.workers
-        )
+        search = partial(find_neighbours, tree.coords.T, workers=self.workers)
+        totals, squared = nearest_weight(search, slots, self.weights, k)
         return totals.take(tree.ids), squared.take(tree.ids)
 
 
@@ -101,10 +100,8 @@ class InPairs(NamedTuple):
 
     def nearest_places(self, k: int) -> tuple[Floats, Floats]:
         points = self.pairs.lifted.points
-        weights = np.ones(len(points)) if self.weights is None else self.weights
-        return nearest_weight(
-            points, self.metric, np.arange(len(points)), weights, k, self.pairs.workers
-        )
+        search = partial(find_neighbours, points, workers=self.pairs.workers)
+        return nearest_weight(search, np.arange(len(points)), self.weights, k)
 
 
 def _count_pairs(tree: Tree, weights: Floats | None, limit: float, workers: Workers) -> Floats:

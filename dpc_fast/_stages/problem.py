@@ -4,35 +4,59 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.forms import Matrix, Stored, form_of
 from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
-from dpc_fast._inputs.data import as_matrix, as_points, as_weights
+from dpc_fast._inputs.conventions import column_names
+from dpc_fast._inputs.data import as_points, as_weights, is_sparse
+from dpc_fast._inputs.distances import as_matrix
+from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import Surroundings
 from dpc_fast._inputs.messages import Parameter, Row, bad_value
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.options import SearchOptions
+from dpc_fast._inputs.periods import check_precision
 from dpc_fast._inputs.weights import Weights
 from dpc_fast._parallel import require_memory
 from dpc_fast._stages import costs
+from dpc_fast._stages.distinct import Distinct
 
 # Enough that a chance gap on a line, about ln(n) points wide, parts no neighbours.
 TREE_NEIGHBOURS = 24
 
 
 class Data(NamedTuple):
-    values: Array  # (n, d) points as given, or the distance matrix
-    embedded: Array  # in the metric's Euclidean coordinates
+    values: Floats  # (n, d) points as given. Those of a matrix have no columns.
+    embedded: Floats  # in the metric's own coordinates
     weights: Floats | None
+    metric: Metric
+    matrix: Matrix | None = None
 
 
-def read_data(values: object, weights: object, metric: Metric) -> Data:
+def read_data(values: object, weights: object, options: SearchOptions) -> Data:
     """Check the points or the matrix. Refuse a job that would not fit before copying anything."""
+    if not options.metric.has_points:
+        matrix = as_matrix(values)
+        none = np.empty((form_of(matrix).shape[0], 0))
+        return Data(none, none, as_weights(weights, len(none)), options.metric, matrix)
+    points = read_points(values, options.metric)
+    metric = options.for_columns(points.shape[1]).metric
+    check_precision(points, metric)
+    if isinstance(metric, Function):
+        metric.check_on(points)
+    return Data(points, metric.embed(points), as_weights(weights, len(points)), metric)
 
+
+def read_points(values: object, metric: Metric) -> Floats:
     def require_room(n: int, d: int) -> None:
-        require_memory(costs.peak_bytes(n, d), f"clustering {n:,} points in {d} dimensions")
+        what = f"clustering {n:,} points in {d} dimensions"
+        if is_sparse(values):
+            remedy = "reduce the columns first (with truncated SVD, say)"
+            require_memory(costs.peak_bytes(n, d), f"{what}, from a dense copy,", remedy)
+        require_memory(costs.peak_bytes(n, d), what)
 
-    array = as_points(values, require_room) if metric.has_points else as_matrix(values)
-    return Data(array, metric.embed(array), as_weights(weights, len(array)))
+    metric.check_names(column_names(values))
+    return as_points(values, require_room)
 
 
 class Problem(NamedTuple):
@@ -94,22 +118,31 @@ class Graph(NamedTuple):
     options: SearchOptions
     points: Floats | None  # None under metric="precomputed"
     weights: Floats | None
-    matrix: Array | None = None  # A saved graph does not keep it.
+    matrix: Matrix | None = None  # A saved graph does not keep it.
     tree: BorderTree | None = None  # The first cut that needs it adds it.
     near: Neighbours | None = None  # of the distinct points, where the search found them in passing
 
+    @property
+    def has_distances(self) -> bool:
+        """A saved graph keeps neither a matrix nor a function."""
+        metric = self.options.metric
+        if isinstance(metric, Function):
+            return metric.function is not None
+        return self.points is not None or self.matrix is not None
+
     def data(self) -> Data | None:
-        values = self.matrix if self.points is None else self.points
-        if values is None:
+        if not self.has_distances:
             return None
-        if self.points is None:
-            self._refuse_a_changed_matrix(values)
-        return Data(values, self.options.metric.embed(values), self.weights)
+        if isinstance(self.matrix, np.ndarray):
+            self._refuse_a_changed_matrix(self.matrix)
+        metric = self.options.metric
+        values = np.empty((len(self.rho), 0)) if self.points is None else self.points
+        return Data(values, metric.embed(values), self.weights, metric, self.matrix)
 
     def _refuse_a_changed_matrix(self, matrix: Array) -> None:
         """A matrix is too large to copy. The deltas are some of its entries, so they can tell."""
         rows = np.flatnonzero(self.dependent >= 0)
-        changed = rows[matrix[rows, self.dependent[rows]] != self.delta[rows]]
+        changed = rows[Stored(matrix).entries(rows, self.dependent[rows]) != self.delta[rows]]
         if len(changed):
             raise bad_value(
                 "the distance matrix has changed in ", Row(int(changed[0])), " since this graph "
@@ -131,3 +164,17 @@ def by_row(
     dependent = scatter(rows.take(nearest))
     dependent[rows[nearest < 0]] = -1
     return rho, scatter(distance), dependent
+
+
+def with_copies(
+    problem: Problem, distinct: Distinct, rows: Ints, totals: Floats, squared: Floats, nearest: Ints
+) -> Solution:
+    """`by_row` for an exact search of the distinct points, whose copies get their results too."""
+    distance = problem.options.metric.distance(squared)
+    rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
+    delta[rows[nearest < 0]] = np.inf  # On a sphere, converted distances are all finite.
+    copies, originals = distinct.copies, distinct.rows[distinct.originals]
+    rho[copies], delta[copies] = rho[originals], 0
+    # Distinct points can be so close that their squared distance underflows to a tie at zero.
+    dependent[copies] = np.where(delta[originals] == 0, dependent[originals], originals)
+    return Solution(rho, delta, dependent)

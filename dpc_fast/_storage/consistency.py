@@ -6,6 +6,7 @@ from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cut.centers import center_candidates, in_density_order
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.data import as_points, as_weights
+from dpc_fast._inputs.function_metric import Function
 from dpc_fast._stages.problem import BorderTree, Graph
 
 
@@ -63,9 +64,11 @@ def _check_values(graph: Graph) -> None:
 
 def _check_dependents(graph: Graph) -> None:
     rho, roots = graph.rho, np.flatnonzero(graph.dependent < 0)
-    if len(roots) != 1:
+    metric = graph.options.metric
+    may_be_infinite = not metric.has_points or isinstance(metric, Function)
+    if len(roots) != 1 and not (len(roots) and may_be_infinite and graph.tree is not None):
         raise ValueError(f"{len(roots)} rows have no dependent point, not 1")
-    parent = np.where(graph.dependent < 0, roots, graph.dependent)
+    parent = np.where(graph.dependent < 0, np.arange(len(rho)), graph.dependent)
     parent_rho = rho.take(parent)
     _require(parent_rho >= rho, "depends on a less dense row")
     if graph.picks is not None:
@@ -82,7 +85,7 @@ def _check_dependents(graph: Graph) -> None:
         raise ValueError(f"the dependent points of row {rows[0]} run in a cycle")
 
     densest = np.flatnonzero(center_candidates(graph, rho.max()))
-    if in_density_order(graph, densest)[0] != roots[0]:
+    if in_density_order(graph, densest)[0] not in roots:
         raise ValueError(f"row {roots[0]} has no dependent point but is not first in density order")
 
 

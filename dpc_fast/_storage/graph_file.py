@@ -1,5 +1,6 @@
 """Which arrays a saved graph holds. Every later release must keep reading every version."""
 
+import math
 import os
 import stat
 from collections.abc import Mapping
@@ -9,7 +10,8 @@ import numpy as np
 
 from dpc_fast._arrays.types import Array
 from dpc_fast._cut.cut import with_tree
-from dpc_fast._inputs.options import search_options
+from dpc_fast._inputs.function_metric import Function
+from dpc_fast._inputs.options import stored_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import BorderTree, Graph
 from dpc_fast._storage.consistency import check_consistency
@@ -17,7 +19,8 @@ from dpc_fast._storage.consistency import check_consistency
 if TYPE_CHECKING:
     from dpc_fast._storage.archive import Archive
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+FIRST_METRICS = ("euclidean", "haversine", "cosine", "precomputed")
 VERSION = "dpc_graph_version"
 CONTENTS = "contents"
 TREE = "tree."
@@ -37,7 +40,8 @@ def write_graph(
     from dpc_fast._storage.archive import write_archive
     from dpc_fast._storage.atomic import atomic_write
 
-    if graph.points is None:  # The matrix is not saved, so the tree could not be built later.
+    metric = graph.options.metric
+    if not metric.has_points or isinstance(metric, Function):  # The tree could not be built later.
         with Workers() as workers:
             graph = with_tree(graph, workers)
     n_neighbors = graph.options.kernel.n_neighbors
@@ -47,7 +51,8 @@ def write_graph(
         "epsilon": np.float64(graph.options.epsilon),
         "algorithm": graph.options.algorithm,
         "kernel": graph.options.kernel.name,
-        "metric": graph.options.metric.name,
+        "metric": metric.name,
+        "period": metric.periods and np.array([period or 0.0 for period in metric.periods]),
         "rho": graph.rho,
         "delta": graph.delta,
         "dependent": graph.dependent,
@@ -64,10 +69,19 @@ def write_graph(
         for name, a in arrays.items()
         if a.dtype.kind == "i" and not name.startswith(EXTRA)
     }
-    version = 1 if n_neighbors is None else 2  # the lowest that serves, for earlier releases' sake
-    preamble = {VERSION: np.array(version, np.int64), CONTENTS: np.array(list(arrays))}
+    preamble = {
+        VERSION: np.array(_lowest_version(graph), np.int64),
+        CONTENTS: np.array(list(arrays)),
+    }
     with atomic_write(path) as file:
         write_archive(file, preamble | arrays)
+
+
+def _lowest_version(graph: Graph) -> int:
+    """Earlier releases can then read whatever they are able to cut."""
+    metric = graph.options.metric
+    is_new = metric.name not in FIRST_METRICS or metric.periods or np.sum(graph.dependent < 0) > 1
+    return 3 if is_new else 1 if graph.options.kernel.n_neighbors is None else 2
 
 
 def read_graph(path: str | os.PathLike[str]) -> tuple[Graph, dict[str, Array]]:
@@ -118,7 +132,9 @@ def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
         delta=_required(members, "delta"),
         dependent=_required(members, "dependent"),
         d_cut=_scalar(members, "d_cut", "f"),
-        options=search_options(
+        options=stored_options(
+            n_columns=math.prod(np.shape(members.get("points", ()))[1:2]),
+            period=_period(members),
             algorithm=_scalar(members, "algorithm", "U"),
             epsilon=_scalar(members, "epsilon", "f"),
             kernel=_scalar(members, "kernel", "U"),
@@ -133,6 +149,14 @@ def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
     check_consistency(graph)
     extras = {name[len(EXTRA) :]: members[name] for name in members if name.startswith(EXTRA)}
     return graph, extras
+
+
+def _period(members: Mapping[str, Array]) -> list[float | None] | None:
+    if (period := members.get("period")) is None:
+        return None
+    if period.dtype != np.float64 or period.ndim != 1 or not period.any():
+        raise ValueError("'period' is not a float for each column")
+    return [each or None for each in period.tolist()]
 
 
 def _tree(members: Mapping[str, Array]) -> BorderTree | None:

@@ -1,5 +1,7 @@
 """The paper's decision graph on a density from the nearest neighbours. It is not in the paper."""
 
+import math
+
 from dpc_ref._algorithms import exact, scan
 from dpc_ref._inputs.distance import LARGEST, SMALLEST
 from dpc_ref._inputs.problem import Problem
@@ -26,7 +28,7 @@ def local_density(problem: Problem, n_neighbors: int) -> Densities:
     def density(row: int) -> float:
         near = search.nearest(row, k)
         total = weight.get(row, 0) + sum(weight[other] for _, other in near)
-        radius = problem.space.distance(near[-1][0] if near else 0.0)
+        radius = problem.space.distance(near[-1][0] if near else math.inf if k else 0.0)
         rho = total / min(max(radius, SMALLEST), LARGEST) * problem.kernel.unit
         if total and not 1e-300 <= rho <= 1e300:
             raise ValueError("the densities do not fit in float64; rescale weights towards 1")

@@ -24,10 +24,11 @@ def cut_border(
     heads = split(tree.parent, tree.order[:1], tree.order, weights, least or 1, k)
     piece = propagate_labels(dict(enumerate(tree.parent)), heads)
 
-    # The first point in density order is always a center, since `centers` must include it.
+    # A point with no dependent point comes first, since `centers` must include it.
+    looseness = [-1 if graph.dependent[row] < 0 else tree.looseness[row] for row in rows]
     center_of: dict[int, int] = {}
     eligible = (row for row in clustered if row in rank)
-    for row in sorted(eligible, key=lambda row: (rank[row] > 0, tree.looseness[row], rank[row])):
+    for row in sorted(eligible, key=lambda row: (looseness[row], rank[row])):
         center_of.setdefault(piece[row], row)
     centers = sorted(center_of.values(), key=rank.__getitem__)
 

@@ -27,6 +27,19 @@ def candidates(graph: Graph, rho_min: float) -> list[int]:
     return rows
 
 
+def roots(graph: Graph, rho_min: float) -> list[int]:
+    """Return the rows with no dependent point that are not noise. Each must be a center."""
+    return [row for row in candidates(graph, rho_min) if graph.dependent[row] < 0]
+
+
+def require_enough(n_clusters: int, needed: int) -> None:
+    if n_clusters < needed:
+        raise ValueError(
+            f"n_clusters={n_clusters} is fewer than the {needed} groups that have no denser point "
+            f"at a finite distance, which linkage='dependent' cannot join; use linkage='border'"
+        )
+
+
 def best_centers(graph: Graph, n_clusters: int, rho_min: float) -> list[int]:
     rows = candidates(graph, rho_min)
     if n_clusters > len(rows):
@@ -38,6 +51,8 @@ def best_centers(graph: Graph, n_clusters: int, rho_min: float) -> list[int]:
             f"n_clusters={n_clusters} is more than the {len(rows)} that can be had with "
             f"rho_min={rho_min:g}; {remedy} or ask for fewer"
         )
+
+    require_enough(n_clusters, len(roots(graph, rho_min)))
 
     def merit(row: int) -> tuple[bool, float]:
         rho, delta = graph.rho[row], graph.delta[row]
@@ -69,9 +84,10 @@ def given_centers(graph: Graph, centers: object, rho_min: float, least: int | No
                 f"centers has row {row}, but under S-Approx-DPC only a cell's pick can be a "
                 f"center; give its pick, row {graph.dependent[row]}"
             )
-    if (first := graph.order.rows[0]) not in rows and least is None:
-        raise ValueError(
-            f"centers must include row {first}, the first point in density order; if that lies "
-            f"in a small group that is noise, give min_cluster_size instead"
-        )
-    return list({*rows, first})
+    for row in sorted(roots(graph, rho_min)):
+        if row not in rows and least is None:
+            raise ValueError(
+                f"centers must include row {row}, which has no denser point to follow; if that "
+                f"lies in a small group that is noise, give min_cluster_size instead"
+            )
+    return list({*rows, *roots(graph, rho_min)})

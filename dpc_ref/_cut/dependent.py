@@ -4,7 +4,7 @@ import math
 import warnings
 from collections import Counter
 
-from dpc_ref._cut.centers import Graph, best_centers, candidates
+from dpc_ref._cut.centers import Graph, best_centers, candidates, require_enough, roots
 from dpc_ref._cut.labels import NOISE, propagate_labels
 from dpc_ref._cut.splitting import piece_sizes, split
 
@@ -34,13 +34,16 @@ def large_centers(graph: Graph, k: int, rho_min: float, least: int) -> list[int]
     under = list(weights)  # the weight of each row's subtree
     picked = graph.order.rank
     for row in [row for row in range(len(under)) if row not in picked] + graph.order.rows[:0:-1]:
-        under[graph.dependent[row]] += under[row]
+        if graph.dependent[row] >= 0:
+            under[graph.dependent[row]] += under[row]
+    heads = roots(graph, rho_min)
+    require_enough(k, sum(under[row] >= least for row in heads))
 
     # To stand apart is to be as far from any denser point as the likely centers are.
     likely = [row for row in rows if under[row] >= least][: max(k, 2)]
     apart = min((graph.delta[row] for row in likely), default=math.inf)
-    far = {row for row in rows[1:] if graph.delta[row] >= apart and graph.delta[row] > graph.d_cut}
-    heads = [rows[0], *(row for row in rows if row in far and under[row] < least)]
+    far = {row for row in rows if graph.delta[row] >= apart and graph.delta[row] > graph.d_cut}
+    heads += [row for row in rows if row in far and under[row] < least and row not in heads]
     return split(graph.dependent, heads, rows, weights, least, k, forced=far)
 
 

@@ -1,4 +1,4 @@
-"""Copies the caller's points, matrix and weights into floats, or says which entry is wrong."""
+"""Copies the caller's points and weights into floats, or says which entry is wrong."""
 
 import math
 import numbers
@@ -7,12 +7,11 @@ from typing import Any
 
 from dpc_ref._inputs.distance import LARGEST, MAX_DIMENSIONS, SMALLEST, Point
 
-MATRIX_TOLERANCE = 1e-6  # of the largest entry
 LEAST_TOTAL_WEIGHT, MOST_TOTAL_WEIGHT = 1e-250, 1e250
 
 
 def as_points(data: object) -> list[Point]:
-    points = _as_table("points", data)
+    points = as_table("points", data)
     if len(points[0]) > MAX_DIMENSIONS:
         raise ValueError(
             f"points have {len(points[0])} dimensions, and the limit is {MAX_DIMENSIONS}; "
@@ -20,6 +19,11 @@ def as_points(data: object) -> list[Point]:
         )
     for row, point in enumerate(points):
         for column, x in enumerate(point):
+            if not math.isfinite(x):
+                raise ValueError(
+                    f"points has {'NaN' if math.isnan(x) else x} in row {row}, column {column}; "
+                    f"remove the row or fill it in"
+                )
             if abs(x) > LARGEST:
                 raise ValueError(
                     f"points has {x} in row {row}, column {column}, too large to square in "
@@ -32,31 +36,6 @@ def as_points(data: object) -> list[Point]:
             f"rescale to at least {SMALLEST:g}"
         )
     return points
-
-
-def as_matrix(data: object) -> list[Point]:
-    name = "the distance matrix"
-    matrix = _as_table(name, data)
-    if len(matrix) != len(matrix[0]):
-        raise ValueError(
-            f"metric='precomputed' needs a square matrix, not {len(matrix)} by {len(matrix[0])}"
-        )
-    tolerance = MATRIX_TOLERANCE * max(map(max, matrix))
-    for i, entries in enumerate(matrix):
-        if min(entries) < 0:
-            raise ValueError(f"{name} has {min(entries)} in row {i}; distances cannot be negative")
-        if entries[i] > tolerance:
-            raise ValueError(
-                f"{name} has {entries[i]} on its diagonal, in row {i}; "
-                f"give distances, which are 0 there, and not similarities"
-            )
-        for j in range(i):
-            if abs(entries[j] - matrix[j][i]) > tolerance:
-                raise ValueError(
-                    f"{name} is not symmetric: row {i}, column {j} is {entries[j]} and row {j}, "
-                    f"column {i} is {matrix[j][i]}; average it with its transpose"
-                )
-    return matrix
 
 
 def as_weights(data: object, n: int) -> list[float]:
@@ -78,7 +57,7 @@ def as_weights(data: object, n: int) -> list[float]:
 
 def as_column(name: str, data: object, n: int) -> list[float]:
     """Return one float for each of `n` rows. They may be infinite or NaN."""
-    values = _as_list(data)
+    values = as_list(data)
     if values is None:
         raise TypeError(f"{name} must be a sequence of numbers, not {type(data).__name__}")
     if len(values) != n:
@@ -86,9 +65,9 @@ def as_column(name: str, data: object, n: int) -> list[float]:
     return [_as_float(name, value, f"row {row}") for row, value in enumerate(values)]
 
 
-def _as_table(name: str, data: object) -> list[Point]:
-    """Return equally long rows of finite floats, at least one row and one column."""
-    rows = _as_list(data)
+def as_table(name: str, data: object) -> list[Point]:
+    """Return equally long rows of floats, at least one row and one column."""
+    rows = as_list(data)
     if rows is None:
         raise TypeError(f"{name} must be a sequence of rows, not {type(data).__name__}")
     table = [_as_row(name, entries, row) for row, entries in enumerate(rows)]
@@ -104,26 +83,21 @@ def _as_table(name: str, data: object) -> list[Point]:
 
 
 def _as_row(name: str, data: object, row: int) -> Point:
-    values = _as_list(data)
+    values = as_list(data)
     if values is None:
         raise ValueError(
             f"{name} must be 2-D, but row {row} is {data!r}; "
             f"write one-dimensional points as [[x] for x in values]"
         )
-    entries = []
-    for column, value in enumerate(values):
-        where = f"row {row}, column {column}"
-        entries.append(number := _as_float(name, value, where))
-        if not math.isfinite(number):
-            spelled = "NaN" if math.isnan(number) else number
-            raise ValueError(f"{name} has {spelled} in {where}; remove the row or fill it in")
-    return tuple(entries)
+    return tuple(_as_float(name, x, f"row {row}, column {i}") for i, x in enumerate(values))
 
 
-def _as_list(data: Any) -> list[Any] | None:
+def as_list(data: Any) -> list[Any] | None:
     """Return the items of an ordered collection, or None if `data` is not one."""
     if hasattr(data, "to_numpy"):  # Iterating over a data frame would give its column names.
         data = data.to_numpy()
+    if hasattr(data, "tocoo"):  # SciPy's sparse matrices
+        data = data.toarray()
     if hasattr(data, "tolist"):
         data = data.tolist()
     if isinstance(data, str | bytes | Mapping | Set) or not isinstance(data, Iterable):

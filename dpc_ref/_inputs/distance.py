@@ -1,4 +1,4 @@
-"""The one place where a distance is computed, and so the one place where it is counted."""
+"""The paper's distance, and the count of how often any distance is computed."""
 
 import math
 from collections.abc import Iterator
@@ -11,7 +11,7 @@ Neighbour = tuple[float, int]  # (squared distance, row)
 
 LARGEST = 1e150  # Between these two lengths, squares and their sums stay inside float64.
 SMALLEST = 1e-150
-MAX_DIMENSIONS = 4096
+MAX_DIMENSIONS = 100_000
 
 
 @dataclass
@@ -24,13 +24,17 @@ _open_counts: ContextVar[tuple[DistanceCount, ...]] = ContextVar("open_counts", 
 
 def squared_distance(a: Point, b: Point) -> float:
     """Add the squares from left to right; `sum` and `math.dist` would round differently."""
-    for count in _open_counts.get():
-        count.evaluations += 1
+    count_one()
     total = 0.0
     for axis, x in enumerate(a):
         gap = x - b[axis]
         total += gap * gap
     return total
+
+
+def count_one() -> None:
+    for count in _open_counts.get():
+        count.evaluations += 1
 
 
 def distance(a: Point, b: Point) -> float:
@@ -41,9 +45,9 @@ def widened(length: float) -> float:
     """Return `length` plus more than rounding can add to a side of a triangle.
 
     Computed distances can break the triangle inequality, but `ac < widened(ab + bc)` always holds:
-    in MAX_DIMENSIONS a distance is off by under 3e-13 of itself, plus 2e-160 if squares underflow.
+    in MAX_DIMENSIONS a distance is off by under 6e-12 of itself, plus 8e-160 if squares underflow.
     """
-    return length * (1 + 1e-11) + 1e-158
+    return length * (1 + 1e-10) + 1e-158
 
 
 @contextmanager

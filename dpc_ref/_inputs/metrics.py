@@ -1,11 +1,26 @@
-"""The metrics. The paper is Euclidean; haversine and cosine are Euclidean on the unit sphere."""
+"""The metrics. The paper is Euclidean; haversine and cosine are Euclidean on the unit sphere.
+
+For the others, what is called a squared distance is just the distance.
+"""
 
 import math
-from collections.abc import Iterable
+import numbers
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
-from dpc_ref._inputs.distance import LARGEST, SMALLEST, Neighbour, Point, squared_distance
+from dpc_ref._inputs.distance import (
+    LARGEST,
+    SMALLEST,
+    Neighbour,
+    Point,
+    count_one,
+    squared_distance,
+)
 
 EARTH_RADIUS_KM = 6371.0088
+BELOW_ZERO = 1e-6  # what float32 leaves of one less a similarity
+
+Periods = Sequence[float | None]  # by column; None does not wrap
 
 
 class Space:
@@ -89,21 +104,93 @@ class Cosine(Space):
         return tuple(x / math.sqrt(total) for x in scaled)
 
 
-class Precomputed(Space):
-    """A distance matrix. Its points have no coordinates, so ties go by row alone."""
+class Wrapping(Space):
+    """The Euclidean metric where columns may wrap round. A gap goes the shorter way."""
 
-    def __init__(self, matrix: list[Point]) -> None:
-        super().__init__([()] * len(matrix))
-        self._matrix = matrix
+    def __init__(self, points: list[Point], periods: Periods | None = None) -> None:
+        self.periods = periods or [None] * len(points[0])
+        super().__init__(points)
 
     def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
-        return [(0.0 if other == row else self._matrix[row][other], other) for other in others]
+        point = self._embedded[row]
+        return [(self._between(point, self._embedded[other]), other) for other in others]
 
+    def _between(self, a: Point, b: Point) -> float:
+        count_one()
+        total = 0.0
+        for x, y, period in zip(a, b, self.periods, strict=True):
+            gap = abs(x - y)
+            total = self._add(total, gap if period is None else min(gap, period - gap))
+        return total
+
+    def _add(self, total: float, gap: float) -> float:
+        return total + gap * gap
+
+    def _embed(self, row: int, point: Point) -> Point:
+        return tuple(map(_wrap, point, self.periods))
+
+
+def _wrap(x: float, period: float | None) -> float:
+    """Rounded to the period's last bit, values have exact gaps, wherever the seam lies."""
+    if period is None:
+        return x
+    x = round(math.fmod(x, period) / math.ulp(period)) * math.ulp(period)
+    return x - period if x >= period / 2 else x + period if x < -period / 2 else x
+
+
+class Unsquared(Space):
     def distance(self, squared: float) -> float:
         return squared
 
     def length(self, squared: float) -> float:
         return min(max(squared, SMALLEST), LARGEST)
+
+
+class Manhattan(Unsquared, Wrapping):
+    def _add(self, total: float, gap: float) -> float:
+        return total + gap
+
+
+class Chebyshev(Unsquared, Wrapping):
+    def _add(self, total: float, gap: float) -> float:
+        return max(total, gap)
+
+
+class Function(Unsquared):
+    """The caller's function of two rows. It is given those of `arguments`."""
+
+    def __init__(
+        self, points: list[Point], function: Callable[[Any, Any], float], arguments: Sequence[Any]
+    ) -> None:
+        super().__init__(points)
+        self._function, self._arguments = function, arguments
+
+    def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
+        return [(self._between(row, other), other) for other in others]
+
+    def _between(self, row: int, other: int) -> float:
+        if self.points[row] == self.points[other]:
+            return 0.0
+        count_one()
+        result = self._function(self._arguments[row], self._arguments[other])
+        if not (isinstance(result, numbers.Real) and float(result) >= -BELOW_ZERO):
+            raise ValueError(
+                f"metric returned {result!r} for rows {row} and {other}; "
+                f"it must return one number that is not negative"
+            )
+        return max(0.0, float(result))
+
+
+class Precomputed(Unsquared):
+    """Each row's distances by column; an absent one is infinite. Ties go by row alone."""
+
+    def __init__(self, matrix: Sequence[Mapping[int, float]]) -> None:
+        super().__init__([()] * len(matrix))
+        self._matrix = matrix
+
+    def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
+        entries = self._matrix[row]
+        return [(0.0 if i == row else max(0.0, entries.get(i, math.inf)), i) for i in others]
 
     def first_copies(self) -> list[int]:
         first: list[int] = []
@@ -111,11 +198,3 @@ class Precomputed(Space):
             _, same = min(self.measure(row, range(row + 1)))
             first.append(row if same == row else first[same])
         return first
-
-
-METRICS: dict[str, type[Space]] = {
-    "euclidean": Space,
-    "haversine": Haversine,
-    "cosine": Cosine,
-    "precomputed": Precomputed,
-}

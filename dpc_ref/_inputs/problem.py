@@ -1,5 +1,6 @@
 """What every algorithm is given."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,7 +10,10 @@ from dpc_ref._inputs.metrics import Space
 
 
 class Link(NamedTuple):
-    """A point's dependent point (definition 2) and dependent distance (definition 3)."""
+    """A point's dependent point (definition 2) and dependent distance (definition 3).
+
+    A point that is infinitely far from all that precede it has none, written as -1.
+    """
 
     dependent: int
     delta: float
@@ -39,4 +43,4 @@ class Problem:
 
     def link_to(self, neighbour: Neighbour) -> Link:
         squared, row = neighbour
-        return Link(row, self.space.distance(squared))
+        return Link(-1 if squared == math.inf else row, self.space.distance(squared))

@@ -123,12 +123,21 @@ def _check_row(claim: Claim, row: int, first: int) -> Fault | Demands:
         squared, other = min(space.measure(row, others))
         return f"row {other} (rho {rho[other]:.12g}), at {space.distance(squared):.12g}"
 
-    if rho[row] == rho[first] and claim.delta[row] == claim.delta[first] == math.inf:
-        return f"{said}, but so is row {first}'s, and only one can be first", findings.UNBROKEN_TIES
-
     nearer, at_delta = _rivals(claim, row)
+    is_infinite = claim.delta[row] == math.inf
+    if (
+        rho[row] == rho[first]
+        and is_infinite
+        and claim.delta[first] == math.inf
+        and first in nearer
+    ):
+        return f"{said}, but so is row {first}'s, and only one can be first", findings.UNBROKEN_TIES
     if preceding := [other for other in nearer if rho[other] > rho[row] or other == first]:
         return f"{said}, but a nearer point precedes it: {nearest_of(preceding)}", None
+    if is_infinite:  # Whatever precedes it is infinitely far.
+        if claim.dependent is not None and _names_another(claim.dependent, row):
+            return f"{said}, so it cannot depend on row {claim.dependent[row]}", None
+        return Demands(before_all=nearer, after_any=[first])
     if not at_delta:
         rivals = [other for other in claim.problem.rows if other != row and rho[other] >= rho[row]]
         return (

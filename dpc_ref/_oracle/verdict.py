@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from dpc_ref._api import pose_problem
 from dpc_ref._inputs import arguments as check
 from dpc_ref._inputs.data import as_column
+from dpc_ref._inputs.spaces import Metric, Period
 from dpc_ref._oracle.densities import check_rho
 from dpc_ref._oracle.dependents import Claim, check_dependents
 from dpc_ref._structures.search import range_searcher
@@ -44,14 +45,15 @@ def check_graph(
     dependent: Iterable[int] | None = None,
     *,
     kernel: str = "cutoff",
-    metric: str = "euclidean",
+    metric: Metric = "euclidean",
+    period: Period = None,
     weights: Iterable[float] | None = None,
     tolerance: float = 1e-6,
 ) -> Verdict:
     """Check the results of any exact implementation, however it breaks ties.
 
     Args:
-        points, d_cut, kernel, metric, weights: as for `decision_graph`.
+        points, d_cut, kernel, metric, period, weights: as for `decision_graph`.
         rho, delta: the values to check, one for each row.
         dependent: each row's dependent point, counted from 0. For the densest point, any negative
             number, NaN or its own row.
@@ -63,7 +65,7 @@ def check_graph(
     >>> print(check_graph([[0], [1], [2]], 1.5, rho=[2, 3, 2], delta=[1, math.inf, 1]))
     The graph agrees with the definitions.
     """
-    problem = pose_problem(points, d_cut, kernel, metric, weights)
+    problem = pose_problem(points, d_cut, kernel, metric, weights, period=period)
     tolerance = check.not_negative("tolerance", tolerance)
     if tolerance >= 1:
         raise ValueError(f"tolerance is a relative error, so it must be below 1, not {tolerance}")

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from statistics import median_high
 from typing import NamedTuple
 
 from dpc_ref._inputs.problem import Problem
@@ -49,9 +50,15 @@ def survey(problem: Problem) -> Landscape:
     rows, mass = list(sample), list(sample.values())
     search, k = NeighbourSearch(problem, rows), min(NEIGHBOURS, len(rows) // 2)
 
+    found = [search.nearest(row, k) for row in rows]
+    k = min(k, max(1, median_high(map(len, found))))  # In a sparse graph, what half of them have.
+
     all_links, spread, is_measured = [], [], []
-    for place, row in enumerate(rows):
-        near = search.nearest(row, k)
+    for place, (row, near) in enumerate(zip(rows, found, strict=True)):
+        close = near[min(CLOSE, k) - 1 :]
+        is_measured.append(bool(close) and space.distance(close[0][0]) < problem.d_cut)
+        # A missing link leads back to its own place, and is as long as the last.
+        near = (near + k * [(near[-1][0] if near else math.inf, row)])[:k]
         radius = space.length(near[-1][0]) if near else 0.0
         links, mass_around = [], mass[place]
         for squared, other in near:
@@ -61,11 +68,11 @@ def survey(problem: Problem) -> Landscape:
             mass_around += sample[other] * (taper * taper)
         all_links.append(links)
         spread.append(radius / math.sqrt(mass_around))
-        is_measured.append(bool(near) and space.distance(near[:CLOSE][-1][0]) < problem.d_cut)
 
     leader, stray = [], []
     for first in first_copy:
-        squared, nearest = (0.0, first) if first in sample else search.nearest(first, 1)[0]
+        near = [(0.0, first)] if first in sample else search.nearest(first, 1)
+        squared, nearest = near[0] if near else (math.inf, rows[0])
         leader.append(search.rank[nearest])
         stray.append(space.length(squared))
     by_row = [weight.get(first, 0) for first in first_copy]

@@ -4,6 +4,7 @@ The kNN kernel and the border linkage count places and not rows, so copies canno
 neighbourhood into a single spot.
 """
 
+import math
 from collections import Counter
 
 from dpc_ref._inputs.distance import Neighbour
@@ -28,10 +29,12 @@ class NeighbourSearch:
         self.tree = KdTree(problem.points, rows) if problem.is_euclidean else None
 
     def nearest(self, row: int, k: int) -> list[Neighbour]:
-        """Return the `k` nearest other than `row` itself."""
+        """Return the `k` nearest other than `row` itself, of those at a finite distance."""
         if self.tree is None:
             found = self.problem.space.measure(row, self.rank)
             found.sort(key=lambda neighbour: neighbour[0])
         else:
             found = self.tree.k_nearest(self.problem.points[row], k + 1, self.rank)
-        return [neighbour for neighbour in found if neighbour[1] != row][:k]
+        return [
+            (squared, other) for squared, other in found if other != row and squared < math.inf
+        ][:k]

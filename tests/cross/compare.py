@@ -16,6 +16,7 @@ from dpc_fast._arrays import (
     neighbours,
     pairs,
     range_search,
+    scanning,
     shortlist,
 )
 from dpc_fast._stages import (
@@ -23,7 +24,6 @@ from dpc_fast._stages import (
     build_grid,
     build_tree,
     dependent_points,
-    matrix,
     range_tasks,
 )
 from dpc_fast._stages import neighbours as neighbour_stage
@@ -50,11 +50,10 @@ TINY = [
     (shortlist, "BATCH_VALUES", 60),
     (shortlist, "TILE_PAIRS", 20),
     (shortlist, "CROWDED", 1),
-    (matrix, "BLOCK_ENTRIES", 100),
+    (scanning, "BLOCK_ENTRIES", 100),
     (neighbour_stage, "BLOCK_SIZE", 2),
     (neighbour_stage, "TASK_NEIGHBOURS", 300),
     (neighbour_stage, "BATCH_NEIGHBOURS", 400),
-    (neighbour_stage, "MATRIX_ENTRIES", 200),
     (neighbours, "FRONTIER_VALUES", 60),
     (neighbours, "TILE_PAIRS", 200),
     (best, "CROWDED", 2),

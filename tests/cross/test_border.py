@@ -11,9 +11,11 @@ from dpc_fast._algorithms import border
 from dpc_fast._algorithms.border import basins, places
 from dpc_fast._arrays import best
 from dpc_fast._arrays.distance import squared_distance_table
+from dpc_fast._arrays.forms import Stored
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers, recording
-from dpc_fast._stages.neighbours import find_neighbours
+from dpc_fast._stages.spaces.blocked import Blocked
+from dpc_fast._stages.spaces.flat import Flat
 from dpc_ref._algorithms import border as ref_border
 from dpc_ref._structures import landscape
 from tests.cross.compare import (
@@ -35,7 +37,7 @@ def outcome(graph, **options):
     try:
         clustering = graph.cut(**options)
     except ValueError as error:
-        return str(error).split(" that can be had")[0]
+        return str(error).split(" that ")[0]
     return [list(clustering.labels), list(clustering.centers), list(clustering.halo)]
 
 
@@ -62,16 +64,18 @@ def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
 def assert_neighbours_equal_brute_force(points, k):
     rows, among = np.arange(len(points)), np.arange(len(points))[::-1][: len(points) * 3 // 4 + 1]
     k = min(k, len(among) - 1)
+    if not k:
+        return
     table = squared_distance_table(points.T, points[among].T)
     others = np.where(rows[:, None] == among, np.inf, table)
     ids = others.argsort(axis=1, kind="stable")[:, :k]
-    for values, metric in (
-        (points, "euclidean"),
-        (squared_distance_table(points.T, points.T), "precomputed"),
+    for space, values, metric in (
+        (Flat, points, "euclidean"),
+        (Blocked, Stored(squared_distance_table(points.T, points.T)), "precomputed"),
     ):
         for queries in rows, among:
             with Workers() as workers:
-                found = find_neighbours(values, METRICS[metric], queries, among, k, workers)
+                found = space(values, METRICS[metric], workers).neighbours(queries, among, k)
             np.testing.assert_array_equal(found.ids.T, ids[queries])
             np.testing.assert_array_equal(found.squared.T, table[queries[:, None], ids[queries]])
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks, decision_graph
-from dpc_fast._inputs.metrics import METRICS
+from dpc_fast._inputs.options import search_options
+from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut
 from dpc_fast._stages.problem import read_data
 from dpc_fast._stages.sample import draw_sample
 from tests.estimator.generated import blobs
 
-EUCLIDEAN = METRICS["euclidean"]
 RNG = np.random.default_rng(0)
 AWKWARD = {
     "one point": [[1.0, 2.0]],
@@ -24,6 +24,12 @@ AWKWARD = {
     "too close to square": np.append(RNG.random(40) * 1e-170, 1)[:, None],
     "a far outlier": np.vstack([RNG.normal(size=(300, 2)), [1e140, 0]]),
 }
+
+
+def estimate(points, weights=None):
+    options = search_options("exact", 1, "cutoff", "euclidean", None)
+    with Workers() as workers:
+        return estimate_d_cut(read_data(points, weights, options), workers)
 
 
 @pytest.mark.filterwarnings("error")
@@ -41,22 +47,20 @@ def test_awkward_data_gets_a_positive_d_cut_and_one_cluster(name, metric):
 @pytest.mark.parametrize(("n", "d"), [(625, 2), (2500, 1), (2500, 10), (40_000, 2)])
 def test_the_neighbours_are_half_the_root_of_n(n, d):
     points = np.random.default_rng(n).normal(size=(n, d))
-    rho = decision_graph(
-        points, estimate_d_cut(read_data(points, None, EUCLIDEAN), EUCLIDEAN).d_cut
-    ).rho
+    rho = decision_graph(points, estimate(points).d_cut).rho
     assert rho.mean() - 1 == pytest.approx(n**0.5 / 2, rel=0.15)
 
 
 def test_d_cut_stays_inside_clusters_that_are_smaller_than_the_count():
     points, _ = blobs(np.random.default_rng(0), 1600, 100, gap=50)
-    assert estimate_d_cut(read_data(points, None, EUCLIDEAN), EUCLIDEAN).d_cut < 10
+    assert estimate(points).d_cut < 10
 
 
 def test_a_few_heavy_rows_set_the_scale():
     points = np.random.default_rng(0).random((1000, 2))
     points[:50] *= 1e4
     weights = np.where(np.arange(1000) < 50, 1e9, 1)
-    assert estimate_d_cut(read_data(points, weights, EUCLIDEAN), EUCLIDEAN).d_cut > 100
+    assert estimate(points, weights).d_cut > 100
 
 
 @pytest.mark.parametrize(
@@ -78,7 +82,7 @@ def test_the_gaussian_kernel_is_for_small_flat_data(shape, options, kernel):
 def test_a_plane_in_many_columns_is_flat():
     rng = np.random.default_rng(0)
     points = rng.random((500, 2)) @ rng.normal(size=(2, 20))
-    assert estimate_d_cut(read_data(points, None, EUCLIDEAN), EUCLIDEAN).kernel == "gaussian"
+    assert estimate(points).kernel == "gaussian"
 
 
 def test_the_sample_keeps_heavy_rows_and_stands_for_the_whole():

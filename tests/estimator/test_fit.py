@@ -44,7 +44,7 @@ def test_fit_is_a_graph_and_its_cut(options, cut):
         ({"d_cut": 0}, ValueError, "d_cut must be positive"),
         ({"halo": "no"}, TypeError, "halo must be True or False"),
         ({"kernel": ""}, ValueError, "kernel must be one of"),
-        ({"metric": "manhattan"}, ValueError, "metric must be one of"),
+        ({"metric": "minkowski"}, ValueError, "metric must be one of"),
         ({"algorithm": "approx", "kernel": "gaussian"}, ValueError, "does not support kernel"),
     ],
 )

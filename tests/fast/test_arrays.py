@@ -15,7 +15,7 @@ from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.new_points import nearest_within
+from dpc_fast._stages.spaces.flat import Flat
 from dpc_fast._stages.tasks import cut_tasks, even_tasks
 from tests.cross.compare import point_sets, tiny_chunks
 from tests.seeding import seeded
@@ -63,8 +63,10 @@ def test_nearest_fitted_point_of_new_points(case):
     squared = squared_distance_table(queries.T, points[order].T)
     expected = np.where(np.sqrt(squared.min(axis=1)) < d_cut, order[squared.argmin(axis=1)], -1)
     with tiny_chunks(), Workers() as workers:
-        found, _ = nearest_within(points, queries, d_cut, METRICS["euclidean"], workers)
-    np.testing.assert_array_equal(found, expected)
+        metric, new = METRICS["euclidean"], len(points) + np.arange(len(points))
+        space = Flat(np.vstack([points, queries]), metric, workers)
+        found, _ = space.nearest(new, order, metric.limit(d_cut))
+    np.testing.assert_array_equal(np.where(found < 0, -1, order[found]), expected)
 
 
 @seeded(100)

@@ -78,7 +78,7 @@ def test_the_graph_keeps_its_own_copy_of_the_points():
         ([[10**400]], {}, "beyond float64 in row 0"),
         ([[0], [2e150]], {}, r"2e\+150 in row 1, column 0, too large"),
         ([[0], [1e-151]], {}, "span only 1e-151"),
-        ([[0] * 4097], {}, "4097 dimensions"),
+        ([[0] * 100_001], {}, "100001 dimensions"),
         (POINTS, {"d_cut": 0}, "d_cut must be positive, not 0"),
         (POINTS, {"d_cut": math.nan}, "d_cut must be positive, not nan"),
         (POINTS, {"d_cut": math.inf}, "d_cut must be finite"),

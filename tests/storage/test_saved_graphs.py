@@ -97,8 +97,8 @@ def test_a_listed_member_from_a_later_release_is_passed_over(path):
 
 
 def test_a_newer_version_is_refused_whatever_else_it_holds(path):
-    content = pack({"dpc_graph_version": np.array(3), "rho": b"something new"})
-    assert_refused(path, content, "format version 3, newer .* upgrade")
+    content = pack({"dpc_graph_version": np.array(4), "rho": b"something new"})
+    assert_refused(path, content, "format version 4, newer .* upgrade")
 
 
 @pytest.mark.parametrize(

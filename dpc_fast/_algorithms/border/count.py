@@ -9,7 +9,7 @@ from dpc_fast._algorithms.border.basins import Basins, Landscape
 from dpc_fast._algorithms.border.evidence import weigh_joins
 from dpc_fast._algorithms.border.joins import Borders, Joins
 from dpc_fast._algorithms.border.places import Places
-from dpc_fast._arrays.types import Floats
+from dpc_fast._arrays.types import Bools, Floats
 
 CONVINCING = 3  # More than this above or below a bar adds nothing: no join outvotes the rest.
 WIDEST_LEAP = 3  # in strength, as a logarithm. Past twenty times, a leap is as good as an island's.
@@ -39,12 +39,24 @@ def support_for_counts(
 
 
 def _support_of_joins(land: Landscape, basins: Basins, borders: Borders, joins: Joins) -> Floats:
-    if len(joins.order) == 1 or len(land.ids) < 2:
-        return np.zeros(1)
-    evidence, n_gaps = weigh_joins(land, basins, borders, joins)
+    """Parts that are infinitely far apart are never one cluster, but specks are no evidence."""
+    n_apart = joins.n_unreachable
+    support: Floats = np.zeros(1)
+    if len(joins.order) > 1 and len(land.ids) > 1:
+        evidence, is_gap = weigh_joins(land, basins, borders, joins)
+        is_speck = ~is_gap & (np.arange(len(is_gap)) < n_apart)
+        if not is_speck.all():
+            strength = joins.strength[joins.order[1:]]
+            support = _support(evidence[~is_speck], is_gap[~is_speck], strength[~is_speck])
+            support = support[np.count_nonzero(is_gap[:n_apart]) :]
+    return np.append(np.full(n_apart, support.min() - 1), support)
+
+
+def _support(evidence: Floats, is_gap: Bools, strength: Floats) -> Floats:
+    n_gaps = int(np.logical_and.accumulate(is_gap).sum())
     # A natural count is also one where the next join is far stronger than the last one undone.
     with np.errstate(divide="ignore", invalid="ignore"):
-        leaps = np.diff(np.log(joins.strength[joins.order[1:]]))
+        leaps = np.diff(np.log(strength))
     leap = np.append(np.minimum(np.nan_to_num(leaps), WIDEST_LEAP), 0)
     if n_gaps:
         evidence[:n_gaps] = np.maximum(evidence[:n_gaps], ANY_STRUCTURE)

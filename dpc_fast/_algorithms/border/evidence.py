@@ -11,7 +11,7 @@ import numpy as np
 from dpc_fast._algorithms.border.basins import Basins, Landscape
 from dpc_fast._algorithms.border.heights import Heights, measure_heights
 from dpc_fast._algorithms.border.joins import Borders, Joins
-from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.types import Bools, Floats, Ints
 
 # What a factor of e in each ratio is worth, beside one standard error of a valley.
 NECK, MOAT, LEAK = 0.75, 3, 4
@@ -38,8 +38,8 @@ class Sides(NamedTuple):
 
 def weigh_joins(
     land: Landscape, basins: Basins, borders: Borders, joins: Joins
-) -> tuple[Floats, int]:
-    """Return the joins' evidence in the order of undoing, and how many of the first span a gap."""
+) -> tuple[Floats, Bools]:
+    """Return the joins' evidence in the order of undoing, and which of them span a gap."""
     n = len(joins.order)
     position = np.empty(n, np.intp)
     position[joins.order] = np.arange(n)
@@ -63,8 +63,7 @@ def weigh_joins(
     shortest = np.full(n, np.inf)
     np.minimum.at(shortest, closed_by.take(borders.border), land.distance.take(borders.link))
     is_gap = (shortest[1:] > PLAIN_GAP * sides.longest_step) & (sides.smaller >= FEWEST_APART)
-    n_gaps = int(np.logical_and.accumulate(is_gap).sum())
-    return valley + NECK * neck + MOAT * moat + LEAK * leak, n_gaps
+    return valley + NECK * neck + MOAT * moat + LEAK * leak, is_gap
 
 
 def _valley(drop: Floats, sides: Sides, heights: Heights) -> Floats:

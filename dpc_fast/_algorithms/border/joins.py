@@ -9,9 +9,7 @@ from dpc_fast._algorithms.border.places import Places, as_length
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.metrics import Metric
-from dpc_fast._parallel import Workers
-from dpc_fast._stages.dependent_points import nearest_earlier
-from dpc_fast._stages.problem import Data
+from dpc_fast._stages.spaces.space import Space
 
 
 class Borders(NamedTuple):
@@ -30,6 +28,7 @@ class Joins(NamedTuple):
     parent: Ints  # by basin, the head of the group that its own group joined
     strength: Floats  # of that join; 0 for an island, which borders on nothing
     order: Ints  # the basins, from the root and the last to join
+    n_unreachable: int  # the islands that are infinitely far from all larger ones; they come first
 
 
 def find_borders(land: Landscape, basins: Basins) -> Borders:
@@ -44,7 +43,7 @@ def find_borders(land: Landscape, basins: Basins) -> Borders:
 
 
 def join_basins(
-    borders: Borders, basins: Basins, places: Places, data: Data, metric: Metric, workers: Workers
+    borders: Borders, basins: Basins, places: Places, space: Space, metric: Metric
 ) -> Joins:
     """Average linkage on a graph, as in Bonald, Charpentier, Galland and Hollocou (2018)."""
     n = len(basins.peaks)
@@ -72,13 +71,13 @@ def join_basins(
     islands = np.flatnonzero(joined_in == 0)
     islands = islands[np.argsort(-size[islands], kind="stable")]
     rows = places.rows[basins.peaks[islands]]
-    nearest, squared = nearest_earlier(data.embedded, metric, rows, workers)
-    parent[islands[1:]] = islands[nearest[1:]]
+    nearest, squared = space.nearest_earlier(rows)
+    parent[islands[1:]] = islands[np.maximum(nearest[1:], 0)]
     gamma = size[islands[1:]] * as_length(squared[1:], metric)
     islands[1:] = islands[1:][np.argsort(-gamma, kind="stable")]
     others = np.flatnonzero(joined_in)
     others = others[np.lexsort((-joined_in[others], strength[others]))]
-    return Joins(parent, strength, np.append(islands, others))
+    return Joins(parent, strength, np.append(islands, others), int(np.sum(nearest[1:] < 0)))
 
 
 def _mutually_best(higher: Ints, lower: Ints, bond: Floats, n: int) -> Ints:

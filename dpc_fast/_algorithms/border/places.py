@@ -9,11 +9,9 @@ from dpc_fast._inputs.data import LARGEST, SMALLEST
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.weights import fixed_point
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.distinct import find_distinct
-from dpc_fast._stages.matrix import distinct_in_matrix
-from dpc_fast._stages.new_points import nearest_rows
 from dpc_fast._stages.problem import Data
 from dpc_fast._stages.sample import draw_sample
+from dpc_fast._stages.spaces import distinct_of, space_of
 
 MOST_PLACES = 1 << 18  # Beyond this a sample stands in, so that time and memory stay bounded.
 
@@ -27,11 +25,8 @@ class Places(NamedTuple):
     own_weight: Floats  # by row
 
 
-def find_places(data: Data, metric: Metric, workers: Workers) -> Places:
-    if metric.has_points:
-        distinct = find_distinct(data.values, data.embedded)
-    else:
-        distinct = distinct_in_matrix(data.values)
+def find_places(data: Data, workers: Workers) -> Places:
+    metric, distinct = data.metric, distinct_of(data, workers)
     point = distinct.position_by_row()
     whole, unit = fixed_point(data.weights)
     whole = np.ones(len(point)) if whole is None else whole
@@ -46,14 +41,14 @@ def find_places(data: Data, metric: Metric, workers: Workers) -> Places:
     leader[chosen] = np.arange(len(chosen))
     if len(others := np.flatnonzero(leader < 0)):
         rows, among = distinct.rows[others], distinct.rows[chosen]
-        leader[others], squared = nearest_rows(data.embedded, metric, rows, among, workers)
-        stray[others] = as_length(squared, metric)
+        nearest, squared = space_of(data, workers).nearest(rows, among, np.inf)
+        leader[others], stray[others] = np.maximum(nearest, 0), as_length(squared, metric)
     return Places(
         distinct.rows[chosen], mass, leader[point], stray[point], totals[point] * unit, whole * unit
     )
 
 
 def as_length(squared: Floats, metric: Metric) -> Floats:
-    """The tree measures straight lines between embedded points, or a matrix's own entries."""
-    length = np.sqrt(squared) if metric.has_points else squared.copy()
+    """The tree measures straight lines between embedded points, or else the distance itself."""
+    length = np.sqrt(squared) if metric.is_euclidean else squared.copy()
     return np.clip(length, SMALLEST, LARGEST, out=length)

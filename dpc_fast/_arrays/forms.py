@@ -1,0 +1,140 @@
+"""Distances that no tree can index, in each form that people have them, read a block at a time."""
+
+import copy
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Floats, Ints
+
+# A square matrix, a condensed vector, or a graph's (row starts, columns, distances).
+# These are plain, since a pickled graph holds them.
+Matrix = Array | tuple[Ints, Ints, Floats]
+
+
+class Block(NamedTuple):
+    """Some rows' distances. Whatever is left out of it is infinitely far."""
+
+    table: Floats  # (rows, width), a new array
+    column: Ints  # of each entry, ascending: (width,) if the rows share them, or (rows, width)
+
+    def column_at(self, row: Ints, position: Ints) -> Ints:
+        columns: Ints = np.broadcast_to(self.column, self.table.shape)[row, position]
+        return columns
+
+
+class Distances(ABC):
+    """A table whose columns can be narrowed to some points, and put in any order."""
+
+    def __init__(self, n_rows: int, n_columns: int) -> None:
+        self.shape, self.columns = (n_rows, n_columns), np.arange(n_columns)
+        self.width = n_columns  # the most entries in a row of a block
+
+    def among(self, columns: Ints) -> "Distances":
+        """Return the distances to these points only. Column i of a block is then `columns[i]`."""
+        narrowed = copy.copy(self)
+        narrowed.columns = columns
+        narrowed._prepare()
+        return narrowed
+
+    def _prepare(self) -> None:
+        self.width = len(self.columns)
+
+    @abstractmethod
+    def block(self, rows: Ints, stop: int | None = None) -> Block:
+        """Return the distances from `rows`. The columns from `stop` on are not needed."""
+
+    def dense(self, rows: Ints) -> Floats:
+        table, column = self.block(rows)
+        if column.ndim == 1:
+            return table
+        spread, (row, position) = (
+            np.full((len(rows), len(self.columns)), np.inf),
+            np.nonzero(table < np.inf),
+        )
+        spread[row, column[row, position]] = table[row, position]
+        return spread
+
+
+class Stored(Distances):
+    """The caller's own array, never copied: a matrix, or a vector of the pairs i < j in order."""
+
+    def __init__(self, array: Array, is_square: bool = True) -> None:
+        n = len(array) if array.ndim == 2 else condensed_points(len(array))
+        super().__init__(n, array.shape[1] if array.ndim == 2 else n)
+        self.array, self.is_square = array, is_square
+
+    def block(self, rows: Ints, stop: int | None = None) -> Block:
+        columns = self.columns[:stop]
+        if self.array.ndim == 2:  # Two steps are quicker than one with two indices.
+            table = self._cleaned(self.array[rows].take(columns, axis=1), rows[:, None], columns)
+        else:
+            table = self.entries(rows[:, None], columns)
+        return Block(table, np.arange(len(columns)))
+
+    def entries(self, rows: Ints, columns: Ints) -> Floats:
+        if self.array.ndim == 2:
+            return self._cleaned(self.array[rows, columns], rows, columns)
+        first = np.minimum(rows, columns, dtype=np.int64)
+        before = first * (2 * self.shape[0] - 3 - first) // 2
+        return self._cleaned(self.array[before + np.maximum(rows, columns) - 1], rows, columns)
+
+    def _cleaned(self, entries: Array, rows: Ints, columns: Ints) -> Floats:
+        """Rounding may have left a trace on the diagonal, or below zero."""
+        table = entries.astype(np.float64, copy=False)
+        table[(table <= 0) | (self.is_square & (rows == columns))] = 0
+        return table
+
+
+class Sparse(Distances):
+    """A neighbour graph. A block holds only the pairs that are there, so the time is linear too."""
+
+    def __init__(self, starts: Ints, ends: Ints, lengths: Floats, n_columns: int) -> None:
+        super().__init__(len(starts) - 1, n_columns)
+        self.starts, self.ends, self.lengths = starts, ends, lengths
+        self._prepare()
+
+    def _prepare(self) -> None:
+        self.width = max(1, int(np.diff(self.starts).max()))
+        self.position = np.full(self.shape[1], len(self.columns))
+        self.position[self.columns] = np.arange(len(self.columns))
+
+    def block(self, rows: Ints, stop: int | None = None) -> Block:
+        first, last = self.starts.take(rows)[:, None], self.starts.take(rows + 1)[:, None]
+        entry = first + np.arange(max(1, (last - first).max()))
+        is_there, closed = entry < last, len(self.columns)
+        column, table = np.full(entry.shape, closed), np.full(entry.shape, np.inf)
+        column[is_there] = self.position.take(self.ends.take(entry[is_there]))
+        table[is_there] = self.lengths.take(entry[is_there])
+        table[column == closed] = np.inf
+        order = column.argsort(axis=1)
+        column = np.minimum(np.take_along_axis(column, order, axis=1), closed - 1)
+        return Block(np.take_along_axis(table, order, axis=1), column)
+
+
+class Computed(Distances):
+    """Points, and a function from (d, m) and (d, c) of them to the (m, c) table between them."""
+
+    def __init__(self, points: Floats, measure: Callable[[Floats, Floats], Floats]) -> None:
+        super().__init__(len(points), len(points))
+        self.points, self.measure, self.coords = points, measure, points.T
+
+    def _prepare(self) -> None:
+        super()._prepare()
+        self.coords = np.ascontiguousarray(self.points.take(self.columns, axis=0).T)
+
+    def block(self, rows: Ints, stop: int | None = None) -> Block:
+        table = self.measure(self.points.take(rows, axis=0).T, self.coords[:, :stop])
+        return Block(table, np.arange(table.shape[1]))
+
+
+def form_of(matrix: Matrix) -> Distances:
+    return Sparse(*matrix, len(matrix[0]) - 1) if isinstance(matrix, tuple) else Stored(matrix)
+
+
+def condensed_points(n_pairs: int) -> int:
+    """Return the most points that have no more than so many pairs."""
+    return (1 + math.isqrt(1 + 8 * n_pairs)) // 2
