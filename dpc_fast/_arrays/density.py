@@ -12,6 +12,7 @@ from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Bools, Floats, Ints
 
 FLOAT32_TOTAL = 2**24  # Whole numbers up to this total add exactly in float32.
+SHRINK = 1 / 8  # No squared distance in the unit ball is above 4. A power of two rounds nothing.
 MOSTLY_DOUBTFUL = 0.1  # of a tile; above this, a whole table is quicker than pair by pair
 
 
@@ -100,28 +101,29 @@ class _Counter:
         *Banded product.* One float32 matrix product gives each squared distance, less the limit,
         plus a proven bound on its error. Negative entries are within for certain, and entries
         above twice the bound are not. The few in between go to the float64 definition.
+
+        The entries are shrunk to lie between -1 and 1, so that `floor` makes each -1 or 0.
         """
         their_mass = self.mass.of_slot.take(batch.slots)
         returned = np.zeros_like(their_mass)
         # Read as unsigned integers, negative floats are huge, so one comparison finds the band.
-        band_top = (2 * self.frame.band).astype(np.float32).view(np.uint32)
+        band_top = (2 * SHRINK * self.frame.band).astype(np.float32).view(np.uint32)
         doubtful = []
         for group, start, end in batch.tiles.tolist():
             excess = self.lifted[group] @ batch.lifted[:, start:end]
             in_band = (excess.view(np.uint32) <= band_top[group]).ravel().nonzero()[0]
-            within = excess if excess.dtype == their_mass.dtype else np.empty(excess.shape)
+            minus_within = excess if excess.dtype == their_mass.dtype else np.empty(excess.shape)
             if len(in_band) > MOSTLY_DOUBTFUL * excess.size:
-                within[...], in_band = (
-                    self._by_definition(group, batch.slots[start:end]),
-                    in_band[:0],
-                )
+                within, in_band = self._by_definition(group, batch.slots[start:end]), in_band[:0]
+                minus_within[...] = -within.view(np.int8)
             else:
-                within[...] = excess < 0
+                np.floor(excess, out=minus_within)
             doubtful.append(in_band)
-            self.found[group] += within.dot(their_mass[start:end])
+            self.found[group] -= minus_within.dot(their_mass[start:end])
             if own_mass is not None:
-                own_mass[group].dot(within, out=returned[start:end])
+                own_mass[group].dot(minus_within, out=returned[start:end])
 
+        np.subtract(0, returned, out=returned)
         query, candidate = self._confirm(doubtful, batch)
         np.add.at(self.found.ravel(), query, their_mass.take(candidate))
         if own_mass is not None:
@@ -144,11 +146,11 @@ class _Counter:
 
 
 def _lift_queries(coords: Floats, groups: Groups, frame: Frame) -> Floats:
-    """Return (groups, size, d + 2) rows [-2q, 1, |q|^2 - limit + band], in each group's frame."""
+    """Return (groups, size, d + 2) rows SHRINK * [-2q, 1, |q|^2 - limit + band], in each frame."""
     d = len(coords)
     local = (coords.reshape(d, -1, groups.size) - frame.origin[:, :, None]) * frame.scale[:, None]
     lifted = np.empty((d + 2, *local.shape[1:]), np.float32)
-    lifted[:d] = -2 * local
-    lifted[d] = 1
-    lifted[d + 1] = sum_of_squares(local) + (frame.band - frame.limit)[:, None]
+    lifted[:d] = -2 * SHRINK * local
+    lifted[d] = SHRINK
+    lifted[d + 1] = SHRINK * (sum_of_squares(local) + (frame.band - frame.limit)[:, None])
     return lifted.transpose(1, 2, 0)

@@ -12,6 +12,7 @@ import numpy as np
 from dpc_fast._arrays.distance import squared_distances
 from dpc_fast._arrays.shortlist import Queries, shortlist
 from dpc_fast._arrays.tree import Tree, children, reduce_nodes
+from dpc_fast._arrays.triangle import nearest_at_home
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._arrays.walking import find_homes, gaps_to_boxes, siblings_across_planes
 
@@ -37,7 +38,7 @@ class Found(NamedTuple):
 def prioritise(gate: Ints, rank: Ints, n_blocks: int) -> Priorities:
     by_block = gate.reshape(n_blocks, -1)
     slots = by_block.argmin(axis=1) + np.arange(0, len(gate), by_block.shape[1])
-    earliest = reduce_nodes(np.minimum, gate.take(slots).astype(int) << 32 | slots, n_blocks)
+    earliest = reduce_nodes(np.minimum, gate.take(slots).astype(np.int64) << 32 | slots, n_blocks)
     return Priorities(by_block, rank, earliest & 0xFFFFFFFF, (earliest >> 32).astype(gate.dtype))
 
 
@@ -49,6 +50,22 @@ def search_from_slots(
     n_blocks, block_size = priorities.gate.shape
     search = _Search(tree, priorities, tree.coords.take(ours, axis=1), priorities.rank[ours], limit)
     found.slot[part], found.squared[part] = search.run(n_blocks + ours // block_size)
+
+
+def search_from_blocks(
+    part: slice, _: None, tree: Tree, priorities: Priorities, limit: float, found: Found
+) -> None:
+    """`search_from_slots` for all the slots of some blocks, where each one's gate is its rank."""
+    n_blocks, size = priorities.gate.shape
+    ours = slice(part.start * size, part.stop * size)
+    coords, rank = np.ascontiguousarray(tree.coords[:, ours]), priorities.rank[ours]
+    search = _Search(tree, priorities, coords, rank, limit)
+    nearest, squared = nearest_at_home(coords, rank, size)
+    winner = rank.take(nearest).astype(np.int64) << 32 | nearest + ours.start
+    np.copyto(search.winner, winner, where=squared < limit)
+    np.minimum(search.bound, squared, out=search.bound)
+    home = np.arange(n_blocks + part.start, n_blocks + part.stop).repeat(size)
+    found.slot[ours], found.squared[ours] = search.leave(home)
 
 
 def search_from_points(
@@ -80,6 +97,9 @@ class _Search:
 
     def run(self, home: Ints) -> Found:
         self._scan(np.arange(len(home)), home)
+        return self.leave(home)
+
+    def leave(self, home: Ints) -> Found:
         self._walk(*siblings_across_planes(self.tree, self.coords, home, self.bound))
         return Found(self.winner.astype(np.int32), self.bound)
 
@@ -130,4 +150,4 @@ class _Search:
         best = np.flatnonzero(squared == self.bound.take(query))
         query, slot = query.take(best), slot.take(best)
         self.winner[query[squared.take(best) < before.take(best)]] = NOBODY
-        np.minimum.at(self.winner, query, self.priorities.rank.take(slot).astype(int) << 32 | slot)
+        np.minimum.at(self.winner, query, self.priorities.rank.take(slot).astype(np.int64) << 32 | slot)

@@ -29,6 +29,10 @@ MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
 
 Task = TypeVar("Task")
 
+# glibc hands freed memory back to the system, and every task would pay to fault it in again. Once
+# it has seen a large array freed, it keeps up to twice that size. This one is never touched.
+np.empty(24 << 20, np.uint8)
+
 
 class Workers:
     """Up to `n_jobs` processes for the length of a `with` block."""

@@ -15,7 +15,8 @@ from dpc_fast._stages.tasks import even_tasks
 
 BLOCK_SIZE = 80
 LARGEST_BLOCK_FACTOR = 16
-TASK_QUERIES = 1 << 14
+TRIANGLE_DIMENSIONS = 5  # In more, a matrix product is quicker than the definition.
+TASK_QUERIES = 1 << 15
 
 
 def density_order(densities: Array) -> Ints:
@@ -47,8 +48,10 @@ def dependent_points(
     Given `gate`, it is a slot's gate and not its rank that must be lower than the query's rank.
     """
     n = len(rank if slots is None else slots)
+    is_plain = slots is None and gate is None and len(tree.coords) <= TRIANGLE_DIMENSIONS
+    search = nearest.search_from_blocks if is_plain else nearest.search_from_slots
     gate = rank if gate is None else gate
-    return _search(nearest.search_from_slots, slots, n, tree, gate, rank, limit, workers)
+    return _search(search, slots, n, tree, gate, rank, limit, workers)
 
 
 def nearest_points(
@@ -76,7 +79,9 @@ def _search(
     d = len(tree.coords)
     # Boxes prune less in more dimensions, where larger blocks keep the work in matrix products.
     n_blocks = 1 << tree.level_of_size(BLOCK_SIZE * min(LARGEST_BLOCK_FACTOR, max(1, d / 3)))
-    tasks, seconds = even_tasks(n, costs.nearest_point(d, n_blocks), workers, TASK_QUERIES)
+    unit = n // n_blocks if search is nearest.search_from_blocks else 1
+    seconds_each = unit * costs.nearest_point(d, n_blocks)
+    tasks, seconds = even_tasks(n // unit, seconds_each, workers, max(1, TASK_QUERIES // unit))
     found = Found(workers.empty(n, np.int32), workers.empty(n, np.float64))
     reads = (queries, tree, nearest.prioritise(gate, rank, n_blocks), limit)
     workers.run("dependent", search, tasks, seconds, reads=reads, writes=(found,))
