@@ -1,10 +1,12 @@
 """The three subcommands."""
 
 import sys
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from dpc_fast._arrays.types import Bools, Floats
 from dpc_fast._cli import centers, inputs
@@ -21,6 +23,7 @@ from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import Clustering, record_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.datasets import random_walk
+from dpc_fast._inputs.distances import from_pairs
 from dpc_fast._inputs.options import CutOptions, search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._parallel.heartbeat import is_terminal
@@ -37,15 +40,17 @@ def cluster(args: Namespace) -> None:
     check_rows_fit(selection.table, len(selection.kept), args)
     periods = periods_by_column(args.period, selection.used)
     give_hints(selection, args)
-    with in_command_terms(selection.place, selection.point_names or selection.used):
-        points, periods = scaled(selection.points, periods, args.scale)
-        graph, clustering = _fit(points, selection.weights, selection.kept, args)
     flags = reading_flags(args)
+    data, args.period = scaled(selection.points, periods, args.scale)
+    if pairs := selection.pairs:
+        data = from_pairs(len(pairs.names), pairs.first, pairs.second, data)
+    with in_command_terms(selection.place, selection.point_names or selection.used):
+        graph, clustering = _fit(data, selection.weights, selection.kept, args)
     if selection.point_names is None:
         origin = Origin(selection.used, selection.kept, selection.points, flags)
     else:
         origin = Origin(selection.point_names, selection.kept, None, flags)
-    command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph)]
+    command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph, flags)]
     title = inputs.shown_name(args.file)
     result = Result(graph, clustering, origin, selection.table, title, command, selection.decimal)
     _finish(result, args, selection.used, selection.skipped)
@@ -58,7 +63,8 @@ def cut(args: Namespace) -> None:
     with about_file(args.graph):
         origin = Origin.of(graph, extras)
     if args.file is None:
-        form = "saved with " + " ".join([*(origin.flags or ()), *graph_flags(graph)])
+        flags = origin.flags or []
+        form = "saved with " + " ".join([*flags, *graph_flags(graph, flags)])
         table, decimal = array_table([np.arange(len(origin.kept))], ["row"], form), "."
     else:
         table, decimal = inputs.read_again(
@@ -84,11 +90,8 @@ def demo(args: Namespace) -> None:
     with in_command_terms():
         graph, clustering = _fit(points, None, origin.kept, args)
     table = array_table(list(points.T), origin.names, f"generated; d_cut {DEMO_D_CUT:g}")
-    _finish(
-        Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"]),
-        args,
-        origin.names,
-    )
+    result = Result(graph, clustering, origin, table, "random walks", ["dpc", "demo"])
+    _finish(result, args, origin.names)
     if args.plot is None and args.report is None:
         say("to see the clusters: dpc demo --report demo.html, or dpc demo --plot demo.png")
 
@@ -97,12 +100,13 @@ def _check_graph_flags(args: Namespace) -> None:
     if args.epsilon is None:
         args.epsilon = 1.0
     elif args.algorithm != "s-approx":
-        say("dpc: warning: --epsilon has no effect without --algorithm s-approx")
+        warnings.warn("--epsilon has no effect without --algorithm s-approx", stacklevel=2)
     if args.scale and args.metric in ("haversine", "precomputed"):
         raise ValueError(f"--scale would distort the distances of --metric {args.metric}; drop it")
     with in_command_terms():
+        kernel = args.kernel or "cutoff"
         search_options(
-            args.algorithm, args.epsilon, args.kernel or "cutoff", args.metric, args.n_neighbors
+            args.algorithm, args.epsilon, kernel, args.metric, args.n_neighbors, args.period
         )
         if args.d_cut is not None:
             as_d_cut(args.d_cut)
@@ -118,13 +122,13 @@ def _prepare(args: Namespace, files: list[str]) -> None:
 
 
 def _fit(
-    points: Floats, weights: Floats | None, kept: Bools, args: Namespace
+    points: ArrayLike, weights: Floats | None, kept: Bools, args: Namespace
 ) -> tuple[Graph, Clustering]:
     model = DensityPeaks()
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
     if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
         args.centers = centers.as_points(args.centers, kept)
-        model.set_params(n_clusters=1, rho_min=0, min_cluster_size=None, halo=False)
+        model.set_params(delta_min=np.inf, rho_min=0, min_cluster_size=None, halo=False)
         return _cut(record_of(model.fit(points, sample_weight=weights).graph_), kept, args)
     model.fit(points, sample_weight=weights)
     clustering = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools
-from dpc_fast._cli.arguments import flag
+from dpc_fast._cli.arguments import flag, period_flag
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.tables.table import Table, counted, listed
 from dpc_fast._cut.centers import are_best_centers
@@ -48,10 +48,12 @@ class Result:
         return columns | {"cluster": clustering.labels}
 
 
-def graph_flags(graph: Graph) -> list[str]:
+def graph_flags(graph: Graph, reading: Sequence[str] = ()) -> list[str]:
+    """The flags of the search. Those of the `reading` have the periods, if they were scaled."""
     algorithm, metric, kernel = graph.options.algorithm, graph.options.metric, graph.options.kernel
     return [
         *flag("metric", None if metric.name == "euclidean" else metric.name),
+        *period_flag(None if "--period" in reading else metric.periods),
         *flag("algorithm", None if algorithm == "exact" else algorithm),
         *flag("epsilon", graph.options.epsilon if algorithm == "s-approx" else None),
         *flag("kernel", None if kernel.name == "cutoff" else kernel.name),

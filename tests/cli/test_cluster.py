@@ -10,6 +10,7 @@ import pytest
 
 from dpc_fast import DensityPeaks, __version__, decision_graph, random_walk
 from dpc_fast._cli import main
+from tests.shared_data import ROOT
 from tests.tables.forms import npy
 from tests.tables.support import CUT, LABELS, POINTS, cluster, dpc, text
 
@@ -39,6 +40,8 @@ def test_a_file_is_all_it_needs():
         {"n_clusters": 6, "kernel": "gaussian"},
         {"n_clusters": 6, "metric": "haversine", "d_cut": 150},
         {"n_clusters": 6, "metric": "cosine", "d_cut": 1e-4},
+        {"n_clusters": 6, "metric": "manhattan"},
+        {"n_clusters": 6, "metric": "chebyshev", "period": 7.1},
         {"d_cut": None},
         {"linkage": "dependent"},
         {"linkage": "border", "n_clusters": 7, "rho_min": 2},
@@ -107,6 +110,14 @@ def test_the_summary(folder):
         "        1           1  20",
         "reproduce with: dpc cluster FILE --d-cut 1 --delta-min 5",
     ]
+
+
+def test_the_manual_shows_what_its_command_prints():
+    page = (ROOT / "docs" / "command.md").read_text(encoding="utf-8")
+    script, shown = re.findall(r"```\w+\n(.*?)```", page, re.DOTALL)[:2]
+    making, clustering = map(shlex.split, script.splitlines())
+    exec(making[-1])
+    assert dpc(*clustering[1:]).err == shown
 
 
 def test_the_summary_fits_a_screen(folder):

@@ -46,6 +46,7 @@ def no_reading(monkeypatch):
         ("-o out.json.gz", "cannot write .json.gz"),
         ("-o out.parquet.gz", "cannot write .parquet.gz"),
         ("--period 0", "'0' is not a positive number"),
+        ("--period 360 --algorithm approx", "does not support --period"),
         ("--period 360,", "'' is not a positive number"),
         ("--colums x,y", "did you mean --columns?"),
         ("--n_clusters=3", "did you mean --n-clusters?"),

@@ -68,10 +68,10 @@ def read_pairs(columns: Sequence[Column], distances: Floats, lines: Ints) -> Pai
     return pairs
 
 
-def condensed_size(rows: int, columns: Sequence[Column]) -> int | None:
-    """How many points there are, if one column holds a distance for every pair of them."""
+def condensed_size(rows: int, width: int) -> int | None:
+    """How many points there are, if the only column holds a distance for every pair of them."""
     n = math.isqrt(2 * rows) + 1
-    return n if len(columns) == 1 and rows > 1 and n * (n - 1) == 2 * rows else None
+    return n if width == 1 and rows > 1 and n * (n - 1) == 2 * rows else None
 
 
 def not_distances(rows: int, used: Sequence[Column]) -> ValueError:

@@ -58,7 +58,14 @@ def read_points(
     )
     scan = scan_table(open_table(source, options), wishes, progress)
     if not options.matrix:
-        return _points(scan, choose_columns(scan, metric), options)
+        choice = choose_columns(scan, metric)
+        try:
+            return _points(scan, choice, options)
+        except ValueError:
+            if not choice.hint or choice.hint[0] != "precomputed":
+                raise
+            # An infinite distance is not a cell to correct.
+            raise ValueError(f"{choice.hint[1]}; use --metric precomputed") from None
     if pair_columns := distances.pair_columns(scan):
         return _pairs(scan, pair_columns, options)
     numeric = sum(column.holds_numbers for column in scan.candidates)
@@ -99,7 +106,7 @@ def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
 
 def _matrix(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
     rows = len(scan.lines)
-    if n := distances.condensed_size(rows, choice.used):
+    if n := distances.condensed_size(rows, scan.table.width):
         return _by_point(scan, choice.used, _distances(choice.used[0], options), n, None)
     selection = _points(scan, choice, options)
     if len(selection.points) != len(choice.used):

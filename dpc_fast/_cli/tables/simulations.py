@@ -15,8 +15,8 @@ from dpc_fast._cli.tables.splitting import SPACES
 from dpc_fast._cli.tables.table import Table, default_name
 
 _REMARK = re.compile(r"^[^\S\n]*[#@&].*|#.*", re.MULTILINE)
-_FIELDS = re.compile(r"#! *FIELDS\s(.*)")
-_BOUND = re.compile(r"#! *SET +(min|max)_(\S+) +(\S+)")
+_FIELDS = re.compile(r"#!\s*FIELDS\s(.*)")
+_BOUND = re.compile(r"#!\s*SET\s+(min|max)_(\S+)\s+(\S+)")
 _LABEL = re.compile(r'@\s*(?:([xy])axis\s+label|s(\d{1,5})\s+legend)\s+"(.*)"')
 
 

@@ -16,8 +16,8 @@ from dpc_fast._cli.tables.table import Cells, Table
 Values = Array | list[Any]
 """Numbers, masked where there is none, or Python's values with None for an empty cell."""
 
-# As numbers these would lose something: 00501, +4917, seventeen digits, 5%, $5, #DIV/0!.
-_KEEPS_ITS_SPELLING = re.compile(r"\n[^\S\n]*(?:-?0\d|\+\d+\n|-?\d{16,}\s|')|[$€£¥%°#]")
+# As numbers these would lose something: 00501, +4917, seventeen digits, 5%, $5.
+_KEEPS_ITS_SPELLING = re.compile(r"\n[^\S\n]*(?:-?0\d|\+\d+\n|-?\d{16,}\s|')|[$€£¥%°]")
 
 
 def typed_columns(table: Table, decimal: str, progress: bool) -> list[Any]:
