@@ -120,6 +120,8 @@ def _rows(rows: Iterator[Sequence[object]], stored_size: int) -> Iterator[Row]:
         with decoding(".xlsx"):
             batch = list(islice(rows, SAMPLE_ROWS))
         for line, values in enumerate(batch, first_line):
+            if not values:
+                continue
             cells = ["" if value is None else _text(value) for value in values]
             size += 64 * len(cells) + sum(map(len, cells))
             limits.check_expansion(size, stored_size)
