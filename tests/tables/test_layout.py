@@ -55,6 +55,7 @@ def test_small_and_one_column_files(content, expected):
         ('x,y,note\n1,2,a\n3,4,"b\n5,6,c\n', "line 3 opens a quote"),
         ('x,y,note\n1,2,"a\n3,4,"b\n5,6,c\n', "line 2 opens a quote"),
         ("x\n1,5\n2,25\n", "'1,5' may be one number or several; pass --delimiter none"),
+        ("958,1 509,5\n446,5 277,9\n", "--delimiter space or --delimiter comma"),
         ("1,05\n2,25\n", "--delimiter none"),
         ("x\n1 234\n2 500\n", "--delimiter none or --delimiter space"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(256)), "binary"),

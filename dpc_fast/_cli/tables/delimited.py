@@ -133,7 +133,7 @@ def _find_delimiter(top: str, first_line: int) -> str:
         if score > best_score:
             best, best_score, best_sample = delimiter, score, sample
     if best_sample and best_sample.number_columns:
-        _check_not_one_column(best_sample, best)
+        _check_splits_one_way(best_sample, best)
     elif faults:
         raise faults[0]
     elif _sample(top, first_line, NO_DELIMITER).number_columns:
@@ -141,13 +141,19 @@ def _find_delimiter(top: str, first_line: int) -> str:
     return best
 
 
-def _check_not_one_column(sample: Sample, delimiter: str) -> None:
-    """Lines such as `1,5` and `1 234` may be two numbers or one."""
+def _check_splits_one_way(sample: Sample, delimiter: str) -> None:
+    """Lines such as `1,5` and `1 234` may be two numbers or one, and `7,1 509,5` three or two."""
     joined = [delimiter.join(row.cells) for row in sample.body]
-    if delimiter not in (",", SPACES) or not all(map(read_number, joined)):
-        return
     above = [row.cells for row in sample.rows_above_data() if not row.cells[0].startswith("#")]
-    if any(map(sample.is_names, above)):
+    if delimiter not in (",", SPACES) or any(map(sample.is_names, above)):
+        return
+    at_blanks = (line.split() for line in joined)
+    if delimiter == "," and all(len(c) > 1 and all(map(read_number, c)) for c in at_blanks):
+        raise ValueError(
+            f"line {sample.body[0].line}: {quoted(joined[0])} splits into numbers in two ways; "
+            "pass --delimiter space or --delimiter comma"
+        )
+    if not all(map(read_number, joined)):
         return
     one_name = above and len(above[-1]) == 1 and is_word(above[-1][0])
     if one_name or any(re.match(r"0\d", row.cells[-1]) for row in sample.body):
