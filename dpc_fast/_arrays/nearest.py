@@ -150,4 +150,6 @@ class _Search:
         best = np.flatnonzero(squared == self.bound.take(query))
         query, slot = query.take(best), slot.take(best)
         self.winner[query[squared.take(best) < before.take(best)]] = NOBODY
-        np.minimum.at(self.winner, query, self.priorities.rank.take(slot).astype(np.int64) << 32 | slot)
+        np.minimum.at(
+            self.winner, query, self.priorities.rank.take(slot).astype(np.int64) << 32 | slot
+        )

@@ -97,10 +97,16 @@ def _blocks_in_reach(tree: Tree, coords: Floats, home: Ints, bound: Floats) -> t
 
 def _tiles(tree: Tree, query: Ints, block: Ints) -> Iterator[tuple[Ints, Ints]]:
     """Yield (some visitors, their block's slots less any second copies)."""
-    edges = np.flatnonzero(np.diff(block, prepend=0, append=0)).tolist()
-    for start, stop in pairwise(edges):
-        span = tree.slots(int(block[start]))
-        slots = span.start + np.flatnonzero(tree.ids[span] >= 0)
-        step = max(1, TILE_PAIRS // (span.stop - span.start))
+    if not len(block):
+        return
+    edges = np.flatnonzero(np.diff(block, prepend=0, append=0))
+    level = int(block[0]).bit_length() - 1
+    size = tree.node_size(level)
+    all_slots = (block.take(edges[:-1]) - (1 << level))[:, None] * size + np.arange(size)
+    step = max(1, TILE_PAIRS // size)
+    for (start, stop), slots, is_first in zip(
+        pairwise(edges.tolist()), all_slots, tree.ids.take(all_slots) >= 0, strict=True
+    ):
+        slots = slots[is_first]
         for first in range(start, stop if len(slots) else start, step):
             yield query[first : min(first + step, stop)], slots

@@ -16,6 +16,7 @@ from dpc_fast._arrays.types import Bools, Floats, Ints
 
 BATCH_VALUES = 1 << 16  # visits times dimensions, lifted at once
 CROWDED = 8  # positive scores a visit, above which it pays to find each visit's best
+TOO_COARSE = 8  # scores a visit that float32 cannot tell from its best
 TILE_HEIGHTS = (2, 4, 8, 16, 32, 64, 128)
 TILE_OVERHEAD = 4  # what starting a tile costs, in rows
 SMALLEST_RADIUS = 1e-150  # Below this, squares underflow and the definition itself is coarse.
@@ -67,11 +68,11 @@ def _list_batch(
     for first in range(0, len(nodes), at_once):
         tiles = slice(first, first + at_once)
         score = lifted[tiles] @ blocks.take(which[tiles], axis=0)
-        listed, crowd = score > 0, CROWDED * score.size / size
-        if np.count_nonzero(listed) > crowd:
+        listed, visits = score > 0, score.size / size
+        if np.count_nonzero(listed) > CROWDED * visits:
             score *= gates.take(nodes[tiles] - n_blocks, axis=0)[:, None] < keys[tiles, :, None]
             listed = _near_best(score.reshape(-1, size), margin[tiles].ravel())
-            if precision is np.float32 and np.count_nonzero(listed) > crowd:
+            if precision is np.float32 and np.count_nonzero(listed) > TOO_COARSE * visits:
                 raise _TooCoarse
         hits.append(listed.ravel().nonzero()[0] + first * height * size)
     flat = np.concatenate(hits)
@@ -137,7 +138,7 @@ def _lift_visitors(
 
 def _tiles(query: Ints, node: Ints) -> tuple[Ints, Ints]:
     """Group visits by block into padded tiles of one height; return (queries, block) by tile."""
-    packed = np.sort(node << 32 | query)
+    packed = np.sort(node.astype(np.int64) << 32 | query)
     query, node = packed & 0xFFFFFFFF, packed >> 32
     starts = np.flatnonzero(np.append(True, node[1:] != node[:-1]))
     counts = np.append(starts[1:], len(node)) - starts

@@ -16,7 +16,7 @@ from dpc_fast._stages.tasks import even_tasks
 
 BLOCK_SIZE = 128
 LARGEST_BLOCK_FACTOR = 8
-TASK_NEIGHBOURS = 1 << 17  # queries times k
+TASK_NEIGHBOURS = 1 << 18  # queries times k
 BATCH_NEIGHBOURS = 1 << 25
 MOST_LISTED = 100  # neighbours; longer lists cost the products more than a tree does
 

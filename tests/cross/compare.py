@@ -50,6 +50,7 @@ TINY = [
     (shortlist, "BATCH_VALUES", 60),
     (shortlist, "TILE_PAIRS", 20),
     (shortlist, "CROWDED", 1),
+    (shortlist, "TOO_COARSE", 1),
     (scanning, "BLOCK_ENTRIES", 100),
     (neighbour_stage, "BLOCK_SIZE", 2),
     (neighbour_stage, "TASK_NEIGHBOURS", 300),

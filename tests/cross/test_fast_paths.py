@@ -7,7 +7,7 @@ import dpc_fast
 from dpc_fast._algorithms import s_approx
 from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist, strays
 from dpc_fast._parallel import Workers
-from dpc_fast._stages import all_pairs, local_density
+from dpc_fast._stages import all_pairs, dependent_points, local_density
 from dpc_fast._stages.build_tree import build_tree
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
@@ -48,6 +48,7 @@ def test_banded_product_leaves_close_calls_to_float64(monkeypatch, d):
 @pytest.mark.parametrize("d", [2, 3, 10, 50])
 def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
     monkeypatch.setattr(shortlist, "CROWDED", crowded)
+    monkeypatch.setattr(dependent_points, "TRIANGLE_DIMENSIONS", 0)
     monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     narrowed = spy(monkeypatch, shortlist, "_near_best")
     points = shell(d, 300, d) + 1 / 3
@@ -60,6 +61,7 @@ def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
 @pytest.mark.parametrize("d", [3, 12])
 def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
     monkeypatch.setattr(strays, "LEAST_SHARE", 1)
+    monkeypatch.setattr(dependent_points, "TRIANGLE_DIMENSIONS", 0)
     monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     tiles = spy(monkeypatch, density._Counter, "_by_definition")
     batches = spy(monkeypatch, shortlist, "_list_batch")
@@ -108,6 +110,15 @@ def test_each_pair_once_and_the_box_filter_shorten_the_scan(monkeypatch):
     leaves_a_group = tree.n_leaves // (groups.max() + 1)
     assert (leaves // leaves_a_group >= groups).all()
     assert len(batch.slots) < len(leaves) * tree.node_size(tree.depth)
+
+
+@pytest.mark.parametrize("d", [1, 2, 5])
+def test_ranked_triangles_break_ties_by_rank_and_skip_second_copies(monkeypatch, d):
+    triangles = spy(monkeypatch, nearest, "nearest_at_home")
+    points = np.unique(RNG(0).integers(0, 2 + round(500 ** (1 / d)), (400, d)), axis=0)[:257]
+    assert_same_graph(dpc_fast.decision_graph(points, 2), reference(points, 2))
+    (((_, rank, _), _),) = triangles
+    assert len(np.unique(rank)) < len(rank)
 
 
 def test_plane_test_spares_most_queries_the_walk(monkeypatch):
