@@ -16,6 +16,7 @@ from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import cluster_colours
 from dpc_fast._pictures.overview import require_matplotlib
+from dpc_fast._pictures.tree import draw_tree
 from dpc_fast._pictures.view import flat_view
 from dpc_fast._stages.problem import Graph
 
@@ -33,7 +34,7 @@ def plot_decision_graph(
     delta_min: float | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """Draw delta against rho. The densest point's infinite delta is marked above all the rest.
+    """Draw delta against rho. An infinite delta is marked above all the rest.
 
     Args:
         graph: the result of `decision_graph` or `load_graph`.
@@ -62,6 +63,27 @@ def plot_gamma(
     ax = _axes(ax)
     centers = np.empty(0, int) if clustering is None else clustering.centers
     panels.draw_gamma(ax, record, centers, colours)
+    return ax
+
+
+def plot_tree(
+    graph: DecisionGraph, clustering: Clustering | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """Draw the top of the border linkage's tree, over the support for each number of clusters.
+
+    Args:
+        graph: the result of `decision_graph` or `load_graph`. If no cut has needed its tree yet,
+            this searches for each point's neighbours, as that cut would.
+        clustering: a cut of it. If that parts the tree's first branches, they get its colours.
+        ax: where to draw.
+    """
+    record, colours = _with_colours(graph, clustering)
+    if record.tree is None:
+        graph.cut(linkage="border")  # The graph keeps the tree, or says why it can have none.
+        record = record_of(graph)
+    assert record.tree is not None
+    ax = _axes(ax)
+    draw_tree(ax, record.tree, clustering, colours)
     return ax
 
 

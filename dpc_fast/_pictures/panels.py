@@ -46,28 +46,29 @@ def draw_decision_graph(
     _dots(ax, xy[noise], NOISE, size)
     _dots(ax, xy[~noise], PLAIN, size)
     _mark_centers(ax, rho[centers], delta[centers], colours)
-    _mark_infinite(ax, rho.max(), y_scale.infinity, "δ = ∞", side=-1)
+    _mark_infinite(ax, rho[graph.dependent < 0].min(), y_scale.infinity, "δ = ∞", side=-1)
 
     _draw_thresholds(ax, rho_min, delta_min, (x_scale.infinity, y_scale.infinity))
     _set_scales(ax, x_scale, y_scale)
-    _finish(ax, x_scale.name, y_scale.name)
+    finish(ax, x_scale.name, y_scale.name)
 
 
 def draw_gamma(ax: "Axes", graph: Graph, centers: Ints, colours: Ints) -> None:
     with np.errstate(over="ignore", invalid="ignore"):
         gamma = np.minimum(graph.rho * graph.delta, LARGEST_GAMMA)
-    first = graph.dependent.argmin()
-    gamma[first] = 0
+    is_infinite = graph.dependent < 0
+    gamma[is_infinite] = 0
     shown = center_candidates(graph, 0)
     shown[centers] = True
     finite = np.sort(gamma[shown & (gamma > 0)])  # A logarithmic axis has no place for 0.
     tail = len(finite) // CURVE_TAIL
     low, high = np.log10(finite[[tail, -1]]) if len(finite) else (0, 0)
-    gamma[first] = 10 ** (high + np.clip(0.1 * (high - low), 0.2, 10))
-    ascending = np.append(finite, gamma[first])
+    gamma[is_infinite] = infinity = 10 ** (high + np.clip(0.1 * (high - low), 0.2, 10))
+    ascending = np.append(finite, gamma[is_infinite])
     n = len(ascending)
     ranks = np.unique(np.geomspace(1, n - tail, CURVE_POINTS).round().astype(int))
-    ax.plot(ranks[1:], ascending[n - ranks[1:]], color=PLAIN, linewidth=0.8, zorder=1)
+    joined = ranks[ranks > n - len(finite)]
+    ax.plot(joined, ascending[n - joined], color=PLAIN, linewidth=0.8, zorder=1)
     _dots(ax, np.column_stack([ranks, ascending[n - ranks]]), PLAIN, 7)
 
     order = np.argsort(-gamma[centers], kind="stable")[: np.count_nonzero(gamma[centers])]
@@ -75,10 +76,10 @@ def draw_gamma(ax: "Axes", graph: Graph, centers: Ints, colours: Ints) -> None:
     earlier_ties = np.arange(len(values)) - np.searchsorted(-values, -values)
     center_ranks = n + 1 - np.searchsorted(ascending, values, side="right") + earlier_ties
     _mark_centers(ax, center_ranks, values, colours[order])
-    _mark_infinite(ax, 1, gamma[first], "∞", side=1)
+    _mark_infinite(ax, n - len(finite), infinity, "∞", side=1)
     ax.set(xscale="log", yscale="log")
     ax.margins(0.05, 0.07)
-    _finish(ax, "rank", f"{RHO} · δ")
+    finish(ax, "rank", f"{RHO} · δ")
 
 
 def draw_clusters(ax: "Axes", view: View, clustering: Clustering, colours: Ints) -> None:
@@ -105,7 +106,7 @@ def draw_clusters(ax: "Axes", view: View, clustering: Clustering, colours: Ints)
     if not view.y_name:
         ax.set_yticks([])
     ax.margins(0.03)
-    _finish(ax, view.x_name, view.y_name)
+    finish(ax, view.x_name, view.y_name)
 
 
 def _visible_rows(xy: Floats) -> Ints:
@@ -193,7 +194,7 @@ def _set_scales(ax: "Axes", x_scale: Scale, y_scale: Scale) -> None:
     ax.margins(0.04, 0.05)
 
 
-def _finish(ax: "Axes", x_name: str, y_name: str) -> None:
+def finish(ax: "Axes", x_name: str, y_name: str) -> None:
     from matplotlib.ticker import ScalarFormatter
 
     # Names are the user's text: a pair of dollar signs must not start a formula.

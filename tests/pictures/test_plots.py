@@ -81,6 +81,45 @@ def test_the_gamma_curve_is_sorted_and_tied_centers_stand_apart(ax):
     assert 10 < first[1] < ax.get_ylim()[1]
 
 
+def branches_at(ax, count):
+    """The colour and the height of each line that a cut into so many clusters crosses."""
+    (lines,) = (layer for layer in ax.collections if layer.get_gid() == "branches")
+    return [
+        (tuple(colour), corners[-1, 1])
+        for corners, colour in zip(lines.get_segments(), lines.get_colors(), strict=True)
+        if corners[0, 0] < count < corners[-1, 0]
+    ]
+
+
+def test_the_tree_has_a_branch_for_each_cluster_and_marks_the_likeliest_counts(ax):
+    graph = decision_graph(blobs(600), 3)
+    plot.plot_tree(graph, ax=ax.figure.add_subplot())  # It has to make the tree.
+    clustering, support = graph.cut(), record_of(graph).tree.support
+    assert plot.plot_tree(graph, clustering, ax=ax) is ax
+    for count in range(1, 11):
+        assert len({height for _, height in branches_at(ax, count)}) == count
+    k, runner_up = len(clustering.centers), np.argsort(support)[-2] + 1
+    legend = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert legend == [f"this cut: {k}", f"automatic: {k}", f"next likeliest: {runner_up}"]
+    (scores,) = (layer for layer in ax.collections if layer.get_gid() == "support")
+    assert scores.get_offsets()[:10, 1].tolist() == support[:10].tolist()
+    marks = centers_on(plot.plot_decision_graph(graph, clustering, ax=ax.figure.add_subplot()))
+    colours = sorted(colour for colour, _ in branches_at(ax, k))
+    assert colours == sorted(map(tuple, marks.get_facecolors()))
+
+
+def test_the_tree_shows_only_its_own_cuts(graph, ax):
+    plot.plot_tree(graph, graph.cut(n_clusters=30), ax=ax)
+    assert len({colour for colour, _ in branches_at(ax, 10)}) == 1
+    plot.plot_tree(graph, graph.cut(n_clusters=300, linkage="border"), ax=ax.figure.add_subplot())
+    assert 60 < len(branches_at(ax.figure.axes[-1], 300)) <= 120
+
+
+@pytest.mark.parametrize("name", ["one point", "identical", "zero weights", "precomputed"])
+def test_the_tree_of_awkward_data(name, ax):
+    assert len(branches_at(plot.plot_tree(AWKWARD[name](), ax=ax), 1)) == 1
+
+
 def test_noise_is_grey_and_the_halo_is_pale(ax):
     points = np.arange(10.0).reshape(5, 2)
     halo = np.array([False, True, False, False, False])
