@@ -11,6 +11,11 @@ PALETTE = (
     "#332288", "#88ccee", "#44aa99", "#117733", "#999933", "#ddcc77", "#cc6677", "#882255",
     "#aa4499",
 )  # fmt: skip
+# The same hues, light enough to stand out on a dark page.
+PALETTE_ON_DARK = (
+    "#7b6ff0", "#9ad8f5", "#52c4b0", "#2a9147", "#a8a832", "#ecdc90", "#ee8590", "#c94a72",
+    "#d877d0",
+)  # fmt: skip
 PREFERENCE = (0, 6, 2, 5, 7, 1, 3, 8, 4)  # The first few clusters get the most distinct colours.
 NOISE = "#c8c8c8"
 NEXT_HUE_LIKENESS = 0.15

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dpc_fast import Clustering
-from dpc_fast._pictures.colours import MOST_PLACED, NOISE, PALETTE, cluster_colours
+from dpc_fast._pictures.colours import MOST_PLACED, NOISE, PALETTE, PALETTE_ON_DARK, cluster_colours
 from dpc_fast._pictures.view import flat_view
 
 # Full colour blindness in linear RGB, after Machado, Oliveira and Fernandes (2009).
@@ -25,8 +25,11 @@ def cielab(colour, vision):
 
 
 @pytest.mark.parametrize("vision", VISION)
-def test_the_colours_differ_from_each_other_and_from_noise(vision):
-    for pair in itertools.combinations([*PALETTE, NOISE, "#ffffff"], 2):
+@pytest.mark.parametrize(
+    "colours", [[*PALETTE, NOISE, "#ffffff"], [*PALETTE_ON_DARK, "#464c55", "#14171c"]]
+)
+def test_the_colours_differ_from_each_other_and_from_noise(vision, colours):
+    for pair in itertools.combinations(colours, 2):
         assert np.linalg.norm(cielab(pair[0], vision) - cielab(pair[1], vision)) > 10, pair
 
 

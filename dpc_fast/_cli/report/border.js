@@ -1,48 +1,49 @@
-// The border linkage, on the top of the tree as treetop.py left it.
+// The border linkage, as in _cut/border.py, on the top of the tree as treetop.py left it.
 
-const treetop = data.treetop && {
-  ...data.treetop,
-  leaf: unpack(data.treetop.leaf, Uint16Array),
-  contenders: unpack(data.treetop.contenders, Int32Array),
-  tally: unpackTally(data.treetop.tally),
-};
+const treetop = data.tree && new Forest(data.tree);
 
 function cutBorder({ rhoMin, count }) {
-  if (!treetop) throw new BeyondSample();
-  const contenders = treetop.contenders.filter((point) => rho[point] >= rhoMin);
-  const headOf = splitLeaves(contenders, count);
+  const amounts = checkKnown(treetop.amounts(rhoMin));
+  const branches = splitTree(rhoMin, amounts, (made) => made < count);
+  if (branches.length < count) {
+    throw data.tree.isWhole ? tooMany(branches.length, "the tree splits no further") : new BeyondPage();
+  }
+  const pieceOf = treetop.pieces(branches.map((branch) => branch.leaf));
   const centerOf = new Map();
-  for (const point of contenders) {
-    const head = headOf[treetop.leaf[point]];
-    if (!centerOf.has(head)) centerOf.set(head, point);
+  for (const point of data.tree.contenders) {
+    const piece = pieceOf[treetop.nodeOf[point]];
+    if (rho[point] >= rhoMin && !centerOf.has(piece)) centerOf.set(piece, point);
   }
   const centers = [...centerOf.values()].sort((a, b) => a - b);
-  const labelOfHead = new Map(centers.map((center, label) => [headOf[treetop.leaf[center]], label]));
-  const leafLabels = headOf.map((head) => labelOfHead.get(head));
-  const labels = Int32Array.from(rho, (density, point) => (density < rhoMin ? -1 : leafLabels[treetop.leaf[point]]));
-  return { centers, labels, ...clusterSizes(labels, count, rhoMin, treetop.tally, leafLabels) };
+  return { heads: centers, ...treetop.clustering(pieceOf, centers, amounts, rhoMin) };
 }
 
-// Splits the leaves off in turn, wherever both sides keep a point, and returns each leaf's head.
-function splitLeaves(points, count) {
-  const { parent, leaf } = treetop;
-  const heads = new Set([0]);
-  const pathToHead = (from) => {
-    const path = [from];
-    while (!heads.has(path.at(-1))) path.push(parent[path.at(-1)]);
-    return path;
-  };
-  const under = parent.map(() => 0);
-  for (const point of points) for (const above of pathToHead(leaf[point])) under[above] += 1;
-  for (let next = 1; next < parent.length && heads.size < count; next++) {
-    const above = pathToHead(parent[next]);
-    if (under[next] === 0 || under[next] === under[above.at(-1)]) continue;
-    heads.add(next);
-    for (const node of above) under[node] -= under[next];
+// Split the leaves off in turn, wherever both sides are large enough, for as long as `goesOn`.
+// Return a branch for each cluster: the `leaf` that heads it, and the head that it came `from`.
+function splitTree(rhoMin, amounts, goesOn) {
+  let { weights } = amounts;
+  if (!data.leastSize) {
+    // A cluster then needs only a point. Even in a sample, a leaf's densest one is a contender.
+    weights = new Float64Array(weights.length);
+    for (const point of data.tree.contenders) if (rho[point] >= rhoMin) weights[treetop.nodeOf[point]] = 1;
   }
-  if (heads.size < count) {
-    if (!treetop.isWhole) throw new BeyondSample();
-    throw new Refusal(`At most ${spellCount(heads.size)} clusters can be had: the tree splits no further.`);
+  const splitter = new Splitter(treetop, weights, data.leastSize ?? 1);
+  const branches = splitter.count ? [{ leaf: 0, from: null }] : [];
+  for (let leaf = 1; leaf < treetop.parent.length && goesOn(branches.length, leaf); leaf++) {
+    const from = splitter.split(leaf);
+    if (from !== null) branches.push({ leaf, from });
   }
-  return parent.map((_, each) => pathToHead(each).at(-1));
+  return branches;
+}
+
+// The support for 1, 2, ... clusters. The tree's own is by leaf, and noise may have emptied some.
+function supportByCount(rhoMin, amounts) {
+  const { support } = data.tree;
+  if (support.length > treetop.parent.length) return [];
+  const branches = splitTree(rhoMin, amounts, (_, leaf) => leaf < support.length);
+  return branches.map(({ leaf }, i) => {
+    let best = support[leaf];
+    for (const end = branches[i + 1]?.leaf ?? support.length; leaf < end; leaf++) best = Math.max(best, support[leaf]);
+    return best;
+  });
 }

@@ -1,140 +1,164 @@
-// A scatter chart: dots on a canvas, under axes and marks in SVG.
+// A scatter chart that zooms: dots on a canvas, under axes and numbers in SVG.
 
 const PIXELS = 2; // canvas pixels to a CSS pixel, which smooths the dots on any screen
-const SUPERSCRIPTS = { "-": "⁻", ...Object.fromEntries([..."⁰¹²³⁴⁵⁶⁷⁸⁹"].entries()) };
-
-// An axis maps values to fractions of its length and back, and lists its ticks.
-function linearAxis(name, low, high) {
-  return {
-    name,
-    fraction: (value) => (value - low) / (high - low),
-    value: (fraction) => low + fraction * (high - low),
-    ticks(room) {
-      const power = 10 ** Math.floor(Math.log10((high - low) / room));
-      const step = power * [1, 2, 5, 10].find((factor) => (high - low) / (power * factor) <= room * 1.01);
-      const first = Math.ceil(low / step);
-      const length = Math.min(2 * room, Math.floor(high / step) - first + 1);
-      return Array.from({ length }, (_, i) => {
-        const value = Number(((first + i) * step).toPrecision(14));
-        const plain = !value || (step >= 1e-4 && step < 1e7);
-        const text = plain ? value.toLocaleString("en-US", { maximumFractionDigits: 4 }) : value.toExponential();
-        return { value, text: text.replace(/^-/, "−") };
-      });
-    },
-  };
-}
-
-function logAxis(name, unit, high) {
-  const length = Math.log1p(high / unit);
-  return {
-    name,
-    fraction: (value) => Math.log1p(value / unit) / length,
-    value: (fraction) => unit * Math.expm1(fraction * length),
-    ticks(room) {
-      const [first, last] = [Math.round(Math.log10(unit)), Math.floor(Math.log10(high))];
-      const ticks = [{ value: 0, text: "0" }];
-      const step = Math.ceil((last - first + 1) / room);
-      for (let power = first + step - 1; power <= last; power += step) {
-        const value = Number(`1e${power}`);
-        const raised = [...String(power)].map((digit) => SUPERSCRIPTS[digit]).join("");
-        ticks.push({ value, text: Math.abs(power) < 4 ? String(value) : `10${raised}` });
-      }
-      return ticks;
-    },
-  };
-}
-
-function addShape(parent, tag, attributes, text = "") {
-  const shape = document.createElementNS(parent.namespaceURI, tag);
-  for (const [name, value] of Object.entries(attributes)) shape.setAttribute(name, value);
-  shape.textContent = text;
-  parent.append(shape);
-  return shape;
-}
-
-// A "#rrggbb" colour as one opaque pixel of an ImageData.
-function pixelOf(colour) {
-  const channels = [1, 3, 5].map((at) => parseInt(colour.slice(at, at + 2), 16));
-  return new Uint32Array(Uint8Array.of(...channels, 255).buffer)[0];
-}
+const GAP = 10; // between the data and the axes, so that no dot sits on a line
+const DEEPEST_ZOOM = 1e9;
 
 class Chart {
-  // `shape` is the height over the width that the data want, if they want one.
-  constructor(element, xAxis, yAxis, { rightMargin = 20, shape = null }) {
-    Object.assign(this, { element, xAxis, yAxis });
+  constructor(element, { rightMargin, leastRadius, drawn }) {
+    Object.assign(this, { element, rightMargin, leastRadius, drawn, marked: [] });
     this.canvas = element.querySelector("canvas");
-    this.canvas.width = Math.max(1, element.clientWidth * PIXELS);
-    this.canvas.height = Math.max(1, element.clientHeight * PIXELS);
-    this.gap = 10; // between the data and the axes, so that no dot sits on a line
-    const yTicks = yAxis.name ? yAxis.ticks(8) : [];
-    this.left = 46 + 7 * Math.max(0, ...yTicks.map((tick) => tick.text.length));
-    this.top = 26;
-    this.width = Math.max(40, element.clientWidth - this.left - rightMargin);
-    this.height = Math.max(40, element.clientHeight - this.top - 54);
-    if (shape) {
-      const height = Math.min(this.height, this.width * shape);
-      this.top += (this.height - height) / 2;
-      [this.width, this.height] = [height / shape, height];
-    }
-    const svg = element.querySelector("svg");
-    svg.replaceChildren();
-    this.drawAxes(svg, this.height < 200 && yAxis.name ? yAxis.ticks(4) : yTicks);
-    this.marks = addShape(svg, "g", {});
+    [this.axesLayer, this.numbersLayer] = element.querySelectorAll("svg g");
   }
 
-  x(value) {
-    return this.left + this.width * Math.min(1, this.xAxis.fraction(value));
+  // `shape` is the height over the width that the data want, if they want one.
+  show(xAxis, xValues, yAxis, yValues, shape = null) {
+    Object.assign(this, { xAxis, yAxis, shape });
+    this.xs = Float64Array.from(xValues).map((value) => Math.min(1, xAxis.fraction(value)));
+    this.ys = Float64Array.from(yValues).map((value) => Math.min(1, yAxis.fraction(value)));
+    this.lookAt(0.5, 0.5, 1);
   }
 
-  y(value) {
-    return this.top + this.height * (1 - Math.min(1, this.yAxis.fraction(value)));
+  // Put the middle of the chart at these fractions of the axes, or as near as keeps it on the data.
+  lookAt(x, y, zoom) {
+    zoom = Math.min(DEEPEST_ZOOM, Math.max(1, zoom));
+    const within = (fraction) => Math.min(1 - 0.5 / zoom, Math.max(0.5 / zoom, fraction));
+    Object.assign(this, { middleX: within(x), middleY: within(y), zoom, isPlaced: false });
+    this.element.classList.toggle("zoomed", zoom > 1);
   }
 
-  drawAxes(svg, yTicks) {
-    const [left, bottom] = [this.left - this.gap, this.top + this.height + this.gap];
-    let path = `M${left} ${this.top - this.gap}V${bottom}H${this.left + this.width + this.gap}`;
-    for (const { value, text } of this.xAxis.ticks(Math.max(2, Math.floor(this.width / 68)))) {
-      path += `M${this.x(value)} ${bottom}v4`;
-      addShape(svg, "text", { x: this.x(value), y: bottom + 18, "text-anchor": "middle" }, text);
-    }
-    for (const { value, text } of yTicks) {
-      path += `M${left} ${this.y(value)}h-4`;
-      addShape(svg, "text", { x: left - 7, y: this.y(value) + 4, "text-anchor": "end" }, text);
-    }
-    addShape(svg, "path", { class: "axis", d: path, "shape-rendering": "crispEdges" });
-    const name = { class: "axis-name", "text-anchor": "middle" };
-    addShape(svg, "text", { ...name, x: this.left + this.width / 2, y: bottom + 38 }, this.xAxis.name);
-    const turned = `translate(13 ${this.top + this.height / 2}) rotate(-90)`;
-    addShape(svg, "text", { ...name, transform: turned }, this.yAxis.name);
+  // Move what is at the pixel `from` to the pixel `to`, and zoom about it.
+  move(from, to, factor) {
+    factor = Math.min(DEEPEST_ZOOM, Math.max(1, this.zoom * factor)) / this.zoom;
+    const shift = (before, after, middle, length) => (before - middle - (after - middle) / factor) / (length * this.zoom);
+    this.lookAt(
+      this.middleX + shift(from.x, to.x, this.middle.x, this.xLength),
+      this.middleY - shift(from.y, to.y, this.middle.y, this.yLength),
+      this.zoom * factor,
+    );
   }
 
-  // Fixes where the dots go, so that recolouring them is only a matter of writing pixels.
-  placeDots(xValue, yValue, radius) {
-    const { width, height } = this.canvas;
-    this.image = new ImageData(width, height);
-    this.dots = Int32Array.from(rho, (_, point) => {
-      const [x, y] = [this.x(xValue(point)), this.y(yValue(point))];
-      return Math.round(y * PIXELS) * width + Math.round(x * PIXELS);
+  // From fractions of the axes to pixels, and back.
+  x = (fraction) => this.middle.x + (fraction - this.middleX) * this.xLength * this.zoom;
+  y = (fraction) => this.middle.y - (fraction - this.middleY) * this.yLength * this.zoom;
+  xFraction = (x) => this.middleX + (x - this.middle.x) / (this.xLength * this.zoom);
+  yFraction = (y) => this.middleY - (y - this.middle.y) / (this.yLength * this.zoom);
+
+  spot(point) {
+    return { x: this.x(this.xs[point]), y: this.y(this.ys[point]) };
+  }
+
+  holds(x, y) {
+    return x > this.left - 1 && x < this.right + 1 && y > this.top - 1 && y < this.bottom + 1;
+  }
+
+  pixelAt({ clientX, clientY }) {
+    const { left, top } = this.element.getBoundingClientRect();
+    return { x: clientX - left, y: clientY - top };
+  }
+
+  layOut() {
+    const { clientWidth, clientHeight } = this.element;
+    const widest = Math.max(3, ...this.yAxis.ticks(this.yAxis.value(0), this.yAxis.value(1), 8).map((tick) => tick.text.length));
+    [this.left, this.top] = [42 + 7 * widest, 28];
+    this.right = Math.max(this.left + 40, clientWidth - this.rightMargin);
+    this.bottom = Math.max(this.top + 40, clientHeight - 52);
+    this.middle = { x: (this.left + this.right) / 2, y: (this.top + this.bottom) / 2 };
+    const [width, height] = [this.right - this.left, this.bottom - this.top];
+    this.yLength = this.shape ? Math.min(height, width * this.shape) : height;
+    this.xLength = this.shape ? this.yLength / this.shape : width;
+    this.canvas.width = (width + 2 * GAP) * PIXELS;
+    this.canvas.height = (height + 2 * GAP) * PIXELS;
+    const box = { left: this.left - GAP, top: this.top - GAP, width: width + 2 * GAP, height: height + 2 * GAP };
+    for (const [side, pixels] of Object.entries(box)) this.canvas.style[side] = `${pixels}px`;
+
+    const along = (axis, from, to, room, pixel) => ({
+      name: axis.name,
+      ticks: (axis.name ? axis.ticks(axis.value(from), axis.value(to), Math.max(2, room)) : [])
+        .map(({ value, text }) => ({ text, at: pixel(Math.min(1, axis.fraction(value))) })),
     });
-    this.disc = [];
-    const reach = Math.ceil(radius * PIXELS);
-    for (let dy = -reach; dy <= reach; dy++) {
-      for (let dx = -reach; dx <= reach; dx++) {
-        if (Math.hypot(dx, dy) <= radius * PIXELS + 0.25) this.disc.push(dy * width + dx);
-      }
-    }
+    this.axesLayer.replaceChildren();
+    drawAxes(
+      this.axesLayer,
+      { ...box, right: this.right + GAP, bottom: this.bottom + GAP },
+      along(this.xAxis, this.xFraction(this.left), this.xFraction(this.right), width / 64, this.x),
+      along(this.yAxis, this.yFraction(this.bottom), this.yFraction(this.top), height / 40, this.y),
+    );
   }
 
-  // Each layer gives a point's pixel, or 0 to leave it out. Denser points end up on top.
-  paintDots(...layers) {
-    const pixels = new Uint32Array(this.image.data.buffer).fill(0);
-    for (const layer of layers) {
-      for (let point = this.dots.length - 1; point >= 0; point--) {
-        const pixel = layer(point);
-        if (pixel) for (const offset of this.disc) pixels[this.dots[point] + offset] = pixel;
-      }
+  // Settle which point each pixel shows, so that a new cut has only to look up its colour.
+  placeDots() {
+    const { width, height } = this.canvas;
+    const { xs, ys, drawn } = this;
+    const dots = (this.dots = new Int32Array(xs.length).fill(-1));
+    const densest = new Int32Array(width * height).fill(-1);
+    const cover = (owners, pixel, point) => {
+      if (owners[pixel] < 0 || rho[point] > rho[owners[pixel]]) owners[pixel] = point;
+    };
+    let inView = 0;
+    for (let point = 0; point < xs.length; point++) {
+      const x = this.x(xs[point]);
+      const y = this.y(ys[point]);
+      if (!this.holds(x, y) || (drawn && !drawn[point])) continue;
+      dots[point] = Math.round((y - this.top + GAP) * PIXELS) * width + Math.round((x - this.left + GAP) * PIXELS);
+      cover(densest, dots[point], point);
+      inView += 1;
+    }
+    const radius = Math.min(3.5, Math.max(this.leastRadius, (0.7 * Math.sqrt(this.right - this.left)) / inView ** 0.25));
+    const disc = (this.disc = discOffsets(radius * PIXELS, width));
+    const owners = (this.owners = densest.slice());
+    for (let point = 0; point < dots.length; point++) {
+      if (dots[point] < 0 || densest[dots[point]] !== point) continue;
+      for (let i = 0; i < disc.length; i++) cover(owners, dots[point] + disc[i], point);
+    }
+    const covered = [];
+    for (let pixel = 0; pixel < owners.length; pixel++) if (owners[pixel] >= 0) covered.push(pixel);
+    this.covered = Int32Array.from(covered);
+    this.image = new ImageData(width, height);
+  }
+
+  // `inks` has a pixel for noise and then for each cluster. The `chosen` one goes on top.
+  paint(labels, inks, chosen) {
+    if (!this.isPlaced) {
+      this.layOut();
+      this.placeDots();
+      this.isPlaced = true;
+    }
+    const { covered, owners, dots, disc } = this;
+    const pixels = new Uint32Array(this.image.data.buffer);
+    for (let i = 0; i < covered.length; i++) pixels[covered[i]] = inks[labels[owners[covered[i]]] + 1];
+    for (let point = 0; chosen !== null && point < labels.length; point++) {
+      if (labels[point] !== chosen || dots[point] < 0) continue;
+      for (let i = 0; i < disc.length; i++) pixels[dots[point] + disc[i]] = inks[chosen + 1];
     }
     this.canvas.getContext("2d").putImageData(this.image, 0, 0);
-    this.marks.replaceChildren();
   }
+
+  drawDisc({ x, y }, radius, fill, stroke, opacity) {
+    const pen = this.canvas.getContext("2d");
+    Object.assign(pen, { fillStyle: fill, strokeStyle: stroke ?? fill, lineWidth: PIXELS, globalAlpha: opacity });
+    pen.beginPath();
+    pen.arc((x - this.left + GAP) * PIXELS, (y - this.top + GAP) * PIXELS, radius * PIXELS, 0, 2 * Math.PI);
+    pen.fill();
+    if (stroke) pen.stroke();
+  }
+
+  // The point nearest to a pixel, if any is within `reach`. A marked one covers those around it.
+  pointAt({ x, y }, reach) {
+    let [nearest, least] = [null, reach ** 2];
+    const tryPoint = (point, lead) => {
+      const squared = (this.x(this.xs[point]) - x) ** 2 + (this.y(this.ys[point]) - y) ** 2 - lead;
+      if (squared < least) [nearest, least] = [point, squared];
+    };
+    for (const point of this.marked) tryPoint(point, 25);
+    for (let point = 0; point < this.dots.length; point++) if (this.dots[point] >= 0) tryPoint(point, 0);
+    return nearest;
+  }
+}
+
+// The pixels of a disc, counted from its middle in an image of this width.
+function discOffsets(radius, width) {
+  const steps = range(2 * Math.ceil(radius) + 1).map((i) => i - Math.ceil(radius));
+  const line = (dy) => steps.filter((dx) => Math.hypot(dx, dy) <= radius + 0.25).map((dx) => dy * width + dx);
+  return Int32Array.from(steps.flatMap(line));
 }

@@ -1,33 +1,63 @@
-"use strict";
-// The graph as digest.py left it. A point is known by its position: the plausible centers come
+// The graph as contents.py left it. A point is known by its position: the plausible centers come
 // first, in density order, and every point comes after its parent.
 
-function unpack(text, Type) {
-  const characters = atob(text);
-  const bytes = new Uint8Array(characters.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = characters.charCodeAt(i);
-  return new Type(bytes.buffer);
+// The inverse of `pack` in packing.py.
+async function unpack({ low, width, deflated }) {
+  const characters = atob(deflated);
+  const packed = new Uint8Array(characters.length);
+  for (let i = 0; i < packed.length; i++) packed[i] = characters.charCodeAt(i);
+  const stream = new Response(packed).body.pipeThrough(new DecompressionStream("deflate"));
+  const planes = new Uint8Array(await new Response(stream).arrayBuffer());
+  const n = planes.length / width;
+  if (low === null) {
+    const bytes = new Uint8Array(8 * n);
+    for (let i = 0; i < n; i++) for (let byte = 0; byte < 8; byte++) bytes[8 * i + byte] = planes[byte * n + i];
+    return new Float64Array(bytes.buffer);
+  }
+  const values = width < 4 && low === 0 ? new Int32Array(n) : new Float64Array(n);
+  for (let i = 0; i < n; i++) {
+    let value = 0;
+    for (let byte = width - 1; byte >= 0; byte--) value = 256 * value + planes[byte * n + i];
+    values[i] = low + value;
+  }
+  return values;
 }
 
-const data = JSON.parse(document.getElementById("data").textContent);
-const rho = unpack(data.rho, Float64Array);
-const delta = unpack(data.delta, Float64Array);
-const parentOf = unpack(data.parent, Int32Array);
-const sampled = unpack(data.sampled, Uint8Array);
-const places = data.view && data.view.axes.map((axis) => unpack(axis.places, Uint16Array));
-const unpackTally = (packed) => packed && {
-  edges: packed.edges,
-  anchor: unpack(packed.anchor, Uint16Array),
-  level: unpack(packed.level, Uint16Array),
-  size: unpack(packed.size, Int32Array),
-};
-const tally = unpackTally(data.tally);
-const firstSettings = {
-  rule: data.start.rule, // "delta", "count", or "given" for a first cut that came with its labels
-  linkage: data.start.linkage,
-  rhoMin: Number(data.start.rhoMin),
-  deltaMin: Number(data.start.deltaMin),
-  count: data.start.count,
-};
+async function unpackAll(value) {
+  if (value === null || typeof value !== "object") return value;
+  if ("deflated" in value) return unpack(value);
+  await Promise.all(Object.keys(value).map(async (key) => (value[key] = await unpackAll(value[key]))));
+  return value;
+}
+
+function withValues({ steps, ...column }) {
+  const [up, down] = [column.power, -column.power].map((power) => Number(`1e${Math.max(power, 0)}`));
+  const values = new Float64Array(steps.length);
+  let [low, high] = [Infinity, -Infinity];
+  for (let point = 0; point < values.length; point++) {
+    values[point] = (steps[point] * up) / down;
+    low = Math.min(low, values[point]);
+    high = Math.max(high, values[point]);
+  }
+  return { ...column, values, low, high };
+}
+
+const byId = (id) => document.getElementById(id);
+const data = await unpackAll(JSON.parse(byId("data").textContent));
+const { rho, delta, sampled, row: rowOf } = data;
+const columns = data.columns.map(withValues);
+const isSample = data.tally !== null;
 
 const spellCount = (count) => count.toLocaleString("en-US");
+const counted = (count, noun) => `${spellCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+const spellNumber = (value, digits) => (value < Infinity ? String(Number(value.toPrecision(digits))) : "∞");
+const spellValue = (column, point) => (column.isExact ? "" : "≈ ") + spellNumber(column.values[point], 15);
+const range = (length) => Array.from({ length }, (_, i) => i);
+
+// Text goes in as text, so nothing from the user's file can become markup.
+function addElement(parent, tag, attributes = {}, text = "") {
+  const element = document.createElementNS(parent.namespaceURI, tag);
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.textContent = text;
+  return parent.appendChild(element);
+}

@@ -1,7 +1,7 @@
 """Shrinks a decision graph to what a page can hold, such that the page's cuts stay exact.
 
-The page keeps the *plausible* centers and a random sample. Each kept point is linked to the
-nearest plausible center up its chain of dependents. While only plausible centers are chosen,
+The page keeps the *plausible* centers, and all other points or a random sample. Each is linked to
+the nearest plausible center up its chain of dependents. While only plausible centers are chosen,
 that shortcut skips no center, so labels are those of the whole graph. `Shelf` lets the page tell
 when a cut would need more, and `Tally` lets it count the points that it does not have.
 """
@@ -15,12 +15,11 @@ from dpc_fast._cli.report.tally import MOST_ENTRIES, Tally, count_members
 from dpc_fast._cli.report.treetop import Treetop, find_treetop
 from dpc_fast._cut.centers import best_centers, center_candidates, in_density_order
 from dpc_fast._cut.labels import propagate_labels
+from dpc_fast._cut.splitting import row_weights
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.view import sample_rows
 from dpc_fast._stages.problem import Graph
 
-MOST_POINTS = 100_000
-SAMPLE = 40_000
-MOST_CENTERS = 4000  # by each rule: so many at the given rho_min, and so many over all shelves
 SHELVES = 24
 
 
@@ -43,34 +42,41 @@ class Digest(NamedTuple):
     leaf_tally: Tally | None
 
 
-def digest(graph: Graph, centers: Ints, rho_min: float) -> Digest:
-    n = len(graph.rho)
-    if n <= MOST_POINTS:
-        plausible, sampled, shelves = center_candidates(graph, 0), np.ones(n, bool), list[Shelf]()
-        plausible[centers] = True
+def digest(
+    graph: Graph, options: CutOptions, centers: Ints, most_points: int, most_centers: int
+) -> Digest:
+    """Keep `centers`, and by each rule `most_centers` at the given rho_min and over all shelves."""
+    n, rho_min, least = len(graph.rho), options.rho_min, options.min_cluster_size
+    if n <= most_centers:
+        plausible, shelves = center_candidates(graph, 0), list[Shelf]()
     else:
-        plausible, shelves = _plausible_centers(graph, rho_min)
-        if len(centers) <= MOST_CENTERS:
-            plausible[centers] = True
-        sampled = np.zeros(n, bool)
-        sampled[sample_rows(n, SAMPLE)] = True
-    top = None if graph.tree is None else find_treetop(graph, graph.tree, MOST_CENTERS)
+        plausible, shelves = _plausible_centers(graph, rho_min, most_centers)
+    plausible[centers] = True
+    sampled = np.zeros(n, bool)
+    sampled[sample_rows(n, most_points)] = True
+    top = None if graph.tree is None else find_treetop(graph, graph.tree, most_centers, least)
     if top is not None:
         plausible[top.contenders] = True
     anchors = in_density_order(graph, np.flatnonzero(plausible))
-    rows = np.concatenate([anchors, np.flatnonzero(sampled & ~plausible)])
-    anchor_of = propagate_labels(graph.dependent, anchors)
-    parent = anchor_of[graph.dependent[rows]]
-    parent[0] = 0
+    # A point with no dependent is a center or noise in every cut, so its link is never followed.
+    dependent = np.where(graph.dependent < 0, anchors[0], graph.dependent)
+    anchor_of = propagate_labels(dependent, anchors)
+    # Rows that share an anchor and a leaf are alike, so side by side they compress well.
+    others = np.flatnonzero(sampled & ~plausible)
+    keys = [anchor_of[others]] if top is None else [top.leaf[others], anchor_of[others]]
+    rows = np.concatenate([anchors, others[np.lexsort(keys)]])
     tally = leaf_tally = None
-    if n > MOST_POINTS:
+    if n > most_points:
         room = MOST_ENTRIES if top is None else MOST_ENTRIES // 3
-        tally = count_members(anchor_of, graph.rho, rho_min, room)
-        leaf_tally = None if top is None else count_members(top.leaf, graph.rho, rho_min, room)
+        weights = None if least is None or graph.weights is None else row_weights(graph)
+        tally = count_members(anchor_of, graph.rho, weights, rho_min, room)
+        if top is not None:
+            leaf_tally = count_members(top.leaf, graph.rho, weights, rho_min, room)
+    parent = anchor_of[dependent[rows]]
     return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally, top, leaf_tally)
 
 
-def _plausible_centers(graph: Graph, rho_min: float) -> tuple[Bools, list[Shelf]]:
+def _plausible_centers(graph: Graph, rho_min: float, most: int) -> tuple[Bools, list[Shelf]]:
     """Keep the best by each rule in every octave of density, so that any rho_min is served."""
     candidates = center_candidates(graph, 0)
     edges = np.unique(np.append(graph.rho.max() / 2.0 ** np.arange(1, SHELVES), rho_min))
@@ -79,8 +85,8 @@ def _plausible_centers(graph: Graph, rho_min: float) -> tuple[Bools, list[Shelf]
     # A shelf gets an equal share, and room for its part of the best at the given rho_min.
     above_noise = center_candidates(graph, rho_min)
     delta_share, gamma_share = (
-        np.bincount(shelf_of[rule(graph, above_noise, MOST_CENTERS)], minlength=len(edges) + 1)
-        + max(1, MOST_CENTERS // len(occupied))
+        np.bincount(shelf_of[rule(graph, above_noise, most)], minlength=len(edges) + 1)
+        + max(1, most // len(occupied))
         for rule in (_longest, _best)
     )
     plausible, shelves = np.zeros(len(candidates), bool), []

@@ -11,23 +11,30 @@ from importlib import resources
 
 import numpy as np
 
-from dpc_fast._arrays.types import Array, Ints
+from dpc_fast._arrays.types import Ints
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.report.digest import MOST_CENTERS, Digest, digest
-from dpc_fast._cli.report.tally import Tally
-from dpc_fast._cli.result import cut_flags, shell_line
+from dpc_fast._cli.report.contents import ever_smaller_contents
+from dpc_fast._cli.result import shell_line
 from dpc_fast._cut.centers import are_best_centers
-from dpc_fast._cut.cut import linkage_of
+from dpc_fast._cut.cut import linkage_of, with_tree
+from dpc_fast._cut.dependent import _choose_centers
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._parallel import Workers
 from dpc_fast._pictures import colours
 from dpc_fast._pictures.scales import graph_scales
-from dpc_fast._pictures.view import View, flat_view, fractions, printable
+from dpc_fast._pictures.view import printable
 from dpc_fast._stages.problem import Graph
 from dpc_fast._storage.atomic import FilePath, atomic_write
 
-SCRIPTS = ("data.js", "cut.js", "border.js", "colours.js", "chart.js", "panels.js", "page.js")
-LAST_PLACE = 2**16 - 1
+MOST_BYTES = 5_000_000
+TREE_UP_TO = 1_000_000  # points; beyond that, a tree that nobody asked for would take too long
+# They make one module, in this order: the cut, what draws it, and the controls.
+SCRIPTS = (
+    "data", "forest", "dependent", "border", "cut",
+    "touching", "colours", "axes", "chart", "panels", "tree", "table", "export",
+    "gestures", "thresholds", "pointing", "state", "controls",
+)  # fmt: skip
 
 
 def write_report(
@@ -39,138 +46,76 @@ def write_report(
     names: Sequence[str],
     command: Sequence[str],
     options: CutOptions,
-    origin: Origin | None = None,
+    origin: Origin,
+    n_jobs: int | None = None,
 ) -> None:
     """Write a page that opens on `clustering`, the cut made with `options`.
 
     `command` is the argv that reproduces the graph; the page adds the flags of its current cut.
+    `n_jobs` is for the border linkage's tree, if that cut did not need it.
     """
-    rho_min, delta_min = options.rho_min, options.delta_min
-    kept = digest(graph, clustering.centers, rho_min)
-    view = (
-        None if graph.points is None else flat_view(graph.points, names, graph.options.metric.name)
-    )
-    scales = graph_scales(graph, clustering.centers, rho_min, delta_min)
-    data = {
+    if len(graph.rho) <= TREE_UP_TO:
+        with Workers(n_jobs) as workers:
+            graph = with_tree(graph, workers)
+    given = _centers_without_a_rule(graph, clustering, options)
+    scales = graph_scales(graph, clustering.centers, options.rho_min, options.delta_min)
+    facts = {
         "n": len(graph.rho),
+        "tableRows": len(origin.kept),
         "dCut": graph.d_cut,
         "algorithm": graph.options.algorithm,
         "counted": graph.rho.dtype.kind == "i",
+        "isWeighted": graph.weights is not None,
         "command": shell_line(command),
-        "start": _first_cut(graph, clustering, kept, options),
+        "output": "clustered-again.csv" if title.lower() == "clustered.csv" else "clustered.csv",
+        "leastSize": options.min_cluster_size,
+        "halo": options.halo,
+        # Thresholds go as text, since JSON has no infinity.
+        "start": {
+            "rule": "centers" if len(given) else "delta" if options.delta_min else "count",
+            "linkage": linkage_of(graph, options),
+            "rhoMin": _spell(options.rho_min),
+            "deltaMin": _spell(options.delta_min or math.inf),
+            "count": options.n_clusters or max(1, len(clustering.centers)),
+            "rows": np.flatnonzero(origin.kept)[given].tolist(),
+        },
         "scales": [scale._asdict() for scale in scales],
-        "view": None if view is None else _describe_view(view, kept.rows),
-        "colours": _describe_colours(view, clustering, kept),
-        **_describe_points(graph, kept),
+        "colours": {
+            "light": colours.PALETTE,
+            "dark": colours.PALETTE_ON_DARK,
+            "preference": colours.PREFERENCE,
+            "likeness": colours.likeness().tolist(),
+        },
     }
-    style, script = _read("page.css"), "\n".join(map(_read, SCRIPTS))
-    page = string.Template(_read("page.html")).substitute(
-        title=html.escape(printable(title, longest=200)),
-        subtitle=html.escape(_subtitle(graph, names)),
-        # With no "<" in the data, no name can end its script element.
-        data=json.dumps(data, allow_nan=False).replace("<", "\\u003c"),
-        style=style,
-        script=script,
-        style_hash=_hash(style),
-        script_hash=_hash(script),
-    )
+    template = string.Template(_read("page.html"))
+    style, script = _read("page.css"), "\n".join(_read(f"{name}.js") for name in SCRIPTS)
+    for held in ever_smaller_contents(graph, origin, options, given):
+        page = template.substitute(
+            title=html.escape(printable(title, longest=200)),
+            subtitle=html.escape(_subtitle(graph, names)),
+            # With no "<" in the data, no name can end its script element.
+            data=json.dumps(facts | held, allow_nan=False).replace("<", "\\u003c"),
+            style=style,
+            script=script,
+            style_hash=_hash(style),
+            script_hash=_hash(script),
+        ).encode()
+        if len(page) < MOST_BYTES:
+            break
     with atomic_write(path) as file:
-        file.write(page.encode())
+        file.write(page)
 
 
-def _first_cut(
-    graph: Graph, clustering: Clustering, kept: Digest, options: CutOptions
-) -> dict[str, object]:
-    """Name the rule that gives the cut. If the page has none for it, hand it the labels."""
-    centers, k, linkage = clustering.centers, len(clustering.centers), linkage_of(graph, options)
-    # Thresholds go as text, since JSON has no infinity.
-    start: dict[str, object] = {
-        "rhoMin": _spell(options.rho_min),
-        "count": max(1, k),
-        "linkage": linkage,
-    }
-    if options.min_cluster_size is None:
-        if options.delta_min is not None:
-            return start | {"rule": "delta", "deltaMin": _spell(options.delta_min)}
-        if linkage == "border":
-            has_rule = kept.treetop is not None and k <= len(kept.treetop.parent)
-        else:
-            has_rule = k == 0 or are_best_centers(graph, options.rho_min, centers)
-        if has_rule:
-            return start | {"rule": "count"}
-    start |= {"rule": "given", "flags": cut_flags(graph, clustering, options._replace(halo=False))}
-    given = np.isin(kept.rows[: kept.plausible], centers)
-    if np.count_nonzero(given) < k:
-        return start
-    sizes = None if kept.tally is None else np.bincount(clustering.labels + 1)[1:].tolist()
-    labels = _pack(clustering.labels[kept.rows], "i4")
-    return start | {"centers": _pack(given, "u1"), "labels": labels, "sizes": sizes}
-
-
-def _describe_points(graph: Graph, kept: Digest) -> dict[str, object]:
-    return {
-        "rho": _pack(graph.rho[kept.rows], "f8"),
-        "delta": _pack(graph.delta[kept.rows], "f8"),
-        "parent": _pack(kept.parent, "i4"),
-        "sampled": _pack(kept.sampled, "u1"),
-        "plausible": kept.plausible,
-        "shelves": [
-            shelf._asdict() | {"last": int(np.argmax(kept.rows == shelf.last))}
-            for shelf in kept.shelves
-        ],
-        "tally": None if kept.tally is None else _describe_tally(kept.tally),
-        "treetop": _describe_treetop(kept),
-    }
-
-
-def _describe_treetop(kept: Digest) -> dict[str, object] | None:
-    if (top := kept.treetop) is None:
-        return None
-    by_row = np.argsort(kept.rows)
-    return {
-        "parent": top.parent.tolist(),
-        "leaf": _pack(top.leaf[kept.rows], "u2"),
-        "contenders": _pack(
-            by_row[np.searchsorted(kept.rows, top.contenders, sorter=by_row)], "i4"
-        ),
-        "isWhole": top.is_whole,
-        "tally": None if kept.leaf_tally is None else _describe_tally(kept.leaf_tally),
-    }
-
-
-def _describe_tally(tally: Tally) -> dict[str, object]:
-    return {
-        "edges": tally.edges.tolist(),
-        "anchor": _pack(tally.anchor, "u2"),
-        "level": _pack(tally.level, "u2"),
-        "size": _pack(tally.size, "i4"),
-    }
-
-
-def _describe_view(view: View, rows: Ints) -> dict[str, object]:
-    axes = [
-        {
-            "name": name,
-            "low": float(values.min()),
-            "high": float(values.max()),
-            "places": _pack(np.rint(fractions(values) * LAST_PLACE), "u2"),
-        }
-        for name, values in zip((view.x_name, view.y_name), view.xy[rows].T, strict=True)
-    ]
-    return {"axes": axes, "aspect": view.aspect, "lastPlace": LAST_PLACE}
-
-
-def _describe_colours(view: View | None, clustering: Clustering, kept: Digest) -> dict[str, object]:
-    chosen = colours.cluster_colours(view, clustering)
-    positions = np.flatnonzero(np.isin(kept.rows, clustering.centers))[:MOST_CENTERS]
-    first = np.column_stack([positions, chosen[clustering.labels[kept.rows[positions]]]])
-    return {
-        "palette": colours.PALETTE,
-        "preference": colours.PREFERENCE,
-        "likeness": colours.likeness().tolist(),
-        "noise": colours.NOISE,
-        "first": first.tolist(),
-    }
+def _centers_without_a_rule(graph: Graph, clustering: Clustering, options: CutOptions) -> Ints:
+    """Return the first cut's centers, if neither a count nor a threshold would give them."""
+    if options.centers is not None:
+        return np.asarray(options.centers)
+    if options.rules or linkage_of(graph, options) == "border" or not len(clustering.centers):
+        return np.empty(0, int)
+    if options.min_cluster_size is not None:
+        return _choose_centers(graph, options)  # with those whose clusters became noise
+    is_count = are_best_centers(graph, options.rho_min, clustering.centers)
+    return np.empty(0, int) if is_count else clustering.centers
 
 
 def _subtitle(graph: Graph, names: Sequence[str]) -> str:
@@ -186,10 +131,6 @@ def _subtitle(graph: Graph, names: Sequence[str]) -> str:
     return " · ".join(
         [*facts, f"{graph.options.kernel.name} kernel", f"{graph.options.metric.name} metric"]
     )
-
-
-def _pack(values: Array, dtype: str) -> str:
-    return base64.b64encode(values.astype(f"<{dtype}").tobytes()).decode()
 
 
 def _spell(threshold: float) -> str:

@@ -1,123 +1,139 @@
-// The decision graph, the clusters and the list of sizes.
+// The two charts: the decision graph, and the points by cluster.
 
-const HEADROOM = 1.12; // The infinite delta is drawn this far up, against the greatest finite one.
+const HEADROOM = 1.12; // An infinite delta is drawn this far up, against the greatest finite one.
 const MOST_MARKED = 1000;
-const MOST_NUMBERED = 40;
-const MOST_LISTED = 200;
-const PLAIN = pixelOf("#66707a");
-const NOISE = pixelOf(data.colours.noise);
+const MOST_NUMBERED = 50;
+const FADED = 0.22; // the opacity of the clusters that are not chosen
+const MOST_ELONGATED = 6;
 
-const byId = (id) => document.getElementById(id);
-const dotRadius = Math.min(3.5, Math.max(0.7, 15 / rho.length ** 0.25));
+const graphChart = new Chart(byId("graph"), { rightMargin: 82, leastRadius: 1.4 });
+// Plausible centers outside the sample are mostly outliers, and would distort the picture.
+const pointsChart = data.view && new Chart(byId("clusters"), { rightMargin: 14, leastRadius: 0.6, drawn: sampled });
+const charts = [graphChart, pointsChart].filter(Boolean);
+const drawable = [...columns, ...(data.view?.made ?? []).map(withValues)];
+let neighbours = null;
 
 function graphAxis({ name, top, unit }, log, stretch) {
   const axis = log ? logAxis(name, unit, top) : linearAxis(name, 0, top);
   return {
-    ...axis,
+    name,
     fraction: (value) => axis.fraction(value) / stretch,
     value: (fraction) => axis.value(fraction * stretch),
+    ticks(from, to, room) {
+      const showsInfinity = stretch > 1 && axis.fraction(to) > 0.9999 * stretch;
+      return [...axis.ticks(from, to, room), ...(showsInfinity ? [{ value: Infinity, text: "∞" }] : [])];
+    },
   };
 }
 
-function graphChart() {
+function setGraphAxes() {
   const xAxis = graphAxis(data.scales[0], byId("log-rho").checked, 1);
-  const yAxis = graphAxis(data.scales[1], byId("log-delta").checked, HEADROOM);
-  const ticks = yAxis.ticks;
-  yAxis.ticks = (room) => [...ticks(room), { value: Infinity, text: "∞" }];
-  const chart = new Chart(byId("graph"), xAxis, yAxis, { rightMargin: 86 });
-  chart.placeDots((point) => rho[point], (point) => delta[point], Math.max(1.5, dotRadius));
-  return chart;
+  graphChart.show(xAxis, rho, graphAxis(data.scales[1], byId("log-delta").checked, HEADROOM), delta);
 }
 
-function clustersChart() {
-  if (!data.view) return null;
-  const { axes, aspect, lastPlace } = data.view;
-  const [x, y] = axes.map(({ name, low, high }, i) => {
+function setPointAxes() {
+  const picked = [byId("x-axis"), byId("y-axis")].map((menu) => Number(menu.value));
+  const [x, y] = picked.map((i) => {
+    const { name, low, high, values } = drawable[i];
     const pad = high > low ? 0 : Math.abs(low) || 1;
-    return {
-      axis: linearAxis(name, low - pad, high + pad),
-      span: high - low + 2 * pad,
-      of: (point) => low + (places[i][point] / lastPlace) * (high - low),
-    };
+    return { axis: linearAxis(name, low - pad, high + pad), span: high - low + 2 * pad, values };
   });
-  const shape = aspect && Math.min(6, Math.max(1 / 6, (aspect * y.span) / x.span));
-  byId("panels").classList.toggle("wide", shape !== null && shape < 0.8);
-  const chart = new Chart(byId("clusters"), x.axis, y.axis, { shape });
-  chart.placeDots(x.of, y.of, dotRadius);
-  chart.place = (point) => [chart.x(x.of(point)), chart.y(y.of(point))];
-  return chart;
+  const aspect = picked.every((i, k) => i === data.view.axes[k]) ? data.view.aspect : null;
+  const shape = aspect && Math.min(MOST_ELONGATED, Math.max(1 / MOST_ELONGATED, (aspect * y.span) / x.span));
+  pointsChart.show(x.axis, x.values, y.axis, y.values, shape);
+  neighbours = null;
 }
 
-function drawGraph(chart, rhoMin, centers, colours) {
-  chart.paintDots((point) => (rho[point] < rhoMin ? NOISE : PLAIN));
-  const r = centers.length > MOST_NUMBERED ? 4 : 5.5;
-  centers.slice(0, MOST_MARKED).forEach((center, label) => {
-    const [cx, cy] = [chart.x(rho[center]), chart.y(delta[center])];
-    const mark = addShape(chart.marks, "circle", { class: "center", cx, cy, r, fill: colours[label] });
-    addShape(mark, "title", {}, describeCenter(center, label));
+function findPairs() {
+  if (!pointsChart) return [];
+  const heights = () => pointsChart.ys.map((y) => y * (pointsChart.shape ?? 1));
+  return (neighbours ??= findNeighbours(pointsChart.xs, heights()));
+}
+
+function drawCharts({ clustering, colours, chosen }) {
+  const theme = readTheme();
+  const fills = [theme.noise, ...colours.map(cssColour)];
+  const inks = (fillOf) => Uint32Array.from(fills, (fill, i) => {
+    return i - 1 === chosen ? pixelOf(i ? fill : theme.ink) : pixelOf(fillOf(fill, i), chosen === null ? 1 : FADED);
   });
+  graphChart.paint(clustering.labels, inks((fill, i) => (i ? theme.plain : fill)), chosen);
+  markCenters(graphChart, clustering.heads, clustering, chosen, 5.5, (label) => fills[label + 1], theme.ink);
+  if (!pointsChart) return;
+  pointsChart.paint(clustering.labels, inks((fill) => fill), chosen);
+  markCenters(pointsChart, clustering.centers, clustering, chosen, 3.5, () => theme.paper, theme.ink);
 }
 
-function drawClusters(chart, { centers, labels }, colours) {
-  const pixelOfColour = new Map(data.colours.palette.map((colour) => [colour, pixelOf(colour)]));
-  const pixels = colours.map((colour) => pixelOfColour.get(colour));
-  // Plausible centers outside the sample are mostly outliers, and would distort the picture.
-  chart.paintDots(
-    (point) => sampled[point] && labels[point] < 0 && NOISE,
-    (point) => sampled[point] && labels[point] >= 0 && pixels[labels[point]],
-  );
-  const numbered = centers.length <= MOST_NUMBERED;
-  const spots = centers.slice(0, MOST_MARKED).map(chart.place);
-  spots.forEach(([cx, cy], label) => {
-    const r = numbered ? 3.5 : 2.5;
-    const mark = addShape(chart.marks, "circle", { class: "center", cx, cy, r, fill: "#fff" });
-    addShape(mark, "title", {}, describeCenter(centers[label], label));
-    if (!numbered) return;
-    const close = spots.filter(([x, y]) => Math.abs(x - cx) < 24 && Math.abs(y - cy) < 14);
-    const left = close.reduce((sum, [x]) => sum + (x - cx), 0) > 0;
-    const place = { x: cx + (left ? -5 : 5), y: cy - 5, "text-anchor": left ? "end" : "start" };
-    addShape(chart.marks, "text", { class: "number", ...place }, label);
+// The chosen cluster's center comes first, then those of the largest.
+function markCenters(chart, points, { labels, sizes }, chosen, radius, fillOf, stroke) {
+  const priority = (label) => (label === chosen ? Infinity : (sizes[label] ?? 0));
+  const marks = points
+    .map((point) => ({ point, label: labels[point], ...chart.spot(point) }))
+    .filter(({ x, y }) => chart.holds(x, y))
+    .sort((a, b) => priority(b.label) - priority(a.label) || 0)
+    .slice(0, MOST_MARKED);
+  const usual = radius * Math.min(1, Math.max(0.5, (MOST_NUMBERED / marks.length) ** 0.3));
+  const numbered = numberCenters(chart, marks.filter(({ label }) => label >= 0), usual, chosen);
+  // A crowd of marks would hide the points, and a crowd of outlines the marks' colours.
+  const isCrowd = marks.length > 4 * MOST_NUMBERED;
+  const drawn = isCrowd && chart === pointsChart ? numbered : marks;
+  chart.marked = drawn.map(({ point }) => point);
+  for (const mark of drawn.reverse()) {
+    const isChosen = mark.label === chosen;
+    const outline = isCrowd && !isChosen && !numbered.includes(mark) ? null : stroke;
+    chart.drawDisc(mark, isChosen ? radius + 2 : usual, fillOf(mark.label), outline, isChosen || chosen === null ? 1 : 0.4);
+  }
+}
+
+// Write each number at a corner of its center where there is room, and return those that got one.
+function numberCenters(chart, marks, radius, chosen) {
+  const boxOf = ({ x, y }) => ({ x, y, halfWidth: radius, halfHeight: radius });
+  const overlap = (a, b) => Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
+  const discs = marks.length <= MOST_NUMBERED ? marks.map(boxOf) : [];
+  const [boxes, numbered] = [[], []];
+  const air = marks.length <= MOST_NUMBERED ? 0 : 9;
+  chart.numbersLayer.replaceChildren();
+  for (const mark of marks) {
+    if (numbered.length === MOST_NUMBERED) break;
+    const halfWidth = 4 * String(mark.label).length + 1;
+    const corners = [[1, -1], [-1, -1], [1, 1], [-1, 1]]
+      .map(([right, down]) => ({
+        x: mark.x + right * (0.6 * radius + halfWidth),
+        y: mark.y + down * (0.6 * radius + 6),
+        halfWidth: halfWidth + air,
+        halfHeight: 6 + air,
+      }))
+      .filter((corner) => !boxes.some((box) => overlap(box, corner)));
+    const box = corners.find((corner) => discs.filter((disc) => overlap(disc, corner)).length <= 1) ?? corners[0];
+    if (!box) continue;
+    boxes.push(box);
+    numbered.push(mark);
+    const state = chosen === null ? "" : mark.label === chosen ? " chosen" : " faded";
+    addElement(chart.numbersLayer, "text", { class: `number${state}`, x: box.x, y: box.y + 4 }, mark.label);
+  }
+  return numbered;
+}
+
+function zoomToCluster({ labels }, label) {
+  const { xs, ys } = pointsChart;
+  let [left, right, bottom, top] = [1, 0, 1, 0];
+  for (let point = 0; point < labels.length; point++) {
+    if (labels[point] !== label) continue;
+    [left, right] = [Math.min(left, xs[point]), Math.max(right, xs[point])];
+    [bottom, top] = [Math.min(bottom, ys[point]), Math.max(top, ys[point])];
+  }
+  pointsChart.lookAt((left + right) / 2, (bottom + top) / 2, 0.7 / (Math.max(right - left, top - bottom) || 0.02));
+}
+
+function setUpCharts() {
+  [byId("log-rho"), byId("log-delta")].forEach((box, i) => (box.checked = data.scales[i].log));
+  setGraphAxes();
+  byId("clusters").hidden = byId("clusters-tools").hidden = !data.view;
+  if (!data.view) return;
+  [byId("x-axis"), byId("y-axis")].forEach((menu, k) => {
+    drawable.forEach(({ name }, i) => addElement(menu, "option", { value: i }, name));
+    menu.value = data.view.axes[k];
   });
-}
-
-function describeCenter(center, label) {
-  const short = (value) => (value < Infinity ? Number(value.toPrecision(6)) : "∞");
-  return `Center of cluster ${label}: ρ = ${short(rho[center])}, δ = ${short(delta[center])}`;
-}
-
-function listSizes({ sizes, exact }, colours) {
-  const noise = data.n - sizes.reduce((sum, size) => sum + size, 0);
-  const spell = (size) => (exact ? "" : "≈ ") + spellCount(Math.max(0, size));
-  const item = (label, size, colour) => {
-    const texts = { swatch: "", label, size: spell(size), share: `${((100 * size) / data.n).toFixed(1)}%` };
-    const row = document.createElement("li");
-    for (const [className, textContent] of Object.entries(texts)) {
-      row.append(Object.assign(document.createElement("span"), { className, textContent }));
-    }
-    row.firstChild.style.background = colour;
-    return row;
-  };
-  const items = sizes.slice(0, MOST_LISTED).map((size, label) => item(label, size, colours[label]));
-  if (noise > 0) items.push(item("noise", noise, data.colours.noise));
-  byId("sizes").replaceChildren(...items);
-
-  const clusters = `${spellCount(sizes.length)} cluster${sizes.length === 1 ? "" : "s"}`;
-  const rest = noise > 0 ? `, and ${spell(noise)} noise point${noise === 1 ? "" : "s"}` : "";
-  byId("summary").textContent = clusters + rest;
-  byId("sizes-note").textContent = [
-    sizes.length > MOST_LISTED && `Only the first ${MOST_LISTED} clusters are listed.`,
-    tally && exact && `These are exact counts of all ${spellCount(data.n)} points.`,
-    !exact && "These sizes are estimates. A rounder rho_min gives exact counts.",
-  ].filter(Boolean).join(" ");
-}
-
-function explainSampling() {
-  const drawn = spellCount(sampled.reduce((sum, flag) => sum + flag, 0));
-  byId("clusters").hidden = !data.view;
-  byId("sampling").textContent = [
-    !data.view && "A distance matrix has no coordinates, so the clusters cannot be drawn.",
-    tally &&
-      `A random sample of ${drawn} of the ${spellCount(data.n)} points is drawn, each with its true ` +
-        `label. The decision graph also keeps the ${spellCount(data.plausible)} most plausible centers.`,
-  ].filter(Boolean).join(" ");
+  byId("axis-menus").hidden = data.view.width <= 2;
+  setPointAxes();
+  byId("panels").classList.toggle("wide", pointsChart.shape !== null && pointsChart.shape < 0.6);
 }

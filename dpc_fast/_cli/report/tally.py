@@ -1,4 +1,4 @@
-"""Counts all points by plausible center and density, so that a sampled page has true sizes."""
+"""Counts all points by node of a tree and density, so that a sampled page has true sizes."""
 
 import math
 from collections.abc import Iterator
@@ -13,18 +13,21 @@ MOST_ENTRIES = 200_000
 
 
 class Tally(NamedTuple):
-    """`size[i]` points under `anchor[i]` have a rho from `edges[level[i]]` up to the next edge.
+    """`size[i]` points at `node[i]` have a rho from `edges[level[i]]` up to the next edge.
 
     Sizes are exact for a rho_min on an edge, so the edges are the numbers that people type.
     """
 
     edges: Floats  # from the least rho to just above the greatest
-    anchor: Ints
+    node: Ints
     level: Ints
     size: Ints
+    weight: Floats | None  # of those points, where a cut needs it
 
 
-def count_members(anchor_of: Ints, rho: Array, rho_min: float, room: int = MOST_ENTRIES) -> Tally:
+def count_members(
+    node_of: Ints, rho: Array, weights: Floats | None, rho_min: float, room: int
+) -> Tally:
     """Use as many edges as there is `room` for entries."""
     least, most = rho.min(), rho.max()
     counted = rho.dtype.kind == "i"
@@ -37,15 +40,19 @@ def count_members(anchor_of: Ints, rho: Array, rho_min: float, room: int = MOST_
         steps, needed = np.ceil(steps), np.ceil(needed)
     edges = np.unique(np.clip(np.append(steps, needed), least, end))
 
-    keys = anchor_of * len(edges) + np.searchsorted(edges, rho, side="right") - 1
-    keys, counts = np.unique(keys, return_counts=True)
-    anchors, levels = np.divmod(keys, len(edges))
+    keys = node_of * len(edges) + np.searchsorted(edges, rho, side="right") - 1
+    entries, counts = np.unique(keys, return_counts=True)
+    nodes, levels = np.divmod(entries, len(edges))
     for kept in _coarser(edges, steps, needed):
         coarse = (np.cumsum(kept) - 1)[levels]
-        starts = np.flatnonzero(np.diff(anchors * len(edges) + coarse, prepend=-1))
+        starts = np.flatnonzero(np.diff(nodes * len(edges) + coarse, prepend=-1))
         if len(starts) <= room:
             break
-    return Tally(edges[kept], anchors[starts], coarse[starts], np.add.reduceat(counts, starts))
+    if weights is not None:
+        entry_of = np.searchsorted(entries[starts], keys, side="right") - 1
+        weights = np.bincount(entry_of, weights).astype(np.float64)
+    sizes = np.add.reduceat(counts, starts)
+    return Tally(edges[kept], nodes[starts], coarse[starts], sizes, weights)
 
 
 def _coarser(edges: Floats, steps: Floats, needed: Floats) -> Iterator[Bools]:

@@ -16,15 +16,18 @@ from dpc_fast._stages.problem import BorderTree, Graph
 
 class Treetop(NamedTuple):
     parent: Ints  # by leaf, in the order in which they are split off
-    leaf: Ints  # by row
+    leaf: Ints  # by row; one past the last leaf for a row that `min_cluster_size` makes noise
     contenders: Ints  # the rows that are their leaf's center at some rho_min, the thickest first
     is_whole: bool  # whether the tree has no other leaves
 
 
-def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int) -> Treetop:
+def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | None) -> Treetop:
     stand_in, looseness = stand_ins(graph), center_looseness(graph, tree)
-    rows = in_density_order(graph, np.flatnonzero(stand_in == np.arange(len(stand_in))))
+    has_company = tree.company[stand_in] >= (least or 0)
+    rows = np.flatnonzero(has_company & (stand_in == np.arange(len(stand_in))))
+    rows = in_density_order(graph, rows)
     thickest_first = np.argsort(looseness[rows], kind="stable")
+    most_leaves = max(most_leaves, len(tree.support))  # so that the automatic cut is among them
     room = 2 * most_leaves
     while True:
         heads = tree.order[:most_leaves]
@@ -39,6 +42,5 @@ def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int) -> Treetop:
             break
         most_leaves = most_leaves * 2 // 3
     contenders = rows[thickest_first[contends[thickest_first]]]
-    return Treetop(
-        piece[tree.parent[heads]], piece[stand_in], contenders, len(heads) == len(tree.order)
-    )
+    leaf = np.where(has_company, piece[stand_in], len(heads))
+    return Treetop(piece[tree.parent[heads]], leaf, contenders, len(heads) == len(tree.order))

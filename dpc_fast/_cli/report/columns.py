@@ -1,0 +1,92 @@
+"""The table's columns, in the user's own units, and the axes that the page first draws."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._cli.inputs import Origin
+from dpc_fast._cli.report.packing import pack
+from dpc_fast._pictures.view import View, flat_view, printable, sample_rows
+from dpc_fast._stages.problem import Graph
+
+SAMPLE = 2000  # rows, to tell which columns vary most
+DRAWN_DIGITS = 3  # for an axis that is no column, whose values nobody reads
+
+
+class Detail(NamedTuple):
+    most_columns: int
+    digits: int  # after the first digit of a column's spread
+
+
+def first_view(graph: Graph, origin: Origin) -> View | None:
+    """Up to two columns are drawn as they are. More are projected as they were clustered."""
+    if graph.points is None or origin.points is None:
+        return None
+    metric = graph.options.metric.name
+    if graph.points.shape[1] > 2:
+        return flat_view(graph.points, origin.names, metric)
+    view = flat_view(origin.points, origin.names, metric)
+    return view if np.array_equal(origin.points, graph.points) else view._replace(aspect=None)
+
+
+def describe_columns(
+    graph: Graph, origin: Origin, view: View | None, rows: Ints, detail: Detail
+) -> dict[str, object]:
+    if view is None or graph.points is None or origin.points is None:
+        return {"columns": [], "view": None}
+    spreads = np.ptp(
+        np.quantile(graph.points[sample_rows(len(graph.rho), SAMPLE)], [0.1, 0.9], 0), 0
+    )
+    held = np.sort(np.argsort(-spreads, kind="stable")[: detail.most_columns])
+    values, periods = origin.points[np.ix_(rows, held)].T, _periods(graph)
+    columns = [
+        _describe(printable(origin.names[k]) or f"column {k}", column, detail.digits)
+        | {"period": periods[k]}
+        for k, column in zip(held, values, strict=True)
+    ]
+    axes, made = [], list[dict[str, object]]()
+    for name, drawn in zip((view.x_name, view.y_name), view.xy[rows].T, strict=True):
+        same = [
+            k
+            for k, column in enumerate(columns)
+            if column["name"] == name and np.allclose(values[k], drawn, rtol=0, atol=1e-9)
+        ]
+        axes.append(same[0] if same else len(columns) + len(made))
+        if not same:
+            made.append(_describe(name, drawn, min(DRAWN_DIGITS, detail.digits)))
+    return {
+        "columns": columns,
+        "view": {"made": made, "axes": axes, "aspect": view.aspect, "width": len(origin.names)},
+    }
+
+
+def _periods(graph: Graph) -> list[float | None]:
+    assert graph.points is not None
+    if graph.options.metric.name == "haversine":
+        return [None, 360.0]
+    return [None] * graph.points.shape[1]
+
+
+def _describe(name: str, values: Floats, digits: int) -> dict[str, object]:
+    """Count in steps of a power of ten: the longest that loses nothing, if `digits` allow that."""
+    low, middle, high = np.quantile(values, [0.1, 0.5, 0.9], method="nearest").tolist()
+    largest = float(np.abs(values).max()) or 1.0
+    spread = high / 2 - low / 2 or float(values.max() / 2 - values.min() / 2) or largest
+    leading = math.floor(math.log10(spread))
+    # A float64 counts exactly up to 15 digits.
+    finest = max(leading - digits, math.floor(math.log10(largest)) - 14, -300)
+    for power in range(max(leading, finest), finest - 1, -1):
+        up, down = float(f"1e{max(power, 0)}"), float(f"1e{max(-power, 0)}")
+        steps = np.rint(values * down / up)
+        if is_exact := np.array_equal(steps * up / down, values):
+            break
+    return {
+        "name": name,
+        "steps": pack(steps.astype(np.int64)),
+        "power": power,
+        "isExact": is_exact,
+        "middle": middle,
+        "spread": spread,
+    }

@@ -1,0 +1,82 @@
+"""What a page may hold, from the most to the least. It takes the first that fits."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._cli.inputs import Origin
+from dpc_fast._cli.report.columns import Detail, describe_columns, first_view
+from dpc_fast._cli.report.digest import Digest, digest
+from dpc_fast._cli.report.packing import Packed, pack
+from dpc_fast._cli.report.tally import Tally
+from dpc_fast._cut.splitting import row_weights
+from dpc_fast._inputs.options import CutOptions
+from dpc_fast._stages.problem import Graph
+
+ALL_CENTERS_UP_TO = 100_000  # points
+ALL_POINTS_UP_TO = 600_000  # More would hardly ever fit, and it takes seconds to find that out.
+SAMPLE = 40_000
+MOST_CENTERS = 4000
+MOST_VALUES = 4_000_000  # of columns that are worth trying to pack
+DETAILS = [Detail(64, 7), Detail(64, 4), Detail(64, 2), Detail(8, 4), Detail(8, 2)]
+ROUGH_BITS = 42  # of a delta's 52, dropped where it is only drawn
+
+
+def ever_smaller_contents(
+    graph: Graph, origin: Origin, options: CutOptions, centers: Ints
+) -> Iterator[dict[str, object]]:
+    """Give up digits and columns first, then unlikely centers, and only then points."""
+    n, view = len(graph.rho), first_view(graph, origin)
+    holdings = [(n, n)] * (n <= ALL_CENTERS_UP_TO) + [(n, MOST_CENTERS)] * (n <= ALL_POINTS_UP_TO)
+    for most_points, most_centers in [*holdings, (SAMPLE, MOST_CENTERS)]:
+        kept = digest(graph, options, centers, most_points, most_centers)
+        points = _describe_points(graph, origin, options, kept)
+        widths = (Detail(min(most, len(origin.names)), digits) for most, digits in DETAILS)
+        for detail in dict.fromkeys(widths):
+            if detail.most_columns * len(kept.rows) <= MOST_VALUES or most_points < n:
+                yield points | describe_columns(graph, origin, view, kept.rows, detail)
+
+
+def _describe_points(
+    graph: Graph, origin: Origin, options: CutOptions, kept: Digest
+) -> dict[str, object]:
+    position = np.empty(len(graph.rho), np.intp)
+    position[kept.rows] = np.arange(len(kept.rows))
+    is_weighed = options.min_cluster_size is not None and graph.weights is not None
+    shelves = [(shelf.top, shelf.delta, position[shelf.last]) for shelf in kept.shelves]
+    tree = None
+    if graph.tree is not None and (top := kept.treetop) is not None:
+        tree = {
+            "parent": pack(top.parent),
+            "nodeOf": pack(top.leaf[kept.rows]),
+            "tally": _describe_tally(kept.leaf_tally),
+            "contenders": pack(position[top.contenders]),
+            "isWhole": top.is_whole,
+            "support": pack(graph.tree.support),
+        }
+    return {
+        "row": pack(np.flatnonzero(origin.kept)[kept.rows]),
+        "rho": pack(graph.rho[kept.rows]),
+        "delta": pack(_roughen(graph.delta[kept.rows], kept.plausible)),
+        "weight": pack(row_weights(graph)[kept.rows]) if is_weighed else None,
+        "parent": pack(kept.parent),
+        "sampled": pack(kept.sampled),
+        "plausible": kept.plausible,
+        "shelves": [pack(np.array(shelf)) for shelf in shelves],  # JSON has no infinity.
+        "tally": _describe_tally(kept.tally),
+        "tree": tree,
+    }
+
+
+def _roughen(delta: Floats, start: int) -> Floats:
+    """Only a possible center's delta decides anything. The rest would be half of the page."""
+    bits = delta.astype(np.float64).view(np.int64)
+    bits[start:] &= -1 << ROUGH_BITS
+    return bits.view(np.float64)
+
+
+def _describe_tally(tally: Tally | None) -> dict[str, Packed | None] | None:
+    if tally is None:
+        return None
+    return {name: None if array is None else pack(array) for name, array in tally._asdict().items()}
