@@ -33,7 +33,8 @@ def flat_view(points: Floats, names: Sequence[object] | None, metric: str = "euc
     if isinstance(names, str) or len(names) != d:
         raise ValueError(f"names must hold one name for each of the {d} columns, not {names!r:.80}")
     if d > 2:
-        return _principal_plane(METRICS[metric].embed(points))
+        # A caller's own function has no entry, and no embedding.
+        return _principal_plane(METRICS.get(metric, METRICS["euclidean"]).embed(points))
     shown = [printable(name) or f"column {i}" for i, name in enumerate(names)]
     if d == 1:
         spread = np.random.default_rng(0).random(n)

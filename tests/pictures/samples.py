@@ -1,5 +1,7 @@
 """Points for the pictures."""
 
+import math
+
 import numpy as np
 
 from dpc_fast import decision_graph
@@ -19,6 +21,14 @@ def matrix_graph():
     return decision_graph(np.abs(points[:, None] - points).sum(axis=2), 4, metric="precomputed")
 
 
+def islands_graph():
+    """Five groups, of 1 to 120 points, that are infinitely far from each other."""
+    points, group = blobs(200), np.repeat(np.arange(5), [1, 3, 120, 46, 30])
+    distances = np.abs(points[:, None] - points).sum(axis=2)
+    distances[group[:, None] != group] = np.inf
+    return decision_graph(distances, 4, metric="precomputed")
+
+
 AWKWARD = {
     "one point": lambda: decision_graph([[3, 4]], 1),
     "identical": lambda: decision_graph(np.ones((50, 3)), 1),
@@ -29,5 +39,7 @@ AWKWARD = {
     "tiny": lambda: decision_graph(blobs(100, dim=3) * 1e-140, 4e-140),
     "huge d_cut": lambda: decision_graph(blobs(100) + 1e9, 1e300),
     "cosine": lambda: decision_graph(blobs(100, dim=4), 0.01, metric="cosine"),
+    "function": lambda: decision_graph(blobs(40, dim=3), 9, metric=math.dist),
     "precomputed": matrix_graph,
+    "islands": islands_graph,
 }

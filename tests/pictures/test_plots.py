@@ -8,7 +8,7 @@ from dpc_fast._graph import record_of
 from dpc_fast._pictures import overview, panels
 from dpc_fast._pictures.colours import NOISE
 from dpc_fast._pictures.view import flat_view
-from tests.pictures.samples import AWKWARD, blobs
+from tests.pictures.samples import AWKWARD, blobs, islands_graph
 
 matplotlib = pytest.importorskip("matplotlib", reason="the extra 'plot' is not installed")
 pytestmark = pytest.mark.filterwarnings(
@@ -81,6 +81,16 @@ def test_the_gamma_curve_is_sorted_and_tied_centers_stand_apart(ax):
     assert 10 < first[1] < ax.get_ylim()[1]
 
 
+def test_every_infinite_delta_stands_above_the_rest(ax):
+    graph = islands_graph()
+    clustering = graph.cut(n_clusters=7)
+    for draw in plot.plot_decision_graph, plot.plot_gamma:
+        ax = draw(graph, clustering, ax=ax.figure.add_subplot())
+        heights = centers_on(ax).get_offsets()[:, 1]
+        assert np.count_nonzero(heights == heights.max()) == 5
+        assert heights.max() < ax.get_ylim()[1] < np.inf
+
+
 def branches_at(ax, count):
     """The colour and the height of each line that a cut into so many clusters crosses."""
     (lines,) = (layer for layer in ax.collections if layer.get_gid() == "branches")
@@ -115,7 +125,7 @@ def test_the_tree_shows_only_its_own_cuts(graph, ax):
     assert 60 < len(branches_at(ax.figure.axes[-1], 300)) <= 120
 
 
-@pytest.mark.parametrize("name", ["one point", "identical", "zero weights", "precomputed"])
+@pytest.mark.parametrize("name", ["one point", "identical", "zero weights", "islands"])
 def test_the_tree_of_awkward_data(name, ax):
     assert len(branches_at(plot.plot_tree(AWKWARD[name](), ax=ax), 1)) == 1
 
@@ -225,7 +235,7 @@ def test_awkward_data_is_drawn_within_its_axes(name):
     clustering = graph.cut(n_clusters=min(3, len(graph.rho)))
     figure = overview._overview(record_of(graph), clustering, 0, 1e308, None)
     figure.draw_without_rendering()
-    assert len(figure.axes) == (2 if name == "precomputed" else 3)
+    assert len(figure.axes) == (2 if graph.metric == "precomputed" else 3)
     for ax in figure.axes:
         places = ax.transData.transform(list(dots_on(ax)))
         assert ax.bbox.count_contains(places) == len(places) > 0

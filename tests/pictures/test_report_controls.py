@@ -9,7 +9,7 @@ import pytest
 from dpc_fast._graph import record_of
 from dpc_fast._storage.graph_file import write_graph
 from tests.pictures.reports import Report, read_column
-from tests.pictures.samples import blobs, matrix_graph
+from tests.pictures.samples import blobs, islands_graph, matrix_graph
 
 pytestmark = [
     pytest.mark.skipif(os.name != "posix", reason="splits the command as a POSIX shell does"),
@@ -156,6 +156,15 @@ def test_a_saved_graph_cut_at_given_centers(page):
     page.select_option("#linkage", "border")
     page.click("#accept")
     report.assert_matches_its_command("--linkage border --n-clusters 2")
+
+
+def test_the_command_keeps_the_linkage_where_it_would_not_be_the_default(page):
+    islands_graph().save("g.npz")
+    report = Report(page, "cut", "g.npz", "--n-clusters", "3", "--min-cluster-size", "4")
+    page.select_option("#linkage", "dependent")
+    report.assert_matches_its_command("--linkage dependent --n-clusters 3")
+    page.click("#fewer")
+    assert "At least 3 clusters are needed" in report.text("#message")
 
 
 def test_a_graph_with_neither_tree_nor_matrix_has_only_the_papers_linkage(page):

@@ -6,7 +6,7 @@ import pytest
 from dpc_fast import decision_graph
 from tests.pictures.chromium import open_report
 from tests.pictures.reports import write
-from tests.pictures.samples import AWKWARD, blobs
+from tests.pictures.samples import AWKWARD, blobs, islands_graph
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -37,7 +37,7 @@ def many_cuts(graph):
             ("dependent", "delta", {"deltaMin": delta_min}, {"delta_min": delta_min}),
         ]
         rows = [row for row in longest[:k].tolist() if graph.rho[row] >= rho_min]
-        if k < 12 and graph.delta[longest[k - 1]] < np.inf:
+        if np.count_nonzero(graph.dependent < 0) <= k < 12:
             rules.append(("dependent", "centers", {"rows": rows}, {"centers": rows}))
         for linkage, rule, settings, arguments in rules:
             settings |= {"linkage": linkage, "rule": rule, "rhoMin": rho_min}
@@ -72,6 +72,15 @@ def test_every_cut_is_right_or_is_not_shown(page, tmp_path, kind, least, holding
     answers = sweep(page, graph, least)
     assert holding != "whole" or "BeyondPage" not in answers
     assert sum(isinstance(answer, list) for answer in answers) >= 20
+
+
+@pytest.mark.parametrize("holding", ["whole", "few centers"], indirect=True)
+@pytest.mark.parametrize("least", [None, 4])
+def test_groups_that_are_infinitely_far_apart(page, tmp_path, least, holding):
+    graph = islands_graph()
+    open_report(page, write(tmp_path / "r.html", graph, n_clusters=3, min_cluster_size=least))
+    assert page.text_content("#summary").startswith("3 clusters")
+    assert "Refusal" in sweep(page, graph, least)
 
 
 @pytest.mark.parametrize("name", AWKWARD)

@@ -47,6 +47,7 @@ def test_a_page_holds_as_much_as_5_mb_allow(tmp_path, n, dim, has_every_center, 
     assert len(held["columns"]) == dim
 
 
+@pytest.mark.filterwarnings("ignore:.*lone outlier")
 def test_of_very_many_columns_it_holds_those_that_vary_most(tmp_path):
     points = np.random.default_rng(0).random((100, 4096))
     points[:, 1000:1064] *= 3

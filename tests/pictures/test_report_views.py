@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dpc_fast import decision_graph
 from tests.pictures.chromium import open_report
 from tests.pictures.reports import Report, read_column
 from tests.pictures.samples import blobs
@@ -163,6 +164,13 @@ def test_a_mean_longitude_crosses_the_date_line(page):
         page, points, "--metric", "haversine", "--d-cut", "500", "--delta-min", "999"
     )
     assert [float(row[-1]) for row in report.table()] == pytest.approx([-179.625, 20], abs=0.06)
+
+
+def test_a_mean_hour_crosses_midnight(page):
+    graph = decision_graph([[23, 0], [0.5, 1], [1, 2], [12, 50]], 3, period=[24, None])
+    graph.save("g.npz")
+    rows = Report(page, "cut", "g.npz", "--delta-min", "9").table()
+    assert [float(row[3]) for row in rows] == pytest.approx([1 / 6, 12], abs=0.01)
 
 
 def test_names_and_cells_stay_text(page):

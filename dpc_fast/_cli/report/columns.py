@@ -40,10 +40,10 @@ def describe_columns(
         np.quantile(graph.points[sample_rows(len(graph.rho), SAMPLE)], [0.1, 0.9], 0), 0
     )
     held = np.sort(np.argsort(-spreads, kind="stable")[: detail.most_columns])
-    values, periods = origin.points[np.ix_(rows, held)].T, _periods(graph)
+    values = origin.points[np.ix_(rows, held)].T
     columns = [
         _describe(printable(origin.names[k]) or f"column {k}", column, detail.digits)
-        | {"period": periods[k]}
+        | {"period": _period(graph, origin.points, k)}
         for k, column in zip(held, values, strict=True)
     ]
     axes, made = [], list[dict[str, object]]()
@@ -62,11 +62,15 @@ def describe_columns(
     }
 
 
-def _periods(graph: Graph) -> list[float | None]:
-    assert graph.points is not None
-    if graph.options.metric.name == "haversine":
-        return [None, 360.0]
-    return [None] * graph.points.shape[1]
+def _period(graph: Graph, points: Floats, k: int) -> float | None:
+    """Return a column's period in the units of `points`, which --scale has not touched."""
+    metric = graph.options.metric
+    if metric.name == "haversine":
+        return 360.0 if k == 1 else None
+    if metric.periods is None or graph.points is None or (period := metric.periods[k]) is None:
+        return None
+    span = np.ptp(graph.points[:, k])
+    return float(f"{period * (np.ptp(points[:, k]) / span):.12g}") if span else None
 
 
 def _describe(name: str, values: Floats, digits: int) -> dict[str, object]:
