@@ -56,7 +56,7 @@ class Report:
             self.page.keyboard.press(key)
 
     def settle(self):
-        self.page.evaluate("new Promise(requestAnimationFrame)")
+        self.page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
 
     def spot(self, chart, row):
         """Where a row of the table is on the screen, in the "graph" or among the "points"."""

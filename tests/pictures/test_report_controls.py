@@ -176,6 +176,13 @@ def test_a_graph_with_neither_tree_nor_matrix_has_only_the_papers_linkage(page):
     report.assert_matches_its_command()
 
 
+@pytest.mark.parametrize("holding", ["few centers", "sample"], indirect=True)
+def test_a_page_makes_room_for_the_centers_of_its_first_cut(page, holding):
+    report = Report.of(page, blobs(500), "--d-cut", "3", "--delta-min", "1")
+    assert len(report.center_rows()) > 100
+    report.assert_matches_its_command("--delta-min 1 ")
+
+
 @pytest.mark.parametrize("holding", ["few centers"], indirect=True)
 def test_a_cut_that_is_not_shown_cannot_be_downloaded(page, holding):
     report = Report.of(page, blobs(500), "--d-cut", "3", "--delta-min", "inf")

@@ -83,6 +83,7 @@ def test_hovering_tells_the_row_and_its_values_as_they_were_given(page):
     page.mouse.move(0, 0)
     assert page.locator(".tip:visible").count() == 0
     page.check("#log-delta")
+    report.settle()
     assert {"0.01", "0.1", "1"} <= set(page.locator("#graph text").all_text_contents())
 
 
@@ -214,6 +215,6 @@ def test_a_dark_phone(page, browser):
     report.settle()
     assert phone.evaluate("report.pointsChart.zoom") == pytest.approx(3)
     phone.emulate_media(color_scheme="light")
-    report.settle()
+    phone.wait_for_selector(f".swatch[style*='{light[0]}']")
     assert swatches(phone) == light
     phone.close()

@@ -24,11 +24,13 @@ function logAxis(name, unit, high) {
       const powers = range(Math.max(0, Math.floor(Math.log10(to)) - first + 1)).map((i) => first + i);
       if (powers.length < 2) return evenTicks(from, to, (2 * (to - from)) / room);
       const step = Math.ceil(powers.length / room);
-      const ticks = powers.filter((_, i) => i % step === step - 1).map((power) => {
-        const value = Number(`1e${power}`);
-        const raised = [...String(power)].map((digit) => SUPERSCRIPTS[digit]).join("");
-        return { value, text: Math.abs(power) < 4 ? String(value) : `10${raised}` };
-      });
+      const ticks = powers
+        .filter((_, i) => i % step === step - 1)
+        .map((power) => {
+          const value = Number(`1e${power}`);
+          const raised = [...String(power)].map((digit) => SUPERSCRIPTS[digit]).join("");
+          return { value, text: Math.abs(power) < 4 ? String(value) : `10${raised}` };
+        });
       return from > 0 ? ticks : [{ value: 0, text: "0" }, ...ticks];
     },
   };

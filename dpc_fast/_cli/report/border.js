@@ -43,7 +43,8 @@ function supportByCount(rhoMin, amounts) {
   const branches = splitTree(rhoMin, amounts, (_, leaf) => leaf < support.length);
   return branches.map(({ leaf }, i) => {
     let best = support[leaf];
-    for (const end = branches[i + 1]?.leaf ?? support.length; leaf < end; leaf++) best = Math.max(best, support[leaf]);
+    for (const end = branches[i + 1]?.leaf ?? support.length; leaf < end; leaf++)
+      best = Math.max(best, support[leaf]);
     return best;
   });
 }

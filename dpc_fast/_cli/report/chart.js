@@ -14,6 +14,7 @@ class Chart {
   // `shape` is the height over the width that the data want, if they want one.
   show(xAxis, xValues, yAxis, yValues, shape = null) {
     Object.assign(this, { xAxis, yAxis, shape });
+    // Each point's place, as fractions of the axes.
     this.xs = Float64Array.from(xValues).map((value) => Math.min(1, xAxis.fraction(value)));
     this.ys = Float64Array.from(yValues).map((value) => Math.min(1, yAxis.fraction(value)));
     this.lookAt(0.5, 0.5, 1);
@@ -30,7 +31,8 @@ class Chart {
   // Move what is at the pixel `from` to the pixel `to`, and zoom about it.
   move(from, to, factor) {
     factor = Math.min(DEEPEST_ZOOM, Math.max(1, this.zoom * factor)) / this.zoom;
-    const shift = (before, after, middle, length) => (before - middle - (after - middle) / factor) / (length * this.zoom);
+    const shift = (before, after, middle, length) =>
+      (before - middle - (after - middle) / factor) / (length * this.zoom);
     this.lookAt(
       this.middleX + shift(from.x, to.x, this.middle.x, this.xLength),
       this.middleY - shift(from.y, to.y, this.middle.y, this.yLength),
@@ -59,7 +61,10 @@ class Chart {
 
   layOut() {
     const { clientWidth, clientHeight } = this.element;
-    const widest = Math.max(3, ...this.yAxis.ticks(this.yAxis.value(0), this.yAxis.value(1), 8).map((tick) => tick.text.length));
+    const widest = Math.max(
+      3,
+      ...this.yAxis.ticks(this.yAxis.value(0), this.yAxis.value(1), 8).map((tick) => tick.text.length),
+    );
     [this.left, this.top] = [42 + 7 * widest, 28];
     this.right = Math.max(this.left + 40, clientWidth - this.rightMargin);
     this.bottom = Math.max(this.top + 40, clientHeight - 52);
@@ -69,13 +74,19 @@ class Chart {
     this.xLength = this.shape ? this.yLength / this.shape : width;
     this.canvas.width = (width + 2 * GAP) * PIXELS;
     this.canvas.height = (height + 2 * GAP) * PIXELS;
-    const box = { left: this.left - GAP, top: this.top - GAP, width: width + 2 * GAP, height: height + 2 * GAP };
+    const box = {
+      left: this.left - GAP,
+      top: this.top - GAP,
+      width: width + 2 * GAP,
+      height: height + 2 * GAP,
+    };
     for (const [side, pixels] of Object.entries(box)) this.canvas.style[side] = `${pixels}px`;
 
     const along = (axis, from, to, room, pixel) => ({
       name: axis.name,
-      ticks: (axis.name ? axis.ticks(axis.value(from), axis.value(to), Math.max(2, room)) : [])
-        .map(({ value, text }) => ({ text, at: pixel(Math.min(1, axis.fraction(value))) })),
+      ticks: (axis.name ? axis.ticks(axis.value(from), axis.value(to), Math.max(2, room)) : []).map(
+        ({ value, text }) => ({ text, at: pixel(Math.min(1, axis.fraction(value))) }),
+      ),
     });
     this.axesLayer.replaceChildren();
     drawAxes(
@@ -100,11 +111,15 @@ class Chart {
       const x = this.x(xs[point]);
       const y = this.y(ys[point]);
       if (!this.holds(x, y) || (drawn && !drawn[point])) continue;
-      dots[point] = Math.round((y - this.top + GAP) * PIXELS) * width + Math.round((x - this.left + GAP) * PIXELS);
+      dots[point] =
+        Math.round((y - this.top + GAP) * PIXELS) * width + Math.round((x - this.left + GAP) * PIXELS);
       cover(densest, dots[point], point);
       inView += 1;
     }
-    const radius = Math.min(3.5, Math.max(this.leastRadius, (0.7 * Math.sqrt(this.right - this.left)) / inView ** 0.25));
+    const radius = Math.min(
+      3.5,
+      Math.max(this.leastRadius, (0.7 * Math.sqrt(this.right - this.left)) / inView ** 0.25),
+    );
     const disc = (this.disc = discOffsets(radius * PIXELS, width));
     const owners = (this.owners = densest.slice());
     for (let point = 0; point < dots.length; point++) {
@@ -136,7 +151,12 @@ class Chart {
 
   drawDisc({ x, y }, radius, fill, stroke, opacity) {
     const pen = this.canvas.getContext("2d");
-    Object.assign(pen, { fillStyle: fill, strokeStyle: stroke ?? fill, lineWidth: PIXELS, globalAlpha: opacity });
+    Object.assign(pen, {
+      fillStyle: fill,
+      strokeStyle: stroke ?? fill,
+      lineWidth: PIXELS,
+      globalAlpha: opacity,
+    });
     pen.beginPath();
     pen.arc((x - this.left + GAP) * PIXELS, (y - this.top + GAP) * PIXELS, radius * PIXELS, 0, 2 * Math.PI);
     pen.fill();

@@ -49,7 +49,8 @@ function cssColour(colour) {
   if (colour < palette.length) return palette[colour];
   const extra = colour - palette.length;
   const [middle, swing] = [(darkScheme.matches ? 150 : 110) + 18 * (extra % 3), 65];
-  const channel = (offset) => middle + swing * Math.cos(((30 + extra * GOLDEN_ANGLE - offset) * Math.PI) / 180);
+  const channel = (offset) =>
+    middle + swing * Math.cos(((30 + extra * GOLDEN_ANGLE - offset) * Math.PI) / 180);
   return `#${[0, 120, 240].map((offset) => Math.round(channel(offset)).toString(16)).join("")}`;
 }
 

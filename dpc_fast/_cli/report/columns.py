@@ -6,8 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._cli.arguments import parse_reading
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.report.packing import pack
+from dpc_fast._cli.scaling import Periods, periods_by_column
 from dpc_fast._pictures.view import View, flat_view, printable, sample_rows
 from dpc_fast._stages.problem import Graph
 
@@ -36,14 +38,13 @@ def describe_columns(
 ) -> dict[str, object]:
     if view is None or graph.points is None or origin.points is None:
         return {"columns": [], "view": None}
-    spreads = np.ptp(
-        np.quantile(graph.points[sample_rows(len(graph.rho), SAMPLE)], [0.1, 0.9], 0), 0
-    )
+    sample = graph.points[sample_rows(len(graph.rho), SAMPLE)]
+    spreads = np.ptp(np.quantile(sample, [0.1, 0.9], axis=0), axis=0)
     held = np.sort(np.argsort(-spreads, kind="stable")[: detail.most_columns])
-    values = origin.points[np.ix_(rows, held)].T
+    values, periods = origin.points[np.ix_(rows, held)].T, _periods(graph, origin)
     columns = [
         _describe(printable(origin.names[k]) or f"column {k}", column, detail.digits)
-        | {"period": _period(graph, origin.points, k)}
+        | {"period": periods[k]}
         for k, column in zip(held, values, strict=True)
     ]
     axes, made = [], list[dict[str, object]]()
@@ -62,15 +63,13 @@ def describe_columns(
     }
 
 
-def _period(graph: Graph, points: Floats, k: int) -> float | None:
-    """Return a column's period in the units of `points`, which --scale has not touched."""
+def _periods(graph: Graph, origin: Origin) -> Periods:
+    """By column, where it wraps around. After --scale, only the flags have the user's units."""
     metric = graph.options.metric
     if metric.name == "haversine":
-        return 360.0 if k == 1 else None
-    if metric.periods is None or graph.points is None or (period := metric.periods[k]) is None:
-        return None
-    span = np.ptp(graph.points[:, k])
-    return float(f"{period * (np.ptp(points[:, k]) / span):.12g}") if span else None
+        return None, 360.0
+    flagged = periods_by_column(parse_reading(origin.flags or []).period, origin.names)
+    return flagged or metric.periods or [None] * len(origin.names)
 
 
 def _describe(name: str, values: Floats, digits: int) -> dict[str, object]:

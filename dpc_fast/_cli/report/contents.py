@@ -10,6 +10,7 @@ from dpc_fast._cli.report.columns import Detail, describe_columns, first_view
 from dpc_fast._cli.report.digest import Digest, digest
 from dpc_fast._cli.report.packing import Packed, pack
 from dpc_fast._cli.report.tally import Tally
+from dpc_fast._cut.centers import centers_above
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.problem import Graph
@@ -28,14 +29,26 @@ def ever_smaller_contents(
 ) -> Iterator[dict[str, object]]:
     """Give up digits and columns first, then unlikely centers, and only then points."""
     n, view = len(graph.rho), first_view(graph, origin)
-    holdings = [(n, n)] * (n <= ALL_CENTERS_UP_TO) + [(n, MOST_CENTERS)] * (n <= ALL_POINTS_UP_TO)
-    for most_points, most_centers in [*holdings, (SAMPLE, MOST_CENTERS)]:
+    for most_points, most_centers in _holdings(graph, options):
         kept = digest(graph, options, centers, most_points, most_centers)
         points = _describe_points(graph, origin, options, kept)
         widths = (Detail(min(most, len(origin.names)), digits) for most, digits in DETAILS)
         for detail in dict.fromkeys(widths):
             if detail.most_columns * len(kept.rows) <= MOST_VALUES or most_points < n:
                 yield points | describe_columns(graph, origin, view, kept.rows, detail)
+
+
+def _holdings(graph: Graph, options: CutOptions) -> Iterator[tuple[int, int]]:
+    """Yield how many points to hold, and how many centers by each rule."""
+    n, first_cut = len(graph.rho), options.n_clusters or 0
+    if options.delta_min is not None:
+        first_cut = len(centers_above(graph, options.rho_min, options.delta_min))
+    if n <= ALL_CENTERS_UP_TO:
+        yield n, n
+    for most_points in (n, SAMPLE) if n <= ALL_POINTS_UP_TO else (SAMPLE,):
+        if MOST_CENTERS < first_cut <= SAMPLE:
+            yield most_points, first_cut
+        yield most_points, MOST_CENTERS
 
 
 def _describe_points(

@@ -8,13 +8,18 @@ function connectCut() {
     deltaMin: (deltaMin) => change({ rule: "delta", deltaMin }),
     count: (count) => change({ rule: "count", count }),
   };
-  for (const [name, field] of Object.entries(fields)) field.addEventListener("input", () => setters[name](field.valueAsNumber));
+  for (const [name, field] of Object.entries(fields))
+    field.addEventListener("input", () => setters[name](field.valueAsNumber));
   connectHandle(byId("rho-handle"), "rhoMin", asked, setters.rhoMin);
   connectHandle(byId("delta-handle"), "deltaMin", asked, setters.deltaMin);
   on("fewer", "click", () => setters.count(Math.max(1, Math.ceil(asked().count) - 1 || 1)));
   on("more", "click", () => setters.count(Math.max(1, Math.floor(asked().count) + 1 || 1)));
   on("by-hand", "click", () => {
-    change(state.settings.rule === "centers" ? { rule: "count" } : { rule: "centers", centers: state.clustering.heads });
+    change(
+      state.settings.rule === "centers"
+        ? { rule: "count" }
+        : { rule: "centers", centers: state.clustering.heads },
+    );
   });
   on("linkage", "change", ({ target: { value: linkage } }) => {
     // The menu itself says that the linkage changes, so only a change of rule needs a word.

@@ -9,7 +9,13 @@ const firstSettings = {
   deltaMin: Number(data.start.deltaMin),
   centers: range(data.plausible).filter((point) => givenRows.has(rowOf[point])),
 };
-const allNoise = { heads: [], centers: [], labels: new Int32Array(rho.length).fill(-1), sizes: [], exact: true };
+const allNoise = {
+  heads: [],
+  centers: [],
+  labels: new Int32Array(rho.length).fill(-1),
+  sizes: [],
+  exact: true,
+};
 
 // Return the clustering, or else the reason why there is none.
 function cut(settings) {
@@ -30,6 +36,8 @@ function checkSettings({ rule, rhoMin, deltaMin, count }) {
   }
   if (rule === "delta" && !(deltaMin > 0)) throw new Refusal("delta_min must be a positive number.");
   if (rule === "delta" && data.algorithm === "approx" && deltaMin <= data.dCut) {
-    throw new Refusal(`delta_min must be above d_cut, ${data.dCut}: Approx-DPC does not compute smaller deltas.`);
+    throw new Refusal(
+      `delta_min must be above d_cut, ${data.dCut}: Approx-DPC does not compute smaller deltas.`,
+    );
   }
 }

@@ -11,7 +11,8 @@ async function unpack({ low, width, deflated }) {
   const n = planes.length / width;
   if (low === null) {
     const bytes = new Uint8Array(8 * n);
-    for (let i = 0; i < n; i++) for (let byte = 0; byte < 8; byte++) bytes[8 * i + byte] = planes[byte * n + i];
+    for (let i = 0; i < n; i++)
+      for (let byte = 0; byte < 8; byte++) bytes[8 * i + byte] = planes[byte * n + i];
     return new Float64Array(bytes.buffer);
   }
   const values = width < 4 && low === 0 ? new Int32Array(n) : new Float64Array(n);

@@ -5,7 +5,9 @@ const dependents = new Forest({
   nodeOf: data.parent.map((parent, point) => (point < data.plausible ? point : parent)),
   tally: data.tally,
 });
-const candidates = range(data.plausible).filter((point) => data.algorithm !== "approx" || delta[point] > data.dCut);
+const candidates = range(data.plausible).filter(
+  (point) => data.algorithm !== "approx" || delta[point] > data.dCut,
+);
 // Each of these must be a center. There are several only where some distances are infinite.
 const roots = candidates.filter((point) => delta[point] === Infinity);
 const rootsAbove = (rhoMin) => roots.filter((point) => rho[point] >= rhoMin);
@@ -46,7 +48,8 @@ class LeftOut {
 
   // With no point, the ranking was used up.
   noneBefore(point) {
-    if (this.shelves.some(([, , last]) => point === undefined || byMerit(last, point) < 0)) throw new BeyondPage();
+    if (this.shelves.some(([, , last]) => point === undefined || byMerit(last, point) < 0))
+      throw new BeyondPage();
   }
 }
 
@@ -62,7 +65,8 @@ function givenCenters({ rhoMin, centers }) {
 function checkEnoughFor(groups, count) {
   if (count >= groups) return;
   throw new Refusal(
-    `At least ${counted(groups, "cluster")} are needed: the dependent linkage cannot join groups that are infinitely far apart.`,
+    `At least ${counted(groups, "cluster")} are needed: ` +
+      "the dependent linkage cannot join groups that are infinitely far apart.",
   );
 }
 
@@ -92,7 +96,8 @@ function largeCenters({ rhoMin, count }, leftOut, { weights }) {
   leftOut.noneBefore(likely[Math.max(count, 2) - 1]);
   leftOut.noneReaches(Math.max(far, data.dCut));
   const isFar = (point) => delta[point] >= far && delta[point] > data.dCut;
-  for (const point of available.filter((point) => isFar(point) && isSmall(point))) splitter.split(point, true);
+  for (const point of available.filter((point) => isFar(point) && isSmall(point)))
+    splitter.split(point, true);
   let next = 0;
   for (; next < available.length && splitter.count < count; next++) {
     splitter.split(available[next], isFar(available[next]));

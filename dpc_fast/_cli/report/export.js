@@ -4,7 +4,8 @@ function commandFor(settings) {
   const { linkage, rule, rhoMin, count, deltaMin } = settings;
   const spell = (value) => (value === Infinity ? "inf" : value);
   // The flag needs a row, even where all are noise.
-  const rows = () => (rhoMin > rho[0] ? [0] : givenCenters(settings)).map((point) => rowOf[point]).sort((a, b) => a - b);
+  const rows = () =>
+    (rhoMin > rho[0] ? [0] : givenCenters(settings)).map((point) => rowOf[point]).sort((a, b) => a - b);
   return [
     data.command,
     // Left to itself, the command takes the border linkage for fewer clusters than there are roots.
@@ -16,7 +17,9 @@ function commandFor(settings) {
     data.leastSize && `--min-cluster-size ${data.leastSize}`,
     data.halo && "--halo",
     `-o ${data.output}`,
-  ].filter(Boolean).join(" ");
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
 async function copyCommand() {
@@ -47,9 +50,15 @@ function explainExport() {
     isSample
       ? `This page holds a random sample of ${drawn} of the ${spellCount(data.n)} points, so it has no labels to ` +
         `download. The command writes them all to ${data.output}.`
-      : "It gives the same clusters as Download labels, which has each row's number, from 0, and its cluster; noise is −1.",
+      : "It gives the same clusters as Download labels, which has each row's number, from 0, and its " +
+        "cluster; noise is −1.",
     data.halo && "Only the command finds the halo.",
-  ].filter(Boolean).join(" ");
-  if (isSample) byId("clusters-note").prepend(`A sample of ${drawn} points is drawn, each in its true cluster. `);
-  if (!data.view) byId("clusters-note").textContent = "A distance matrix has no coordinates, so the clusters cannot be drawn.";
+  ]
+    .filter(Boolean)
+    .join(" ");
+  if (isSample)
+    byId("clusters-note").prepend(`A sample of ${drawn} points is drawn, each in its true cluster. `);
+  if (!data.view)
+    byId("clusters-note").textContent =
+      "A distance matrix has no coordinates, so the clusters cannot be drawn.";
 }

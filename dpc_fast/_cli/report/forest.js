@@ -43,7 +43,9 @@ class Forest {
     const { edges, node, level, size, weight } = this.tally;
     const least = data.counted ? Math.ceil(rhoMin) : rhoMin;
     // The share of each level that is not noise. Only a level that rho_min splits is a guess.
-    const shares = edges.map((edge, i) => Math.min(1, Math.max(0, (edges[i + 1] - least) / (edges[i + 1] - edge))));
+    const shares = edges.map((edge, i) =>
+      Math.min(1, Math.max(0, (edges[i + 1] - least) / (edges[i + 1] - edge))),
+    );
     let exact = true;
     for (let entry = 0; entry < node.length; entry++) {
       const share = shares[level[entry]];
@@ -72,14 +74,17 @@ class Forest {
     for (let point = 0; point < rho.length; point++) {
       labels[point] = rho[point] < rhoMin ? -1 : labelOfNode[nodeOf[point]];
     }
-    const sizes = sumsBy(labelOfNode, amounts.sizes, centers.length).map((size) => Math.max(1, Math.round(size)));
+    const sizes = sumsBy(labelOfNode, amounts.sizes, centers.length).map((size) =>
+      Math.max(1, Math.round(size)),
+    );
     return { centers, labels, labelOfNode, sizes, exact: amounts.exact };
   }
 }
 
 // A guess at the sizes would be a guess at the labels too, if small clusters are noise.
 function checkKnown(amounts) {
-  if (data.leastSize && !amounts.exact) throw new BeyondPage("needs a rounder rho_min to apply min_cluster_size");
+  if (data.leastSize && !amounts.exact)
+    throw new BeyondPage("needs a rounder rho_min to apply min_cluster_size");
   return amounts;
 }
 

@@ -21,15 +21,23 @@ function connectGestures(chart, { redraw, hover, click }) {
     if (hasModifier(event) || !(event.key in zooms || event.key in PAN_KEYS)) return;
     event.preventDefault();
     const [right, down] = PAN_KEYS[event.key] ?? [0, 0];
-    move(chart.middle, { x: chart.middle.x + 50 * right, y: chart.middle.y + 50 * down }, zooms[event.key] ?? 1);
+    move(
+      chart.middle,
+      { x: chart.middle.x + 50 * right, y: chart.middle.y + 50 * down },
+      zooms[event.key] ?? 1,
+    );
   });
-  element.addEventListener("wheel", (event) => {
-    // With nothing left to zoom out of, the wheel scrolls the page again.
-    if (chart.zoom === 1 && event.deltaY >= 0 && !event.ctrlKey) return;
-    event.preventDefault();
-    const pixels = event.deltaY * WHEEL_PIXELS[event.deltaMode] * (event.ctrlKey ? 4 : 1); // A pinch comes with Ctrl.
-    move(chart.pixelAt(event), chart.pixelAt(event), ZOOM_STEP ** -Math.min(1, Math.max(-1, pixels / 150)));
-  }, { passive: false });
+  element.addEventListener(
+    "wheel",
+    (event) => {
+      // With nothing left to zoom out of, the wheel scrolls the page again.
+      if (chart.zoom === 1 && event.deltaY >= 0 && !event.ctrlKey) return;
+      event.preventDefault();
+      const pixels = event.deltaY * WHEEL_PIXELS[event.deltaMode] * (event.ctrlKey ? 4 : 1); // A pinch comes with Ctrl.
+      move(chart.pixelAt(event), chart.pixelAt(event), ZOOM_STEP ** -Math.min(1, Math.max(-1, pixels / 150)));
+    },
+    { passive: false },
+  );
 
   const fingers = new Map();
   let isDrag = false;

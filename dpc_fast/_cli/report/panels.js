@@ -8,7 +8,8 @@ const MOST_ELONGATED = 6;
 
 const graphChart = new Chart(byId("graph"), { rightMargin: 82, leastRadius: 1.4 });
 // Plausible centers outside the sample are mostly outliers, and would distort the picture.
-const pointsChart = data.view && new Chart(byId("clusters"), { rightMargin: 14, leastRadius: 0.6, drawn: sampled });
+const pointsChart =
+  data.view && new Chart(byId("clusters"), { rightMargin: 14, leastRadius: 0.6, drawn: sampled });
 const charts = [graphChart, pointsChart].filter(Boolean);
 const drawable = [...columns, ...(data.view?.made ?? []).map(withValues)];
 let neighbours = null;
@@ -53,13 +54,16 @@ function findPairs() {
 function drawCharts({ clustering, colours, chosen }) {
   const theme = readTheme();
   const fills = [theme.noise, ...colours.map(cssColour)];
-  const inks = (fillOf) => Uint32Array.from(fills, (fill, i) => {
-    return i - 1 === chosen ? pixelOf(i ? fill : theme.ink) : pixelOf(fillOf(fill, i), chosen === null ? 1 : FADED);
-  });
-  graphChart.paint(clustering.labels, inks((fill, i) => (i ? theme.plain : fill)), chosen);
+  const inksOf = (usualFills) =>
+    Uint32Array.from(usualFills, (fill, i) => {
+      if (i - 1 === chosen) return pixelOf(chosen < 0 ? theme.ink : fills[i]);
+      return pixelOf(fill, chosen === null ? 1 : FADED);
+    });
+  const greys = [theme.noise, ...colours.map(() => theme.plain)];
+  graphChart.paint(clustering.labels, inksOf(greys), chosen);
   markCenters(graphChart, clustering.heads, clustering, chosen, 5.5, (label) => fills[label + 1], theme.ink);
   if (!pointsChart) return;
-  pointsChart.paint(clustering.labels, inks((fill) => fill), chosen);
+  pointsChart.paint(clustering.labels, inksOf(fills), chosen);
   markCenters(pointsChart, clustering.centers, clustering, chosen, 3.5, () => theme.paper, theme.ink);
 }
 
@@ -72,7 +76,12 @@ function markCenters(chart, points, { labels, sizes }, chosen, radius, fillOf, s
     .sort((a, b) => priority(b.label) - priority(a.label) || 0)
     .slice(0, MOST_MARKED);
   const usual = radius * Math.min(1, Math.max(0.5, (MOST_NUMBERED / marks.length) ** 0.3));
-  const numbered = numberCenters(chart, marks.filter(({ label }) => label >= 0), usual, chosen);
+  const numbered = numberCenters(
+    chart,
+    marks.filter(({ label }) => label >= 0),
+    usual,
+    chosen,
+  );
   // A crowd of marks would hide the points, and a crowd of outlines the marks' colours.
   const isCrowd = marks.length > 4 * MOST_NUMBERED;
   const drawn = isCrowd && chart === pointsChart ? numbered : marks;
@@ -80,14 +89,21 @@ function markCenters(chart, points, { labels, sizes }, chosen, radius, fillOf, s
   for (const mark of drawn.reverse()) {
     const isChosen = mark.label === chosen;
     const outline = isCrowd && !isChosen && !numbered.includes(mark) ? null : stroke;
-    chart.drawDisc(mark, isChosen ? radius + 2 : usual, fillOf(mark.label), outline, isChosen || chosen === null ? 1 : 0.4);
+    chart.drawDisc(
+      mark,
+      isChosen ? radius + 2 : usual,
+      fillOf(mark.label),
+      outline,
+      isChosen || chosen === null ? 1 : 0.4,
+    );
   }
 }
 
 // Write each number at a corner of its center where there is room, and return those that got one.
 function numberCenters(chart, marks, radius, chosen) {
   const boxOf = ({ x, y }) => ({ x, y, halfWidth: radius, halfHeight: radius });
-  const overlap = (a, b) => Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
+  const overlap = (a, b) =>
+    Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
   const discs = marks.length <= MOST_NUMBERED ? marks.map(boxOf) : [];
   const [boxes, numbered] = [[], []];
   const air = marks.length <= MOST_NUMBERED ? 0 : 9;
@@ -95,20 +111,28 @@ function numberCenters(chart, marks, radius, chosen) {
   for (const mark of marks) {
     if (numbered.length === MOST_NUMBERED) break;
     const halfWidth = 4 * String(mark.label).length + 1;
-    const corners = [[1, -1], [-1, -1], [1, 1], [-1, 1]]
-      .map(([right, down]) => ({
-        x: mark.x + right * (0.6 * radius + halfWidth),
-        y: mark.y + down * (0.6 * radius + 6),
-        halfWidth: halfWidth + air,
-        halfHeight: 6 + air,
-      }))
+    const corners = [-1, 1]
+      .flatMap((down) =>
+        [1, -1].map((right) => ({
+          x: mark.x + right * (0.6 * radius + halfWidth),
+          y: mark.y + down * (0.6 * radius + 6),
+          halfWidth: halfWidth + air,
+          halfHeight: 6 + air,
+        })),
+      )
       .filter((corner) => !boxes.some((box) => overlap(box, corner)));
-    const box = corners.find((corner) => discs.filter((disc) => overlap(disc, corner)).length <= 1) ?? corners[0];
+    const box =
+      corners.find((corner) => discs.filter((disc) => overlap(disc, corner)).length <= 1) ?? corners[0];
     if (!box) continue;
     boxes.push(box);
     numbered.push(mark);
-    const state = chosen === null ? "" : mark.label === chosen ? " chosen" : " faded";
-    addElement(chart.numbersLayer, "text", { class: `number${state}`, x: box.x, y: box.y + 4 }, mark.label);
+    const emphasis = chosen === null ? "" : mark.label === chosen ? " chosen" : " faded";
+    addElement(
+      chart.numbersLayer,
+      "text",
+      { class: `number${emphasis}`, x: box.x, y: box.y + 4 },
+      mark.label,
+    );
   }
   return numbered;
 }
@@ -121,7 +145,11 @@ function zoomToCluster({ labels }, label) {
     [left, right] = [Math.min(left, xs[point]), Math.max(right, xs[point])];
     [bottom, top] = [Math.min(bottom, ys[point]), Math.max(top, ys[point])];
   }
-  pointsChart.lookAt((left + right) / 2, (bottom + top) / 2, 0.7 / (Math.max(right - left, top - bottom) || 0.02));
+  pointsChart.lookAt(
+    (left + right) / 2,
+    (bottom + top) / 2,
+    0.7 / (Math.max(right - left, top - bottom) || 0.02),
+  );
 }
 
 function setUpCharts() {

@@ -23,7 +23,10 @@ function showTip(chart, point) {
   for (const [name, value] of [
     ...told.map((column) => [column.name, spellValue(column, point)]),
     ["density ρ", spellNumber(rho[point], 7)],
-    ["distance δ", point < data.plausible ? spellNumber(delta[point], 6) : `≈ ${spellNumber(delta[point], 3)}`],
+    [
+      "distance δ",
+      point < data.plausible ? spellNumber(delta[point], 6) : `≈ ${spellNumber(delta[point], 3)}`,
+    ],
   ]) {
     addElement(list, "dt", {}, name);
     addElement(list, "dd", {}, value);
@@ -44,7 +47,8 @@ function pressPoint(chart, point, onlyChooses) {
   const { settings, clustering } = state;
   const isByHand = settings.rule === "centers";
   const isHead = clustering.heads.includes(point);
-  const isPeak = point !== null && (isHead || delta[point] > data.dCut || (isByHand && point < data.plausible));
+  const isPeak =
+    point !== null && (isHead || delta[point] > data.dCut || (isByHand && point < data.plausible));
   const picks = chart === graphChart && isPeak && !onlyChooses;
   if (!(picks && isByHand)) choose(point === null ? null : clustering.labels[point]);
   if (picks && (isByHand || !whyFixed(point))) toggleCenter(point);
@@ -63,7 +67,10 @@ function toggleCenter(point) {
   const before = settings.rule === "centers" ? settings.centers : clustering.heads;
   const removes = before.includes(point);
   const centers = removes ? before.filter((center) => center !== point) : [...before, point];
-  change({ rule: "centers", centers }, `${removes ? "Removing the" : "Adding a"} center at row ${rowOf[point]}`);
+  change(
+    { rule: "centers", centers },
+    `${removes ? "Removing the" : "Adding a"} center at row ${rowOf[point]}`,
+  );
   if (!state.offer && !removes && state.clustering.labels[point] < 0) {
     say(`The cluster of row ${rowOf[point]} is smaller than min_cluster_size, so it is noise.`);
   }

@@ -28,7 +28,10 @@ function change(changes, action = "This") {
     settings.linkage !== now.linkage && `the linkage from ${now.linkage} to ${settings.linkage}`,
   ];
   const count = ({ centers }) => counted(centers.length, "cluster");
-  const result = outcome instanceof Refusal ? outcome.message : `${count(state.clustering)} would become ${count(outcome)}.`;
+  const result =
+    outcome instanceof Refusal
+      ? outcome.message
+      : `${count(state.clustering)} would become ${count(outcome)}.`;
   state.offer = { settings, text: `${action} changes ${switches.filter(Boolean).join(", and ")}. ${result}` };
   showControls();
 }
@@ -56,10 +59,15 @@ function apply(settings) {
     turnTo(state.chosen);
   }
   draw();
+  for (const chart of charts) showTip(chart, null); // It may name a cluster that is gone.
   const { centers, sizes, exact } = state.clustering;
-  const noise = noiseIn(sizes) > 0 ? `, and ${exact ? "" : "about "}${counted(noiseIn(sizes), "noise point")}` : "";
-  byId("summary").textContent = state.refusal ? "No cut is shown" : counted(centers.length, "cluster") + noise;
-  byId("command").textContent = !state.refusal || state.refusal instanceof BeyondPage ? commandFor(settings) : "";
+  const noise =
+    noiseIn(sizes) > 0 ? `, and ${exact ? "" : "about "}${counted(noiseIn(sizes), "noise point")}` : "";
+  byId("summary").textContent = state.refusal
+    ? "No cut is shown"
+    : counted(centers.length, "cluster") + noise;
+  byId("command").textContent =
+    !state.refusal || state.refusal instanceof BeyondPage ? commandFor(settings) : "";
   byId("copy").textContent = "Copy";
   document.body.classList.toggle("refused", state.refusal !== null);
   showControls();
@@ -79,7 +87,8 @@ function say(text) {
 function remark() {
   const { refusal, clustering, settings } = state;
   if (refusal) return refusal.message;
-  if (settings.rhoMin > rho[0]) return `Every point is noise: rho_min is above the highest density, ${rho[0]}.`;
+  if (settings.rhoMin > rho[0])
+    return `Every point is noise: rho_min is above the highest density, ${rho[0]}.`;
   if (!clustering.centers.length) return "Every point is noise: no cluster reaches min_cluster_size.";
   return clustering.exact ? "" : "The sizes are estimates. A rounder rho_min gives exact counts.";
 }
@@ -107,7 +116,8 @@ function showControls() {
   if (byId("find") !== document.activeElement) byId("find").value = chosen ?? "";
   byId("choice").hidden = chosen === null;
   const size = clustering.sizes[chosen] ?? noiseIn(clustering.sizes);
-  byId("choice-text").textContent = `${chosen < 0 ? "Noise" : `Cluster ${chosen}`}: ${clustering.exact ? "" : "about "}${counted(size, "point")}`;
+  byId("choice-text").textContent =
+    `${chosen < 0 ? "Noise" : `Cluster ${chosen}`}: ${clustering.exact ? "" : "about "}${counted(size, "point")}`;
 }
 
 function draw() {

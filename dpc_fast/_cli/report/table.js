@@ -8,7 +8,10 @@ const table = { sortedBy: 0, direction: 1, page: 0, entries: [] };
 // An entry's `values` are those of its cells. Noise has the label -1.
 function fillTable({ centers, labels, sizes }) {
   const means = columns.map((column) => meansOf(column, labels, centers));
-  const entry = (label, size, row) => ({ label, values: [label, size, row, ...means.map((all) => all[label + 1])] });
+  const entry = (label, size, row) => ({
+    label,
+    values: [label, size, row, ...means.map((all) => all[label + 1])],
+  });
   table.entries = centers.map((center, label) => entry(label, sizes[label], rowOf[center]));
   if (noiseIn(sizes) > 0) table.entries.push(entry(-1, noiseIn(sizes), NaN));
   sortTable();
@@ -27,7 +30,8 @@ function meansOf({ values, period, low }, labels, centers) {
     counts[labels[point] + 1] += 1;
   }
   const start = low < 0 ? -period / 2 : 0;
-  const wrap = (mean) => (period && low < start + period ? mean - period * Math.floor((mean - start) / period) : mean);
+  const wrap = (mean) =>
+    period && low < start + period ? mean - period * Math.floor((mean - start) / period) : mean;
   return sums.map((sum, i) => wrap(origins[i] + sum / counts[i]));
 }
 
@@ -35,7 +39,10 @@ function meansOf({ values, period, low }, labels, centers) {
 function sortTable() {
   const { sortedBy, direction } = table;
   const lateness = ({ label, values }) => (label < 0 ? 2 : Number(Number.isNaN(values[sortedBy])));
-  table.entries.sort((a, b) => lateness(a) - lateness(b) || direction * (a.values[sortedBy] - b.values[sortedBy]) || a.label - b.label);
+  table.entries.sort(
+    (a, b) =>
+      lateness(a) - lateness(b) || direction * (a.values[sortedBy] - b.values[sortedBy]) || a.label - b.label,
+  );
 }
 
 function turnTo(label) {
@@ -45,39 +52,46 @@ function turnTo(label) {
 
 function drawTable({ clustering, colours, chosen }) {
   const { entries } = table;
-  const pages = Math.ceil(entries.length / (ROWS_A_PAGE + (entries.length === ROWS_A_PAGE + 1)));
+  const pages = Math.ceil(entries.length / ROWS_A_PAGE);
   table.page = Math.max(0, Math.min(pages - 1, table.page));
-  const first = table.page * ROWS_A_PAGE;
-  const listed = pages > 1 ? entries.slice(first, first + ROWS_A_PAGE) : entries;
   const body = byId("table").tBodies[0];
-  const focused = body.contains(document.activeElement) && document.activeElement.closest("tr").dataset.label;
+  const focused = document.activeElement.closest("tbody tr")?.dataset.label;
   body.replaceChildren();
-  for (const { label, values: [, size, center, ...means] } of listed) {
-    const row = addElement(body, "tr", { "data-label": label, class: label === chosen ? "chosen" : "" });
-    const button = addElement(addElement(row, "th", { scope: "row" }), "button", { "aria-pressed": label === chosen });
-    addElement(button, "span", { class: "swatch" }).style.background = label < 0 ? "var(--noise)" : cssColour(colours[label]);
-    button.append(label < 0 ? "noise" : label);
-    if (focused === String(label)) button.focus();
-    const cell = addElement(row, "td", { class: "size" }, (clustering.exact ? "" : "≈ ") + spellCount(size));
-    addElement(cell, "span", { class: "share" }, `${((100 * size) / data.n).toFixed(1)}%`);
-    addElement(row, "td", { class: "center" }, label < 0 ? "" : `row ${center}`);
-    means.forEach((mean, k) => addMean(row, columns[k], mean));
+  for (const entry of entries.slice(table.page * ROWS_A_PAGE, (table.page + 1) * ROWS_A_PAGE)) {
+    const colour = entry.label < 0 ? "var(--noise)" : cssColour(colours[entry.label]);
+    addRow(body, entry, colour, entry.label === chosen, clustering.exact);
   }
-  [...byId("table").tHead.rows[0].cells].forEach((cell, k) => {
-    cell.setAttribute("aria-sort", k !== table.sortedBy ? "none" : table.direction > 0 ? "ascending" : "descending");
-  });
+  body.querySelector(`[data-label="${focused}"] button`)?.focus();
+  const order = table.direction > 0 ? "ascending" : "descending";
+  for (const cell of byId("table").tHead.rows[0].cells) {
+    cell.setAttribute("aria-sort", cell.cellIndex === table.sortedBy ? order : "none");
+  }
   byId("pager").hidden = pages <= 1;
   byId("page-number").textContent = `${table.page + 1} of ${spellCount(pages)}`;
+}
+
+function addRow(body, { label, values }, colour, isChosen, isExact) {
+  const [, size, center, ...means] = values;
+  const row = addElement(body, "tr", { "data-label": label, class: isChosen ? "chosen" : "" });
+  const button = addElement(addElement(row, "th", { scope: "row" }), "button", { "aria-pressed": isChosen });
+  addElement(button, "span", { class: "swatch" }).style.background = colour;
+  button.append(label < 0 ? "noise" : label);
+  const cell = addElement(row, "td", { class: "size" }, (isExact ? "" : "≈ ") + spellCount(size));
+  addElement(cell, "span", { class: "share" }, `${((100 * size) / data.n).toFixed(1)}%`);
+  addElement(row, "td", { class: "center" }, label < 0 ? "" : `row ${center}`);
+  means.forEach((mean, k) => addMean(row, columns[k], mean));
 }
 
 function addMean(row, { middle, spread, power, isExact }, mean) {
   const cell = addElement(row, "td", { class: "mean" });
   if (Number.isNaN(mean)) return;
   const decimals = Math.min(isExact ? Infinity : -power, 3 - Math.round(Math.log10(spread)));
-  const text = decimals > 8 || Math.abs(mean) >= 1e15 ? spellNumber(mean, 4) : mean.toFixed(Math.max(0, decimals));
+  const text =
+    decimals > 8 || Math.abs(mean) >= 1e15 ? spellNumber(mean, 4) : mean.toFixed(Math.max(0, decimals));
   cell.textContent = (isSample ? "≈ " : "") + text;
   const strength = SHADE * Math.min(1, Math.abs(mean - middle) / spread);
-  cell.style.background = `color-mix(in srgb, var(--${mean > middle ? "high" : "low"}) ${strength.toFixed(1)}%, transparent)`;
+  const colour = mean > middle ? "var(--high)" : "var(--low)";
+  cell.style.background = `color-mix(in srgb, ${colour} ${strength.toFixed(1)}%, transparent)`;
 }
 
 function setUpTable(redraw) {
@@ -85,21 +99,29 @@ function setUpTable(redraw) {
     const cell = addElement(byId("table").tHead.rows[0], "th", { scope: "col" });
     addElement(cell, "button", {}, name).addEventListener("click", () => {
       const firstDirection = k === 0 || k === 2 ? 1 : -1;
-      Object.assign(table, { sortedBy: k, direction: k === table.sortedBy ? -table.direction : firstDirection, page: 0 });
+      Object.assign(table, {
+        sortedBy: k,
+        direction: k === table.sortedBy ? -table.direction : firstDirection,
+        page: 0,
+      });
       sortTable();
       redraw();
     });
   });
-  for (const [id, step] of [["earlier", -1], ["later", 1]]) {
-    byId(id).addEventListener("click", () => {
-      table.page += step;
-      redraw();
-    });
-  }
+  const turn = (step) => () => {
+    table.page += step;
+    redraw();
+  };
+  byId("earlier").addEventListener("click", turn(-1));
+  byId("later").addEventListener("click", turn(1));
   byId("details").classList.toggle("wide", columns.length > 4);
   byId("table-note").textContent = [
-    columns.length && `The columns show means${isSample ? " of the sample" : ""}: orange above the column's median, blue below.`,
+    columns.length &&
+      `The columns show means${isSample ? " of the sample" : ""}: orange above the column's median, blue below.`,
     data.isWeighted && "Every row counts once here, whatever its weight.",
-    data.view?.width > columns.length && `The page holds the ${columns.length} of ${spellCount(data.view.width)} columns that vary most.`,
-  ].filter(Boolean).join(" ");
+    data.view?.width > columns.length &&
+      `The page holds the ${columns.length} of ${spellCount(data.view.width)} columns that vary most.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }

@@ -1,8 +1,14 @@
 // The rho_min and delta_min lines on the decision graph.
 
 const KEY_STEPS = {
-  ArrowRight: 0.01, ArrowUp: 0.01, ArrowLeft: -0.01, ArrowDown: -0.01,
-  PageUp: 0.1, PageDown: -0.1, Home: -1, End: 1,
+  ArrowRight: 0.01,
+  ArrowUp: 0.01,
+  ArrowLeft: -0.01,
+  ArrowDown: -0.01,
+  PageUp: 0.1,
+  PageDown: -0.1,
+  Home: -1,
+  End: 1,
 };
 const longestFirst = candidates.slice().sort((a, b) => delta[b] - delta[a] || 0);
 
@@ -17,17 +23,26 @@ function placeHandles(settings) {
   const { left, right, top, bottom, xAxis, yAxis } = graphChart;
   const place = (handle, name, axis, boxAt) => {
     const value = Math.min(thresholdOf(name, settings), axis.value(1));
-    for (const [side, pixels] of Object.entries(boxAt(axis.fraction(value)))) handle.style[side] = `${pixels}px`;
+    for (const [side, pixels] of Object.entries(boxAt(axis.fraction(value))))
+      handle.style[side] = `${pixels}px`;
     handle.setAttribute("aria-valuemax", axis.value(1));
     handle.setAttribute("aria-valuenow", value);
   };
   // A line that is out of view waits just outside the points, where it can still be gripped.
   const within = (pixel, low, high) => Math.min(high + GAP, Math.max(low - GAP, pixel));
   place(byId("rho-handle"), "rhoMin", xAxis, (fraction) => {
-    return { left: within(graphChart.x(fraction), left, right), top: top - GAP, height: bottom - top + 2 * GAP };
+    return {
+      left: within(graphChart.x(fraction), left, right),
+      top: top - GAP,
+      height: bottom - top + 2 * GAP,
+    };
   });
   place(byId("delta-handle"), "deltaMin", yAxis, (fraction) => {
-    return { top: within(graphChart.y(fraction), top, bottom), left: left - GAP, width: right - left + 2 * GAP };
+    return {
+      top: within(graphChart.y(fraction), top, bottom),
+      left: left - GAP,
+      width: right - left + 2 * GAP,
+    };
   });
   byId("delta-handle").classList.toggle("unused", settings.rule !== "delta");
 }
@@ -52,10 +67,14 @@ function connectHandle(handle, name, current, set) {
   handle.addEventListener("pointerdown", (press) => {
     const box = handle.getBoundingClientRect();
     // Measured from where it was gripped, so that the line does not jump.
-    const grip = fractionAt({ clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 }) - fractionAt(press);
+    const grip =
+      fractionAt({ clientX: box.x + box.width / 2, clientY: box.y + box.height / 2 }) - fractionAt(press);
     handle.setPointerCapture(press.pointerId);
     handle.onpointermove = (move) => {
-      if (handle.dataset.moved || Math.hypot(move.clientX - press.clientX, move.clientY - press.clientY) >= LEAST_DRAG) {
+      if (
+        handle.dataset.moved ||
+        Math.hypot(move.clientX - press.clientX, move.clientY - press.clientY) >= LEAST_DRAG
+      ) {
         handle.dataset.moved = "yes";
         set(thresholdAt(name, axis(), fractionAt(move) + grip));
       }

@@ -5,7 +5,9 @@
 
 // Return the pairs, one after the other in a flat array.
 function findNeighbours(xs, ys) {
-  const points = Int32Array.from(range(xs.length).filter((point) => sampled[point] || point < data.plausible));
+  const points = Int32Array.from(
+    range(xs.length).filter((point) => sampled[point] || point < data.plausible),
+  );
   const pairs = [];
 
   function halve(from, to, left, right, bottom, top) {
@@ -40,7 +42,8 @@ function findNeighbours(xs, ys) {
   function reachOut(lone, other) {
     const [x, y] = [xs[points[lone.from]], ys[points[lone.from]]];
     let least = Infinity;
-    for (let i = other.from; i < other.to; i++) least = Math.min(least, (xs[points[i]] - x) ** 2 + (ys[points[i]] - y) ** 2);
+    for (let i = other.from; i < other.to; i++)
+      least = Math.min(least, (xs[points[i]] - x) ** 2 + (ys[points[i]] - y) ** 2);
     const reach = Math.sqrt(least);
     widen(lone, { left: x - reach, right: x + reach, bottom: y - reach, top: y + reach });
   }

@@ -12,43 +12,57 @@ function drawTree({ settings, clustering, colours, chosen }) {
   const svg = byId("tree").querySelector("svg");
   const amounts = treetop.amounts(settings.rhoMin);
   const support = supportByCount(settings.rhoMin, amounts);
-  const [best, next] = range(support.length).sort((a, b) => support[b] - support[a]).map((i) => i + 1);
+  const [best, next] = range(support.length)
+    .sort((a, b) => support[b] - support[a])
+    .map((i) => i + 1);
   const count = settings.linkage === "border" ? clustering.centers.length : 0;
   const wanted = Math.max(FEWEST_BRANCHES, Math.ceil(1.25 * Math.max(count, best ?? 0, next ?? 0)));
   const branches = splitTree(settings.rhoMin, amounts, (made) => made < Math.min(wanted, MOST_BRANCHES));
   const last = Math.max(branches.length, best ?? 1, next ?? 1, count);
 
   const { clientWidth, clientHeight } = byId("tree");
-  const frame = { left: 58, right: clientWidth - 14, top: 0.66 * clientHeight - 20, bottom: clientHeight - 42 };
+  const frame = {
+    left: 58,
+    right: clientWidth - 14,
+    top: 0.66 * clientHeight - 20,
+    bottom: clientHeight - 42,
+  };
+  const width = frame.right - frame.left;
   const axis = last <= MOST_EVENLY_SPACED ? linearAxis("", 0, last) : logAxis("", 1, last);
-  const x = (clusters) => frame.left + axis.fraction(clusters - 0.5) * (frame.right - frame.left);
-  countAt = (pixel) => Math.min(last, Math.max(1, Math.round(axis.value((pixel - frame.left) / (frame.right - frame.left)) + 0.5)));
+  const x = (clusters) => frame.left + axis.fraction(clusters - 0.5) * width;
+  countAt = (pixel) => Math.min(last, Math.max(1, Math.ceil(axis.value((pixel - frame.left) / width))));
+  const y = (fraction) => 18 + fraction * (frame.top - 34);
+  const ticks = axis.ticks(0, last, width / 40).filter(({ value }) => value >= 1 && value % 1 === 0);
 
   svg.replaceChildren();
-  byId("thinned").hidden = branches.length <= MOST_DRAWN;
-  const labelOf = (leaf) => (count ? clustering.labelOfNode[leaf] : -1);
-  const paths = new Map();
-  for (const { leaf, from, to, y, fork, share } of layOutTree(branches, amounts.sizes)) {
-    const label = to > count ? labelOf(leaf) : -1;
-    const height = (fraction) => 18 + fraction * (frame.top - 34);
-    const stroke = label < 0 ? "var(--plain)" : cssColour(colours[label]);
-    const key = [stroke, Math.round(2 + 12 * Math.sqrt(share)) / 2, chosen === null || label === chosen ? 1 : FADED].join();
-    paths.set(key, `${paths.get(key) ?? ""}M${x(from - 0.5)} ${height(fork)}V${height(y)}H${x(to - 0.5)}`);
-  }
-  for (const [key, d] of paths) {
-    const [stroke, width, opacity] = key.split(",");
-    Object.assign(addElement(svg, "path", { class: "branch", d }).style, { stroke, strokeWidth: width, opacity });
-  }
-  const ticks = axis.ticks(0, last, (frame.right - frame.left) / 40).filter(({ value }) => value >= 1 && value % 1 === 0);
+  const labelOf = ({ leaf, to }) => (count && to > count ? clustering.labelOfNode[leaf] : -1);
+  const lines = layOutTree(branches, amounts.sizes).map((line) => ({ ...line, label: labelOf(line) }));
+  drawBranches(svg, lines, x, y, colours, chosen);
   drawSupport(svg, frame, x, ticks, support.slice(0, last), best, next);
   if (count) {
+    const nameAt = Math.min(x(count), frame.right - 10);
     addElement(svg, "path", { class: "cut-line", d: `M${x(count)} 14V${frame.bottom}` });
-    addElement(svg, "text", { class: "cut-name", x: Math.min(x(count), frame.right - 10), y: 10 }, "this cut");
+    addElement(svg, "text", { class: "cut-name", x: nameAt, y: 10 }, "this cut");
   }
-  for (const [id, value] of [["best-count", best], ["next-count", next]]) {
-    byId(id).parentElement.hidden = value === undefined;
-    byId(id).value = value;
-    byId(id).textContent = value && counted(value, "cluster");
+  byId("thinned").hidden = branches.length <= MOST_DRAWN;
+  nameCount(byId("best-count"), best);
+  nameCount(byId("next-count"), next);
+}
+
+function nameCount(button, count) {
+  button.parentElement.hidden = count === undefined;
+  if (count) Object.assign(button, { value: count, textContent: counted(count, "cluster") });
+}
+
+function drawBranches(svg, lines, x, y, colours, chosen) {
+  for (const line of lines) {
+    addElement(svg, "path", {
+      class: "branch",
+      d: `M${x(line.from - 0.5)} ${y(line.fork)}V${y(line.y)}H${x(line.to - 0.5)}`,
+      stroke: line.label < 0 ? "currentColor" : cssColour(colours[line.label]),
+      "stroke-width": 1 + 6 * Math.sqrt(line.share),
+      "stroke-opacity": chosen === null || line.label === chosen ? 1 : FADED,
+    });
   }
 }
 
@@ -56,7 +70,9 @@ function drawTree({ settings, clustering, colours, chosen }) {
 function layOutTree(branches, sizes) {
   const weights = sumsBy(treetop.pieces(branches.map(({ leaf }) => leaf)), sizes, branches.length);
   const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const lines = new Map(branches.map(({ leaf }, i) => [leaf, { leaf, to: branches.length + 1, share: weights[i] / total }]));
+  const lines = new Map(
+    branches.map(({ leaf }, i) => [leaf, { leaf, to: branches.length + 1, share: weights[i] / total }]),
+  );
   const forks = branches.map(({ leaf, from }, i) => ({ leaf, from, count: i + 1 })).slice(1);
 
   const shares = new Map([...lines].map(([leaf, { share }]) => [leaf, share]));
@@ -64,7 +80,8 @@ function layOutTree(branches, sizes) {
   const tooThin = [...shares.values()].sort((a, b) => b - a)[MOST_DRAWN] ?? -1;
   // A new branch goes right beside the one that it leaves, so that no lines cross.
   const order = branches.length ? [0] : [];
-  for (const { leaf, from } of forks) if (shares.get(leaf) > tooThin) order.splice(order.indexOf(from) + 1, 0, leaf);
+  for (const { leaf, from } of forks)
+    if (shares.get(leaf) > tooThin) order.splice(order.indexOf(from) + 1, 0, leaf);
   order.forEach((leaf, place) => (lines.get(leaf).y = (place + 0.5) / order.length));
 
   const finished = [];
@@ -89,12 +106,18 @@ function drawSupport(svg, frame, x, ticks, support, best, next) {
     svg,
     frame,
     { name: "number of clusters", ticks: ticks.map(({ value, text }) => ({ text, at: x(value) })) },
-    { name: "support", ticks: evenTicks(low, high, (high - low) / 4).map(({ value, text }) => ({ text, at: y(value) })) },
+    {
+      name: "support",
+      ticks: evenTicks(low, high, (high - low) / 4).map(({ value, text }) => ({ text, at: y(value) })),
+    },
   );
   const spots = support.map((score, i) => `${x(i + 1)} ${y(score)}`);
+  // One cluster is scored by another question, whether there are any, so no line leads to it.
   if (spots.length > 1) addElement(svg, "path", { class: "support", d: `M${spots.slice(1).join("L")}` });
-  const dotted = range(spots.length <= MOST_EVENLY_SPACED ? spots.length : 1).map((i) => i + 1);
-  for (const [kind, r, counts] of [["score", 2.5, dotted], ["next", 4.5, [next]], ["best", 5, [best]]]) {
-    for (const count of counts.filter(Boolean)) addElement(svg, "circle", { class: kind, cx: x(count), cy: y(support[count - 1]), r });
-  }
+  const addDot = (count, kind, r) =>
+    addElement(svg, "circle", { class: kind, cx: x(count), cy: y(support[count - 1]), r });
+  const dotted = support.length <= MOST_EVENLY_SPACED ? support.length : 1;
+  for (let count = 1; count <= dotted; count++) addDot(count, "score", 2.5);
+  if (next) addDot(next, "next", 4.5);
+  if (best) addDot(best, "best", 5);
 }
