@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dpc_fast import decision_graph
 from tests.pictures.chromium import open_report
 from tests.pictures.reports import Report, read_column
 from tests.pictures.samples import blobs
@@ -167,10 +166,10 @@ def test_a_mean_longitude_crosses_the_date_line(page):
     assert [float(row[-1]) for row in report.table()] == pytest.approx([-179.625, 20], abs=0.06)
 
 
-def test_a_mean_hour_crosses_midnight(page):
-    graph = decision_graph([[23, 0], [0.5, 1], [1, 2], [12, 50]], 3, period=[24, None])
-    graph.save("g.npz")
-    rows = Report(page, "cut", "g.npz", "--delta-min", "9").table()
+@pytest.mark.parametrize("scale", [[], ["--scale", "minmax"]])
+def test_a_mean_hour_crosses_midnight(page, scale):
+    points = np.array([[23, 0], [0.5, 1], [1, 2], [12, 50]])
+    rows = Report.of(page, points, "--period", "24,none", "--n-clusters", "2", *scale).table()
     assert [float(row[3]) for row in rows] == pytest.approx([1 / 6, 12], abs=0.01)
 
 
