@@ -112,10 +112,7 @@ class DensityPeaks(Estimator):
         a label and can pass one on.
         """
         options, cut = self._checked_options()
-        if (
-            options.metric.has_points or len(getattr(X, "shape", ())) != 1
-        ):  # A vector of distances is condensed.
-            check_shape(X)
+        check_shape(X, may_be_flat=not options.metric.has_points)
         with Workers(self.n_jobs, self.progress) as workers:
             data = read_data(X, sample_weight, options)
             _check_room_for_clusters(cut.n_clusters, len(data.values))
@@ -127,7 +124,7 @@ class DensityPeaks(Estimator):
         self.n_clusters_ = len(clustering.centers)
         self.cluster_centers_indices_ = clustering.centers
         self.cluster_centers_ = _rows_of(data, clustering.centers)
-        self._record_columns(X, data.values.shape[1] or len(data.values))
+        self._record_columns(X, data.n_columns)
         return self
 
     def fit_predict(
@@ -144,7 +141,7 @@ class DensityPeaks(Estimator):
 
         Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
         """
-        self._check_can_predict(X)
+        self._check_can_predict(X, self.metric == "precomputed")
         graph = record_of(self.graph_)
         queries: Floats | Distances
         if graph.points is None:

@@ -23,7 +23,7 @@ from dpc_fast._stages.problem import Graph
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plot_clusters", "plot_decision_graph", "plot_gamma"]
+__all__ = ["plot_clusters", "plot_decision_graph", "plot_gamma", "plot_tree"]
 
 
 def plot_decision_graph(

@@ -80,7 +80,7 @@ def decision_graph(
     elif n_neighbors is not None:
         raise ValueError(
             f"n_neighbors={n_neighbors} has no meaning without kernel='knn'; "
-            f"add that, or leave it out"
+            f"{'add that, or ' * (algorithm in ('exact', 'scan'))}leave it out"
         )
     # The kNN density is no sum over a ball, and takes only the weights from the problem's kernel.
     problem = pose_problem(

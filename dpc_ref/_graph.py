@@ -136,7 +136,7 @@ class DecisionGraph:
         if not chosen:
             warnings.warn(
                 f"every point is noise: no cluster reaches min_cluster_size={least}, counted by "
-                f"weight; lower it",
+                f"weight; lower it or leave it out",
                 stacklevel=2,
             )
         return Clustering(

@@ -12,6 +12,8 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
+FEWEST_PAIRS = 64  # Each gathering reads through all the axes, however few pairs it takes.
+SHORT_ROW = 128
 SMALL_BUFFER = 96  # NumPy copies rows that fit its buffer, which takes longer than subtracting.
 MANY_DIMENSIONS = 10  # From here on, a matrix product repays judging each pair twice.
 
@@ -20,7 +22,7 @@ def sum_of_squares(differences: Floats) -> Floats:
     """Add the squares along the first axis, strictly in order. Overwrites `differences`."""
     differences *= differences
     total: Floats = differences[0]
-    if len(differences) > total.size:  # A loop over so many short rows would be mostly Python.
+    if total.size < min(len(differences), SHORT_ROW):  # A loop would be mostly Python.
         total = np.cumsum(differences, axis=0, out=differences)[-1]
         return total
     for term in differences[1:]:
@@ -31,7 +33,7 @@ def sum_of_squares(differences: Floats) -> Floats:
 def squared_distances(first: Floats, ours: Ints, second: Floats, theirs: Ints) -> Floats:
     """Return the squared distance of each pair of points `first[:, ours]`, `second[:, theirs]`."""
     squared = np.empty(len(ours))
-    step = max(1, PAIR_VALUES // len(first))
+    step = max(FEWEST_PAIRS, PAIR_VALUES // len(first))
     for start in range(0, len(ours), step):
         pairs = slice(start, start + step)
         differences = first.take(ours[pairs], axis=1, mode="clip")

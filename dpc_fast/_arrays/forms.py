@@ -3,12 +3,14 @@
 import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Floats, Ints
+
+BLOCK_ENTRIES = 1 << 16
 
 # A square matrix, a condensed vector, or a graph's (row starts, columns, distances).
 # These are plain, since a pickled graph holds them.
@@ -31,7 +33,6 @@ class Distances(ABC):
 
     def __init__(self, n_rows: int, n_columns: int) -> None:
         self.shape, self.columns = (n_rows, n_columns), np.arange(n_columns)
-        self.width = n_columns  # the most entries in a row of a block
 
     def among(self, columns: Ints) -> "Distances":
         """Return the distances to these points only. Column i of a block is then `columns[i]`."""
@@ -40,8 +41,22 @@ class Distances(ABC):
         narrowed._prepare()
         return narrowed
 
-    def _prepare(self) -> None:
-        self.width = len(self.columns)
+    def _prepare(self) -> None:  # noqa: B027
+        """Get ready for many blocks of the present columns."""
+
+    def widths(self, rows: Ints) -> Ints:
+        """Return how many entries each of `rows` has in a block."""
+        return np.full(len(rows), len(self.columns))
+
+    def parts(self, rows: Ints) -> Iterator[slice]:
+        """Cut `rows` into blocks that fit the cache. Each is as wide as its widest row."""
+        widths, start = np.maximum(self.widths(rows), 1), 0
+        while start < len(rows):
+            widest = np.maximum.accumulate(widths[start : start + BLOCK_ENTRIES // widths[start]])
+            fits = widest * np.arange(1, len(widest) + 1) <= BLOCK_ENTRIES
+            height = max(1, int(fits.sum()))
+            yield slice(start, start + height)
+            start += height
 
     @abstractmethod
     def block(self, rows: Ints, stop: int | None = None) -> Block:
@@ -97,8 +112,10 @@ class Sparse(Distances):
         self.starts, self.ends, self.lengths = starts, ends, lengths
         self._prepare()
 
+    def widths(self, rows: Ints) -> Ints:
+        return self.starts.take(rows + 1) - self.starts.take(rows)
+
     def _prepare(self) -> None:
-        self.width = max(1, int(np.diff(self.starts).max()))
         self.position = np.full(self.shape[1], len(self.columns))
         self.position[self.columns] = np.arange(len(self.columns))
 
@@ -123,7 +140,6 @@ class Computed(Distances):
         self.points, self.measure, self.coords = points, measure, points.T
 
     def _prepare(self) -> None:
-        super()._prepare()
         self.coords = np.ascontiguousarray(self.points.take(self.columns, axis=0).T)
 
     def block(self, rows: Ints, stop: int | None = None) -> Block:

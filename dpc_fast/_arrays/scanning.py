@@ -9,8 +9,6 @@ from dpc_fast._arrays.forms import Block, Distances
 from dpc_fast._arrays.gaussian import WideSums
 from dpc_fast._arrays.types import Array, Floats, Ints
 
-BLOCK_ENTRIES = 1 << 16
-
 
 class Question(NamedTuple):
     """`answer(block, positions of its rows, *given)` returns some arrays, one entry a row."""
@@ -23,9 +21,8 @@ class Question(NamedTuple):
 def scan_rows(
     part: slice, rows: Ints, distances: Distances, question: Question, *answers: Array
 ) -> None:
-    step = max(1, BLOCK_ENTRIES // distances.width)
-    for start in range(part.start, part.stop, step):
-        stop = min(start + step, part.stop)
+    for within in distances.parts(rows[part]):
+        start, stop = part.start + within.start, part.start + within.stop
         block = distances.block(rows[start:stop], stop if question.only_earlier else None)
         found = question.answer(block, np.arange(start, stop), *question.given)
         for whole, piece in zip(answers, found, strict=True):

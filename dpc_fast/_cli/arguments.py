@@ -177,7 +177,7 @@ def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
     add("-o", "--output", metavar="OUT", help="a .csv, .tsv, .csv.gz, .parquet or .xlsx file")
     add("--details", action="store_true", help="add the columns rho, delta, dependent and center")
     add("--plot", metavar="OUT.png", help="draw the graph and the clusters (needs matplotlib)")
-    add("--report", metavar="OUT.html", help="write a page on which to move the thresholds")
+    add("--report", metavar="OUT.html", help="write a page to explore and change the cut")
     if can_save:
         add("--save-graph", metavar="G.npz", help="keep the decision graph for dpc cut")
     else:

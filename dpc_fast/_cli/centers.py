@@ -1,6 +1,5 @@
 """`--centers`: the user counts every row of the table, the library only the points."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
@@ -8,9 +7,6 @@ import numpy as np
 
 from dpc_fast._arrays.types import Bools
 from dpc_fast._cli.messages import in_command_terms
-from dpc_fast._inputs.messages import Message, Parameter, Part, Row, bad_value
-
-_TERMS = re.compile(r"(row \d+|^centers|rho_min=?|min_cluster_size)")
 
 
 def as_points(rows: Sequence[int], kept: Bools) -> list[int]:
@@ -26,17 +22,4 @@ def as_points(rows: Sequence[int], kept: Bools) -> list[int]:
 def in_table_rows(kept: Bools) -> Iterator[None]:
     """Reword what a cut says, so that a row it names can be given to --centers."""
     with in_command_terms(lambda point: f"row {np.flatnonzero(kept)[point]}"):
-        try:
-            yield
-        except ValueError as error:
-            if isinstance(error.args[0], Message):
-                raise
-            raise bad_value(*map(_as_part, _TERMS.split(str(error)))) from None
-
-
-def _as_part(text: str) -> Part:
-    if not _TERMS.fullmatch(text):
-        return text
-    if text.startswith("row "):
-        return Row(int(text[4:]))
-    return Message(Parameter(text.rstrip("=")), " " * text.endswith("="))
+        yield

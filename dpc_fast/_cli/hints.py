@@ -9,8 +9,8 @@ import numpy as np
 from dpc_fast._arrays.types import Floats
 from dpc_fast._cli.arguments import period_flag
 from dpc_fast._cli.tables.reading import Selection
-from dpc_fast._cli.tables.roles import name_words
 from dpc_fast._cli.tables.table import listed, quoted
+from dpc_fast._inputs.names import name_words
 
 DWARFING_RATIO = 50
 _ANGLE_WORDS = {"phi", "psi", "chi", "omega", "dihedral", "torsion", "angle", "azimuth", "heading"}

@@ -90,6 +90,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 command=result.command,
                 options=options,
                 origin=origin,
+                n_jobs=args.n_jobs,
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         # Rows that go to no file may reach the same terminal, even through a pipe.

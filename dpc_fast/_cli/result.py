@@ -133,12 +133,10 @@ def _second_guess(tree: BorderTree) -> Iterator[str]:
         )
 
 
-def cut_flags(
-    graph: Graph, clustering: Clustering, options: CutOptions, kept: Bools | None = None
-) -> list[str]:
+def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions, kept: Bools) -> list[str]:
     """The flags that repeat a cut, with an automatic count spelled out where that is the same.
 
-    `kept` says which rows of the table are points, if not all are.
+    `kept` says which rows of the table are points.
     """
     centers, n_clusters = clustering.centers, options.n_clusters
     linkage = linkage_of(graph, options)
@@ -150,8 +148,9 @@ def cut_flags(
     given = None
     if options.centers is not None:
         points = np.asarray(options.centers)
-        given = ",".join(map(str, points if kept is None else np.flatnonzero(kept)[points]))
-    is_implied = linkage == "dependent" and (n_clusters or options.rules)
+        given = ",".join(map(str, np.flatnonzero(kept)[points]))
+    unnamed = options._replace(linkage=None, n_clusters=n_clusters)
+    is_implied = linkage == "dependent" == linkage_of(graph, unnamed) and unnamed.rules
     return [
         *flag("linkage", None if is_implied else linkage),
         *flag("rho-min", options.rho_min or None),

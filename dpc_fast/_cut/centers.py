@@ -55,18 +55,18 @@ def are_best_centers(graph: Graph, rho_min: float, centers: Ints) -> bool:
 
 
 def too_many_clusters(options: CutOptions, available: int, reason: str = "") -> ValueError:
-    least = options.min_cluster_size
-    lower = Message("lower ", Parameter("rho_min" if least is None else "min_cluster_size"))
-    if not available:
-        reason = lower
-    elif not reason:
-        reason = Message("ask for fewer, or ", lower) if least else "ask for fewer"
+    least, rho_min = options.min_cluster_size, options.rho_min
+    remedies = ["ask for fewer"] if available else []
+    if rho_min and available:
+        remedies.append(Message("lower ", Parameter("rho_min")))
+    if least is not None and (least > 1 or not available):
+        remedies.append(Message("lower ", Parameter("min_cluster_size"), " or leave it out"))
     return bad_value(
         Parameter("n_clusters", options.n_clusters),
-        f" is more than the {available} that can be had with ",
-        Parameter("rho_min", options.rho_min),
+        f" is more than the {available} that can be had with ", Parameter("rho_min", rho_min),
         "" if least is None else Message(" and ", Parameter("min_cluster_size", least)),
-        ": ", reason,
+        ": ", *[part for remedy in remedies for part in (", or ", remedy)][1:],
+        Message("; ", reason) if reason else "",
     )  # fmt: skip
 
 
@@ -111,26 +111,26 @@ def given_centers(graph: Graph, options: CutOptions) -> Ints:
     rows = np.asarray(list(centers) if isinstance(centers, set | frozenset) else centers)
     if rows.ndim != 1 or (rows.size and rows.dtype.kind not in "iu"):
         raise TypeError(f"centers must be a sequence of row numbers, not {centers!r}")
-    n = len(graph.rho)
+    n, name = len(graph.rho), Parameter("centers")
     if len(outside := rows[(rows < 0) | (rows >= n)]):
-        raise ValueError(f"centers has row {outside[0]}; rows go from 0 to {n - 1}")
+        raise bad_value(name, f" has row {outside[0]}; rows go from 0 to {n - 1}")
     rows, counts = np.unique(rows.astype(np.intp), return_counts=True)
     if len(repeated := rows[counts > 1]):
-        raise ValueError(f"centers has row {repeated[0]} more than once; give each once")
+        raise bad_value(name, " has ", Row(repeated[0]), " more than once; give each once")
     if len(noise := rows[graph.rho[rows] < rho_min]):
-        raise ValueError(
-            f"centers has row {noise[0]}, which is noise: its rho of {graph.rho[noise[0]]} is "
-            f"below rho_min={rho_min:g}; drop it or lower rho_min"
-        )
+        raise bad_value(
+            name, " has ", Row(noise[0]), f", which is noise: its rho of {graph.rho[noise[0]]} is "
+            "below ", Parameter("rho_min", rho_min), "; drop it or lower ", Parameter("rho_min"),
+        )  # fmt: skip
     if graph.picks is not None and len(followers := rows[~graph.picks[rows]]):
-        raise ValueError(
-            f"centers has row {followers[0]}, which is not its cell's pick under S-Approx-DPC; "
-            f"give row {graph.dependent[followers[0]]} instead"
-        )
+        raise bad_value(
+            name, " has ", Row(followers[0]), ", which is not its cell's pick under S-Approx-DPC; "
+            "give ", Row(graph.dependent[followers[0]]), " instead",
+        )  # fmt: skip
     needed = roots(graph, rho_min)
     if len(missing := np.setdiff1d(needed, rows)) and options.min_cluster_size is None:
         raise bad_value(
-            Parameter("centers"), " must include ", Row(int(missing[0])), ", which has no denser "
+            name, " must include ", Row(int(missing[0])), ", which has no denser "
             "point to follow; if that lies in a small group that is noise, give ",
             Parameter("min_cluster_size"), " instead",
         )  # fmt: skip

@@ -42,7 +42,7 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         warn(
             "every point is noise: no cluster reaches ",
             Parameter("min_cluster_size", options.min_cluster_size),
-            ", counted by weight; lower it",
+            ", counted by weight; lower it or leave it out",
         )
     is_unwarned = options.min_cluster_size is None and (cut is cut_border or not options.rules)
     if is_unwarned and len(apart := centers[graph.dependent[centers] < 0]) > 1:

@@ -30,7 +30,7 @@ def cut_dependent(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     if options.n_clusters is not None and least is not None:
         centers = _large_centers(graph, options, options.n_clusters, least)
     else:
-        centers = _choose_centers(graph, options)
+        centers = choose_centers(graph, options)
     centers = in_density_order(graph, centers)
     labels = propagate_labels(graph.dependent, centers)
     labels[graph.rho < options.rho_min] = -1
@@ -42,7 +42,7 @@ def cut_dependent(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     return keep_clusters(labels, large), centers[large]
 
 
-def _choose_centers(graph: Graph, options: CutOptions) -> Ints:
+def choose_centers(graph: Graph, options: CutOptions) -> Ints:
     if options.n_clusters is not None:
         if options.n_clusters < (needed := len(roots(graph, options.rho_min))):
             raise too_few_clusters(options.n_clusters, needed)
@@ -93,8 +93,11 @@ def warn_of_a_lone_center(graph: Graph, labels: Ints, centers: Ints) -> None:
         weights = row_weights(graph)
         is_light = weights[lone] <= LONE * weights.sum() / (labels.max() + 1)
         if len(lone := lone[is_light & (graph.delta[lone] > graph.d_cut)]):
+            enough = max(2, int(weights[lone[0]]) + 1)
+            is_too_much = enough > weights.sum() / (labels.max() + 1) / 2
             warn(
                 Row(int(lone[0])), " is a lone outlier, yet a cluster of its own; ",
-                Parameter("min_cluster_size", max(2, int(weights[lone[0]]) + 1)),
+                "with weights of about 1 a row, " * bool(is_too_much),
+                Parameter("min_cluster_size", enough),
                 " or more makes such rows noise",
             )  # fmt: skip

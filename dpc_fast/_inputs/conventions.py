@@ -12,6 +12,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Array
 from dpc_fast._inputs.arguments import as_choice
+from dpc_fast._inputs.names import column_names
 
 Self = TypeVar("Self", bound="Estimator")
 MOST_NAMES_LISTED = 5
@@ -53,6 +54,10 @@ class Estimator:
         self._metadata_request = request  # `clone` keeps what has this name.
         return self
 
+    def set_predict_request(self: Self, **_: object) -> Self:
+        """Do nothing: `predict` takes no metadata, but scikit-learn's errors advise this call."""
+        return self
+
     def get_metadata_routing(self) -> Any:
         """Until `set_fit_request` is called, weights passed to a pipeline are an error."""
         from sklearn.utils.metadata_routing import MetadataRequest
@@ -63,16 +68,19 @@ class Estimator:
         request.fit.add_request(param="sample_weight", alias=None)
         return request
 
-    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+    def _repr_html_(self) -> str | None:
         """In a notebook, show scikit-learn's diagram if that is installed and wanted."""
-        bundle = {"text/plain": repr(self)}
         with suppress(ImportError):
             from sklearn import get_config
             from sklearn.utils import estimator_html_repr
 
             if get_config()["display"] == "diagram":
-                bundle["text/html"] = estimator_html_repr(self)
-        return bundle
+                return str(estimator_html_repr(self))
+        return None
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, str]:
+        html = self._repr_html_()
+        return {"text/plain": repr(self)} | ({} if html is None else {"text/html": html})
 
     def __repr__(self) -> str:
         defaults = inspect.signature(type(self)).parameters
@@ -89,10 +97,10 @@ class Estimator:
         if names := column_names(X):
             self.feature_names_in_ = np.array(names, dtype=object)
 
-    def _check_can_predict(self, X: object) -> None:
+    def _check_can_predict(self, X: object, is_precomputed: bool) -> None:
         if not hasattr(self, "n_features_in_"):
             raise _not_fitted_error()(f"this {type(self).__name__} is not fitted; call fit first")
-        check_shape(X)
+        check_shape(X, may_be_flat=is_precomputed)
         fitted, given = list(getattr(self, "feature_names_in_", [])), column_names(X)
         if fitted and given and fitted != given:
             differences = _list_names("unseen at fit time", set(given) - set(fitted))
@@ -112,23 +120,17 @@ class Estimator:
             )
 
 
-def check_shape(X: object) -> None:
+def check_shape(X: object, may_be_flat: bool) -> None:
     """Refuse two shapes in scikit-learn's words. Other faults are found with the values."""
     shape: tuple[int, ...] = getattr(X, "shape", ())
-    if len(shape) == 1 and shape[0]:
+    if len(shape) == 1 and shape[0] and not may_be_flat:
         raise ValueError(
             f"X must be 2-D, one point a row, not shape {shape}. Reshape your data with "
-            f"reshape(-1, 1) if it is one feature, or reshape(1, -1) if it is one point"
+            f"reshape(-1, 1) if it is one feature, or reshape(1, -1) if it is one point; "
+            f"for distances as from pdist, give metric='precomputed'"
         )
     if len(shape) == 2 and not shape[1]:
         raise ValueError(f"X has 0 feature(s) (shape={shape}) while a minimum of 1 is required.")
-
-
-def column_names(X: object) -> list[str]:
-    """Return the names of a data frame's or an Arrow table's columns if all are text, or none."""
-    # pandas offers each column as an attribute too, so only the class is asked.
-    names = list(getattr(X, "column_names" if hasattr(type(X), "column_names") else "columns", []))
-    return names if all(isinstance(name, str) for name in names) else []
 
 
 def _list_names(heading: str, names: set[str]) -> str:

@@ -87,7 +87,8 @@ def as_table(data: object, name: str) -> Array:
             f"{name} is empty, with shape {array.shape}; give at least one row and one column"
         )
     if array.ndim != 2:
-        remedy = "; for one feature, use reshape(-1, 1)" if array.ndim == 1 else ""
+        flat = "; for one feature, use reshape(-1, 1), and for distances, metric='precomputed'"
+        remedy = flat if array.ndim == 1 else ""
         raise ValueError(f"{name} must be 2-D, one point a row, not shape {array.shape}{remedy}")
     return array
 

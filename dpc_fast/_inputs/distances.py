@@ -7,46 +7,14 @@ import numpy as np
 
 from dpc_fast._arrays.forms import Distances, Matrix, Sparse, Stored, condensed_points
 from dpc_fast._arrays.sorting import sort_rows
-from dpc_fast._arrays.types import Array, Bools, Floats, Ints
+from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.data import as_numbers, as_table, is_sparse, spell_entry
 from dpc_fast._inputs.messages import Column, Message, Parameter, Row, bad_value, warn
+from dpc_fast._inputs.rounding import Rounding
 
 NAME = "the distance matrix"
-OF_LARGEST = 1e-6  # what float32 leaves of an entry
-OF_SQUARES = 1e-3  # what a float32 dot-product formula, as for an RMSD, leaves of a usual square
-OF_USUAL, MOST_NEGATIVE = 1e-4, 0.01  # below zero; a code such as -1 is never rounding
-SAMPLED = 1 << 12
+TRIED_ROWS = 16
 TILE = 512
-
-
-class Rounding(NamedTuple):
-    """How far rounding can have moved the entries of one matrix."""
-
-    largest: float  # of the finite entries
-    usual: float  # the median of some positive ones
-
-    @classmethod
-    def of(cls, entries: Array) -> "Rounding":
-        step = max(1, TILE * TILE // max(1, entries[:1].size))
-        parts = (entries[start : start + step] for start in range(0, len(entries), step))
-        largest = max((part.max(where=part < np.inf, initial=0) for part in parts), default=0)
-        sample = entries.flat[:: entries.size // SAMPLED + 1].astype(np.float64)
-        sample = np.sort(sample[(sample > 0) & (sample < np.inf)])
-        return cls(float(largest), float(sample[len(sample) // 2]) if len(sample) else 0.0)
-
-    @property
-    def lowest(self) -> float:
-        return -min(OF_USUAL * self.usual, MOST_NEGATIVE)
-
-    def differ(self, ours: Array, theirs: Array) -> Bools:
-        with np.errstate(invalid="ignore", over="ignore"):  # Infinity less infinity is no gap.
-            gap = np.abs(np.subtract(ours, theirs, dtype=np.float64))
-            differs: Bools = gap > OF_LARGEST * self.largest
-            if differs.any():
-                total = np.add(ours, theirs, dtype=np.float64)
-                scale = np.maximum(self.usual, np.minimum(ours, theirs))
-                differs &= ~(gap / scale * total <= OF_SQUARES * scale)
-        return differs
 
 
 class Pairs(NamedTuple):
@@ -71,26 +39,31 @@ def as_matrix(distances: Any) -> Matrix:
     if is_sparse(distances):
         _require_square(distances.shape)
         return _as_graph(distances)
+    if isinstance(distances, np.ma.MaskedArray) and distances.mask.any():
+        raise ValueError(f"{NAME} has masked values; mark them as unknown with .filled(np.inf)")
     array = as_numbers(distances, NAME)
     if array.ndim == 1 and array.size:
         return _as_condensed(array)
     _require_square(as_table(array, NAME).shape)
-    rounding = _check_entries(array)
-    points = np.arange(len(array))
-    _check_diagonal(points, array.diagonal(), rounding)
+    rounding = Rounding.of(array)
+    _check_diagonal(np.arange(len(array)), array.diagonal(), rounding)
+    _check_entries(array, rounding)
     for rows in _tiles(len(array)):
         for columns in _tiles(rows.stop):
             if (differs := rounding.differ(array[rows, columns], array[columns, rows].T)).any():
                 i, j = np.argwhere(differs)[0] + (rows.start, columns.start)
-                raise _asymmetry(i, j, array[i, j], array[j, i], "np.minimum(D, D.T)")
+                raise _asymmetry(i, j, array[i, j], array[j, i])
+    _warn_of_zeros_for_unknown(array)
     return array
 
 
 def as_distances_to(distances: Any) -> Distances:
     """Check the distances from some new points, one a row, to the fitted ones."""
+    if len(getattr(distances, "shape", ())) == 1:
+        raise ValueError(f"{NAME} has one dimension; give a row of distances for each new point")
     if not is_sparse(distances):
         array = as_table(distances, NAME)
-        _check_entries(array)
+        _check_entries(array, Rounding.of(array))
         return Stored(array, is_square=False)
     row, column, length, _ = _read_pairs(distances)
     return Sparse(*_by_row(distances.shape[0], row, column, length), distances.shape[1])
@@ -98,10 +71,14 @@ def as_distances_to(distances: Any) -> Distances:
 
 def _require_square(shape: tuple[int, ...]) -> None:
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
+        remedy = (
+            "for a condensed vector drop the axis of length 1"
+            if 1 in shape
+            else "give inf for each pair that is missing"
+        )
         raise bad_value(
             Parameter("metric", "precomputed"), f" needs a square distance matrix, but got shape "
-            f"{shape}; give inf for each pair that is missing, or if the rows are points, use ",
-            Parameter("metric", "euclidean"),
+            f"{shape}; {remedy}, or if the rows are points, use ", Parameter("metric", "euclidean"),
         )  # fmt: skip
 
 
@@ -159,29 +136,44 @@ def _by_row(
         again = np.flatnonzero(~is_first)
         if rounding is not None:
             for bad in again[rounding.differ(length[again - 1], length[again])][:1]:
-                values = length[bad - 1], length[bad]
-                raise _asymmetry(row[bad], column[bad], *values, "D.maximum(D.T)")
+                raise bad_value(
+                    f"{NAME} is not symmetric: ", Row(row[bad]), " and ",
+                    Row(column[bad]), f" are apart by both {length[bad - 1]} and {length[bad]}; keep one "
+                    "entry for each pair, which then counts both ways",
+                )  # fmt: skip
         row, column, length = row[is_first], column[is_first], length[is_first]
     return np.searchsorted(row, np.arange(n + 1)), column, length
 
 
-def _check_entries(array: Array) -> Rounding:
-    rounding = Rounding.of(array)
+def _check_entries(array: Array, rounding: Rounding) -> None:
     for rows in _tiles(len(array)):
         if not array[rows].min() >= rounding.lowest:
             row, column = np.argwhere(~(array[rows] >= rounding.lowest))[0]
             where = Message(Row(rows.start + row), ", ", Column(column))
             raise _bad_entry(array[rows][row, column], where)
-    return rounding
 
 
 def _check_diagonal(rows: Ints, entries: Array, rounding: Rounding) -> None:
-    for bad in np.flatnonzero(rounding.differ(np.abs(entries * 1.0), np.zeros(len(rows))))[:1]:
+    for bad in np.flatnonzero(rounding.differ(np.maximum(entries, 0), np.zeros(len(rows))))[:1]:
+        remedy = "set the diagonal to 0"
+        if 0.99 * rounding.largest <= entries[bad] < np.inf:
+            remedy = "these look like similarities, so subtract each stored value from the greatest"
         raise bad_value(
             f"{NAME} has {entries[bad]} on its diagonal, in ", Row(int(rows[bad])),
-            "; a point is at distance 0 from itself, so set the diagonal to 0, or if these are "
-            "similarities, subtract them from that of a point to itself",
+            f", but a point is at distance 0 from itself; {remedy}",
         )  # fmt: skip
+
+
+def _warn_of_zeros_for_unknown(matrix: Array) -> None:
+    """Rows at distance 0 are copies, and have the same zeros. Those of a dense graph do not."""
+    step = -(-len(matrix) // TRIED_ROWS)
+    zeros = matrix[::step] == 0
+    twins = len(matrix) - 1 - zeros[:, ::-1].argmax(axis=1)
+    if zeros.mean() > 0.25 and np.mean((zeros != (matrix[twins] == 0)).any(axis=1)) > 0.5:
+        warn(
+            f"{zeros.mean():.0%} of {NAME} is 0, which makes those points the same; if 0 stands "
+            "for an unknown distance, give inf instead"
+        )
 
 
 def _bad_entry(value: float, where: Message) -> ValueError:
@@ -193,10 +185,15 @@ def _bad_entry(value: float, where: Message) -> ValueError:
     )  # fmt: skip
 
 
-def _asymmetry(i: int, j: int, there: float, back: float, remedy: str) -> ValueError:
+def _asymmetry(i: int, j: int, there: float, back: float) -> ValueError:
+    remedy, lesser = "average it with its transpose", "take the lesser of each entry and its mirror"
+    if max(there, back) == np.inf:
+        remedy = lesser
+    elif not min(there, back):
+        remedy = f"if 0 stands for a pair that was left out, put inf there, and {lesser}"
     return bad_value(
         f"{NAME} is not symmetric: ", Row(i), ", ", Column(j), f" is {there} but ",
-        Row(j), ", ", Column(i), f" is {back}; give each pair one distance, as {remedy} does",
+        Row(j), ", ", Column(i), f" is {back}; {remedy}",
     )  # fmt: skip
 
 

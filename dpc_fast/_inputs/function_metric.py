@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from dpc_fast._arrays.types import Floats
-from dpc_fast._inputs.distances import Rounding
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.metrics import Unsquared
+from dpc_fast._inputs.rounding import Rounding
 
 TRIED_POINTS = 12
 BELOW_ZERO = 1e-6  # what float32 leaves of one less a similarity
@@ -27,20 +27,23 @@ class Function(Unsquared):
         return self.name if self.function is None else self.function
 
     def measure(self, first: Floats, second: Floats) -> Floats:
-        """A point is at 0 from its copies, whatever rounding would make the function say."""
+        """A point is at 0 from its copies, whatever the function would say."""
         theirs = _read_only_rows(second)
-        table = np.empty((first.shape[1], len(theirs)))
+        table = np.zeros((first.shape[1], len(theirs)))
         for entries, point in zip(table, _read_only_rows(first), strict=True):
-            entries[:] = self._call(point, theirs)
-            entries[(second == point[:, None]).all(axis=0)] = 0
+            others = np.flatnonzero((second != point[:, None]).any(axis=0))
+            entries[others] = self._call(point, [theirs[other] for other in others.tolist()])
         return table
 
     def check_on(self, points: Floats) -> None:
         """Try a few pairs both ways, and each point with itself, as for a matrix."""
-        rows = _read_only_rows(points[:: -(-len(points) // TRIED_POINTS)].T)
-        table = np.array([self._call(point, rows) for point in rows])
+        assert self.function is not None
+        coords = points[:: -(-len(points) // TRIED_POINTS)].T
+        rows, table = _read_only_rows(coords), self.measure(coords, coords)
         rounding, mirrored = Rounding.of(table), table.T.copy()
-        np.fill_diagonal(mirrored, 0)
+        with np.errstate(all="ignore"):  # An angle or a ratio may well be NaN there.
+            own = _as_distances([self.function(row, row) for row in rows])
+        np.fill_diagonal(table, 0 if own is None else own)
         for ours, theirs in np.argwhere(rounding.differ(table, mirrored))[:1]:
             raise bad_value(Parameter("metric"), _describe_fault(table, rows, ours, theirs))
 

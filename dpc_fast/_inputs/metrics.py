@@ -5,7 +5,6 @@ points. For the others, "squared" is just the distance.
 """
 
 import math
-import re
 import struct
 from abc import ABC, abstractmethod
 from itertools import repeat
@@ -16,7 +15,8 @@ import numpy as np
 from dpc_fast._arrays.distance import PAIR_VALUES, sum_of_squares
 from dpc_fast._arrays.seams import gaps_along, wrap
 from dpc_fast._arrays.types import Floats
-from dpc_fast._inputs.messages import Parameter, Row, bad_value
+from dpc_fast._inputs.messages import Parameter, Row, bad_value, warn
+from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
 
 EARTH_RADIUS_KM = 6371.0088
 BEYOND_ANY_SQUARE = 1e306  # The limits on coordinates and dimensions keep every sum below this.
@@ -103,7 +103,15 @@ class Haversine(Metric):
     name = "haversine"
 
     def check_names(self, names: list[str]) -> None:
-        if len(names) == 2 and re.search("lon|lng", names[0].lower()) and "lat" in names[1].lower():
+        if len(names) != 2:
+            return
+        first, second = (set(name_words(name)) for name in names)
+        if (first, second) == ({"x"}, {"y"}):
+            warn(
+                Parameter("metric", self.name), " takes latitude first; if x is the longitude, "
+                f"as in most maps, select the columns as {names[::-1]}",
+            )  # fmt: skip
+        if first & LONGITUDE and second & LATITUDE:
             raise bad_value(
                 Parameter("metric", self.name), f" takes latitude first, but the columns are "
                 f"{names}; select them as {names[::-1]}",

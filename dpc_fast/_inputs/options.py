@@ -7,7 +7,7 @@ from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import KERNELS, Kernel
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.metrics import METRICS, Metric
-from dpc_fast._inputs.periods import Period, as_period, with_periods
+from dpc_fast._inputs.periods import Period, as_period, with_periods, wraps
 
 ALGORITHMS = ("exact", "approx", "s-approx")
 LINKAGES = ("dependent", "border")
@@ -53,7 +53,7 @@ def search_options(
     for unusual, is_given in (
         (Parameter("kernel", kernel), kernel != "cutoff"),
         (Parameter("metric", options.metric.name), options.metric.name != "euclidean"),
-        (Parameter("period"), options.period is not None),
+        (Parameter("period"), wraps(options.period)),
     ):
         if algorithm != "exact" and is_given:
             raise bad_value(
@@ -62,6 +62,11 @@ def search_options(
             )  # fmt: skip
     if n_neighbors is None:
         return options
+    if algorithm != "exact":
+        raise bad_value(
+            Parameter("n_neighbors", n_neighbors), " has no meaning with ",
+            Parameter("algorithm", algorithm), "; leave it out",
+        )  # fmt: skip
     return options._replace(kernel=options.kernel.with_neighbours(n_neighbors))
 
 

@@ -2,7 +2,7 @@
 
 import copy
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Set
 
 import numpy as np
 
@@ -21,26 +21,30 @@ def as_period(period: object, metric: Metric) -> Period | None:
     if isinstance(period, np.ndarray):
         period = period.tolist()
     checked: Period | None
+    is_named = hasattr(period, "keys")  # Periods go by position, whatever their names say.
     if period is None or isinstance(period, numbers.Real):
         checked = _one_period(period)
-    elif isinstance(period, Iterable) and not isinstance(period, str | bytes | Mapping | Set):
+    elif isinstance(period, Iterable) and not (is_named or isinstance(period, str | bytes | Set)):
         checked = tuple(map(_one_period, period))
-        checked = checked if any(checked) or not checked else None
     else:
         raise bad_type(
-            Parameter("period"), f" must be a number, or one for each column with None where it "
-            f"does not wrap, not {period!r}",
+            Parameter("period"), f" must be a number, or a list of one for each column with None "
+            f"where it does not wrap, not {period!r}",
         )  # fmt: skip
-    if checked is not None and metric.name not in BY_AXIS:
+    if wraps(checked) and metric.name not in BY_AXIS:
         raise bad_value(
             Parameter("period"), " has no meaning with ", Parameter("metric", metric.name),
-            "; leave it out",
+            "; leave it out" + ", and wrap the gaps in the function" * (metric.name == "function"),
         )  # fmt: skip
     return checked
 
 
+def wraps(period: Period | None) -> bool:
+    return any(period) if isinstance(period, tuple) else period is not None
+
+
 def with_periods(metric: Metric, period: Period | None, n_columns: int) -> Metric:
-    if period is None:
+    if period is None or not metric.has_points:
         return metric
     wrapping = copy.copy(metric)
     wrapping.periods = period if isinstance(period, tuple) else (period,) * n_columns
@@ -49,7 +53,7 @@ def with_periods(metric: Metric, period: Period | None, n_columns: int) -> Metri
             Parameter("period"), f" has {len(wrapping.periods)} values for {n_columns} columns; "
             "give one for each, with None for a column that does not wrap",
         )  # fmt: skip
-    return wrapping
+    return wrapping if wraps(period) else metric
 
 
 def check_precision(points: Floats, metric: Metric) -> None:

@@ -7,6 +7,8 @@ import os
 import sys
 from collections.abc import Iterator
 
+import numpy as np
+
 OWN_CGROUPS = "/proc/self/cgroup"
 CGROUP_ROOT = "/sys/fs/cgroup"
 UNCHECKED_BYTES = 64 << 20  # Asking the system would take a noticeable part of so small a job.
@@ -25,6 +27,14 @@ def require_memory(n_bytes: float, what: str, remedy: str = "use fewer rows or c
             f"{what} needs about {_spell(n_bytes)} of memory, but only {_spell(available)} is "
             f"available; {remedy}, or allow the process more memory"
         )
+
+
+def keep_freed_memory() -> None:
+    """glibc returns freed memory to the system, and every task would pay to fault it in again.
+
+    Once it has seen a large array freed, it keeps up to twice that. This one is never touched.
+    """
+    np.empty(24 << 20, np.uint8)
 
 
 def resident_bytes() -> int:

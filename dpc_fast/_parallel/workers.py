@@ -17,7 +17,7 @@ from dpc_fast._parallel import blas, costs, interrupts, launch
 from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._parallel.progress import Progress
 from dpc_fast._parallel.records import record
-from dpc_fast._parallel.resources import usable_cores
+from dpc_fast._parallel.resources import keep_freed_memory, usable_cores
 from dpc_fast._parallel.shared import Arena
 from dpc_fast._parallel.stage import NoRoom, Stage
 
@@ -29,9 +29,7 @@ MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
 
 Task = TypeVar("Task")
 
-# glibc hands freed memory back to the system, and every task would pay to fault it in again. Once
-# it has seen a large array freed, it keeps up to twice that size. This one is never touched.
-np.empty(24 << 20, np.uint8)
+keep_freed_memory()
 
 
 class Workers:

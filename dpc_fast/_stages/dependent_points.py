@@ -51,7 +51,7 @@ def dependent_points(
     is_plain = slots is None and gate is None and len(tree.coords) <= TRIANGLE_DIMENSIONS
     search = nearest.search_from_blocks if is_plain else nearest.search_from_slots
     gate = rank if gate is None else gate
-    return _search(search, slots, n, tree, gate, rank, limit, workers)
+    return _search(search, slots, n, tree, gate, rank, limit, workers, by_block=is_plain)
 
 
 def nearest_points(
@@ -75,11 +75,12 @@ def _search(
     rank: Ints,
     limit: float,
     workers: Workers,
+    by_block: bool = False,
 ) -> Found:
     d = len(tree.coords)
     # Boxes prune less in more dimensions, where larger blocks keep the work in matrix products.
     n_blocks = 1 << tree.level_of_size(BLOCK_SIZE * min(LARGEST_BLOCK_FACTOR, max(1, d / 3)))
-    unit = n // n_blocks if search is nearest.search_from_blocks else 1
+    unit = n // n_blocks if by_block else 1
     seconds_each = unit * costs.nearest_point(d, n_blocks)
     tasks, seconds = even_tasks(n // unit, seconds_each, workers, max(1, TASK_QUERIES // unit))
     found = Found(workers.empty(n, np.int32), workers.empty(n, np.float64))

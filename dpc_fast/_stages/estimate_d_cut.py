@@ -11,15 +11,13 @@ import numpy as np
 
 from dpc_fast._arrays import scanning
 from dpc_fast._arrays.distance import estimate_table, squared_distances_of_rows
-from dpc_fast._arrays.forms import Distances
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import Data, Graph
 from dpc_fast._stages.sample import draw_sample
-from dpc_fast._stages.spaces import distances_of, distinct_of
-from dpc_fast._stages.spaces.blocked import Blocked
+from dpc_fast._stages.spaces import blocked_space, distances_of, distinct_of
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
@@ -55,9 +53,9 @@ def estimate_d_cut(data: Data, workers: Workers) -> Estimate:
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
     d_cut = min(outer, middle * min(middle / inner, 1e100) ** 1.5)
     # In d dimensions, sixteen times the count takes 16**(1/d) times the radius.
-    is_flat = (data.values.shape[1] or len(data.values)) <= GAUSSIAN_DIMENSIONS or outer >= 16 ** (
-        1 / GAUSSIAN_DIMENSIONS
-    ) * inner
+    is_flat = (
+        data.n_columns <= GAUSSIAN_DIMENSIONS or outer >= 16 ** (1 / GAUSSIAN_DIMENSIONS) * inner
+    )
     kernel = "gaussian" if is_flat and population <= GAUSSIAN_POINTS else "cutoff"
     return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
 
@@ -96,7 +94,7 @@ class _Pairs:
         self.later = ~np.tri(len(rows), dtype=np.bool_)
         if self.points is None:
             distances = distances_of(data).among(rows)
-            table = np.vstack([distances.dense(part) for part in _in_parts(rows, distances)])
+            table = np.vstack([distances.dense(rows[part]) for part in distances.parts(rows)])
         else:
             coords = self.points.T.copy()
             table, error = estimate_table(coords, coords)
@@ -137,15 +135,9 @@ def _rescale(mass: Floats) -> Floats:
 def _usual_finite(data: Data, rows: Ints) -> float:
     """Where too few pairs are at a finite distance, let half of those be neighbours."""
     distances = distances_of(data)
-    tables = (distances.block(part).table for part in _in_parts(rows, distances))
+    tables = (distances.block(rows[part]).table for part in distances.parts(rows))
     finite = np.concatenate([table[(table > 0) & (table < np.inf)] for table in tables])
     return float(np.quantile(finite, 0.5, method="higher")) if len(finite) else 1.0
-
-
-def _in_parts(rows: Ints, distances: Distances) -> list[Ints]:
-    return np.array_split(
-        rows, min(len(rows), 1 + len(rows) * distances.width // scanning.BLOCK_ENTRIES)
-    )
 
 
 def _distinct_points(data: Data, workers: Workers) -> tuple[Ints, Floats]:
@@ -156,7 +148,7 @@ def _distinct_points(data: Data, workers: Workers) -> tuple[Ints, Floats]:
         every = np.arange(len(data.values))
         is_counted = np.ones(len(every), bool) if data.weights is None else data.weights > 0
         question = scanning.Question(scanning.extremes, (is_counted,))
-        blocked = Blocked(distances_of(data), data.metric, workers)
+        blocked = blocked_space(data, workers)
         order = np.lexsort(blocked.ask("d_cut", rows, every, question, float, float)[::-1])
         rows, mass = rows[order], None if mass is None else mass[order]
     if mass is None:

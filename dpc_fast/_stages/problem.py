@@ -7,13 +7,13 @@ import numpy as np
 from dpc_fast._arrays.forms import Matrix, Stored, form_of
 from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
-from dpc_fast._inputs.conventions import column_names
 from dpc_fast._inputs.data import as_points, as_weights, is_sparse
 from dpc_fast._inputs.distances import as_matrix
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import Surroundings
-from dpc_fast._inputs.messages import Parameter, Row, bad_value
+from dpc_fast._inputs.messages import Parameter, Row, bad_value, warn
 from dpc_fast._inputs.metrics import Metric
+from dpc_fast._inputs.names import column_names
 from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._inputs.periods import check_precision
 from dpc_fast._inputs.weights import Weights
@@ -32,6 +32,11 @@ class Data(NamedTuple):
     metric: Metric
     matrix: Matrix | None = None
 
+    @property
+    def n_columns(self) -> int:
+        """Of what the caller gave, counting a matrix as square."""
+        return self.values.shape[1] or len(self.values)
+
 
 def read_data(values: object, weights: object, options: SearchOptions) -> Data:
     """Check the points or the matrix. Refuse a job that would not fit before copying anything."""
@@ -42,6 +47,11 @@ def read_data(values: object, weights: object, options: SearchOptions) -> Data:
     points = read_points(values, options.metric)
     metric = options.for_columns(points.shape[1]).metric
     check_precision(points, metric)
+    if is_sparse(values) and len(points) == points.shape[1] > 2 and not points.diagonal().any():
+        warn(
+            "the sparse matrix is square with an empty diagonal; if it is a graph of distances, "
+            "give ", Parameter("metric", "precomputed"),
+        )  # fmt: skip
     if isinstance(metric, Function):
         metric.check_on(points)
     return Data(points, metric.embed(points), as_weights(weights, len(points)), metric)

@@ -87,7 +87,8 @@ def _warn_if_long(wait: float, work: PairWork) -> None:
     else:
         what, remedy = "densities", Message(
             "S-Approx-DPC (", Parameter("algorithm", "s-approx"),
-            "; Euclidean and cutoff only), which gets faster as ", Parameter("epsilon"), " grows",
+            "; Euclidean, cutoff and no period), which gets faster as ", Parameter("epsilon"),
+            " grows",
         )  # fmt: skip
     warn(
         f"each point has so many candidate neighbours that the {what} may take {wait / 60:.0f} "

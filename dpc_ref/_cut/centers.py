@@ -46,10 +46,10 @@ def best_centers(graph: Graph, n_clusters: int, rho_min: float) -> list[int]:
         remedy = {
             "approx": "Approx-DPC's centers have delta > d_cut, so lower d_cut",
             "s-approx": "S-Approx-DPC has one possible center in each cell, so lower epsilon",
-        }.get(graph.algorithm, "a center cannot be noise, so lower rho_min")
+        }.get(graph.algorithm, "a center cannot be noise, so lower rho_min" if rho_min else "")
         raise ValueError(
             f"n_clusters={n_clusters} is more than the {len(rows)} that can be had with "
-            f"rho_min={rho_min:g}; {remedy} or ask for fewer"
+            f"rho_min={rho_min:g}; {remedy}{' or ' * bool(remedy)}ask for fewer"
         )
 
     require_enough(n_clusters, len(roots(graph, rho_min)))

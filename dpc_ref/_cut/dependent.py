@@ -53,8 +53,10 @@ def warn_of_a_lone_center(graph: Graph, labels: list[int], centers: list[int]) -
         is_alone = sizes[label] == 1 and graph.delta[row] > graph.d_cut
         if is_alone and graph.weights[row] <= LONE * sum(graph.weights) / len(centers):
             enough = max(2, int(graph.weights[row]) + 1)
+            is_too_much = enough > sum(graph.weights) / len(centers) / 2
             warnings.warn(
                 f"row {row} is a lone outlier, yet a cluster of its own; "
+                f"{'with weights of about 1 a row, ' * is_too_much}"
                 f"min_cluster_size={enough} or more makes such rows noise",
                 stacklevel=3,
             )

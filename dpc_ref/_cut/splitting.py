@@ -35,7 +35,7 @@ def split(
             heads, found = [*heads, row], after
     if found < k:
         raise ValueError(
-            f"n_clusters={k} is more than the {found} that can be had; ask for fewer, or lower "
-            f"rho_min or min_cluster_size"
+            f"n_clusters={k} is more than the {found} that can be had; "
+            f"{'ask for fewer, or ' * (found > 0)}lower or leave out rho_min and min_cluster_size"
         )
     return heads

@@ -87,7 +87,8 @@ def _as_row(name: str, data: object, row: int) -> Point:
     if values is None:
         raise ValueError(
             f"{name} must be 2-D, but row {row} is {data!r}; "
-            f"write one-dimensional points as [[x] for x in values]"
+            f"write one-dimensional points as [[x] for x in values], "
+            f"and give distances with metric='precomputed'"
         )
     return tuple(_as_float(name, x, f"row {row}, column {i}") for i, x in enumerate(values))
 

@@ -12,6 +12,7 @@ NAME = "the distance matrix"
 OF_LARGEST = 1e-6  # what float32 leaves of an entry
 OF_SQUARES = 1e-3  # what a float32 dot-product formula, as for an RMSD, leaves of a usual square
 OF_USUAL, MOST_NEGATIVE = 1e-4, 0.01  # below zero; a code such as -1 is never rounding
+FAR = 100  # A greatest entry of so many times the next, and times 1, is a code for "far".
 
 Entry = tuple[int, int, float]  # row, column and distance
 
@@ -19,8 +20,11 @@ Entry = tuple[int, int, float]  # row, column and distance
 def as_matrix(data: Any) -> list[dict[int, float]]:
     """Return each row's distances by column. A pair that is given one way counts both ways."""
     n, entries = _entries(data)
-    finite = [value for _, _, value in entries if 0 < value < math.inf] or [0.0]
-    largest, usual = max(finite), median_high(finite)
+    finite = sorted(value for _, _, value in entries if 0 < value < math.inf) or [0.0]
+    lower = [value for value in finite if value < finite[-1]]
+    if lower and finite[-1] > FAR * max(lower[-1], 1):
+        finite = lower
+    largest, usual = finite[-1], median_high(finite)
 
     def agree(a: float, b: float) -> bool:
         if a == b or abs(a - b) <= OF_LARGEST * largest:
@@ -45,7 +49,7 @@ def as_matrix(data: Any) -> list[dict[int, float]]:
         if not agree(value, back := matrix[j].setdefault(i, value)):
             raise ValueError(
                 f"{NAME} is not symmetric: row {i}, column {j} is {value} and row {j}, "
-                f"column {i} is {back}; give each pair the lesser of its distances"
+                f"column {i} is {back}; give each pair one distance, and inf, not 0, if unknown"
             )
     return matrix
 

@@ -26,13 +26,16 @@ Period = float | Iterable[float | None] | None
 
 BY_AXIS = {"euclidean": Wrapping, "manhattan": Manhattan, "chebyshev": Chebyshev}
 ON_SPHERE = {"haversine": Haversine, "cosine": Cosine}
+LATITUDE, LONGITUDE = {"lat", "latitude"}, {"lon", "lng", "long", "longitude"}
 WIDEST = 1e9  # times a column's range: wrapping rounds values to about 1e-16 of the period
 
 
 def as_space(data: Any, metric: Metric, period: Period) -> Space:
     if not callable(metric):
         check.choice("metric", metric, [*BY_AXIS, *ON_SPHERE, "precomputed"])
-    if metric not in list(BY_AXIS) and period is not None:
+    if metric not in list(BY_AXIS) and any(
+        each is not None for each in as_list(period) or [period]
+    ):
         raise ValueError(f"period has no meaning with metric={metric!r}; leave it out")
     if metric == "precomputed":
         return Precomputed(as_matrix(data))
@@ -53,7 +56,7 @@ def as_space(data: Any, metric: Metric, period: Period) -> Space:
 def _as_periods(period: Period, points: list[Point]) -> Periods | None:
     d = len(points[0])
     given = [period] * d if period is None or isinstance(period, numbers.Real) else as_list(period)
-    if given is None:
+    if given is None or hasattr(period, "keys"):
         raise TypeError(f"period must be a number, or one for each column, not {period!r}")
     if len(given) != d:
         raise ValueError(
@@ -73,7 +76,8 @@ def _as_periods(period: Period, points: list[Point]) -> Periods | None:
 
 def _check_latitude_is_first(data: Any) -> None:
     names = [str(name) for name in getattr(data, "columns", [])]
-    if len(names) == 2 and re.search("lon|lng", names[0].lower()) and "lat" in names[1].lower():
+    words = [re.split("[^a-z]", re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()) for name in names]
+    if len(names) == 2 and LONGITUDE.intersection(words[0]) and LATITUDE.intersection(words[1]):
         raise ValueError(
             f"metric='haversine' takes latitude first, but the columns are {names}; "
             f"select them as {names[::-1]}"

@@ -26,7 +26,7 @@ CASES = {
     "names_lost.arff": r"used: x, y\n.*class \(nominal\)\n3 clusters\n",
     "COLVAR": r"used: phi, psi\n.*\n2 clusters\n",
     "proj2d.xvg": r": 45 rows.*\n.*\n3 clusters\n",
-    "wide.csv -k 2": r"\n2 clusters\n.*\n +0 +4 .*\n +1 +4 ",
+    "wide.csv": r"\n2 clusters\n.*\n +0 +4 .*\n +1 +4 ",
     "excel_error.csv": r"1 row with an empty(.*\n)*3 clusters, 1 row not clustered",
     "unsaved_formulas.xlsx": "formulas with no saved value .* save it again",
     "delta_text.parquet": r"skipped: town .*\n2 clusters\n",

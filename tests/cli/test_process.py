@@ -120,6 +120,8 @@ def test_progress_bars_need_a_terminal(terminal, flags, shown, monkeypatch):
     stages = []
 
     class Bar(tqdm.tqdm):
+        monitor_interval = 0  # Its thread would outlive the test, and later pools could not fork.
+
         def __init__(self, *arguments, **options):
             stages.append(options["desc"])
             super().__init__(*arguments, **options)

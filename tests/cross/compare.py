@@ -11,12 +11,12 @@ import dpc_ref
 from dpc_fast._arrays import (
     best,
     distance,
+    forms,
     lifted,
     nearest,
     neighbours,
     pairs,
     range_search,
-    scanning,
     shortlist,
 )
 from dpc_fast._stages import (
@@ -44,6 +44,7 @@ TINY = [
     (dependent_points, "BLOCK_SIZE", 3),
     (dependent_points, "TASK_QUERIES", 24),
     (distance, "PAIR_VALUES", 60),
+    (distance, "FEWEST_PAIRS", 2),
     (distance, "MANY_DIMENSIONS", 3),
     (nearest, "FRONTIER_VALUES", 60),
     (nearest, "PENDING_VISITS", 10),
@@ -51,7 +52,7 @@ TINY = [
     (shortlist, "TILE_PAIRS", 20),
     (shortlist, "CROWDED", 1),
     (shortlist, "TOO_COARSE", 1),
-    (scanning, "BLOCK_ENTRIES", 100),
+    (forms, "BLOCK_ENTRIES", 100),
     (neighbour_stage, "BLOCK_SIZE", 2),
     (neighbour_stage, "TASK_NEIGHBOURS", 300),
     (neighbour_stage, "BATCH_NEIGHBOURS", 400),

@@ -1,14 +1,19 @@
 """Distances in every form give one graph, in both packages, infinite ones included."""
 
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
-from scipy.spatial.distance import cdist, squareform
+from scipy.spatial.distance import braycurtis, cdist, squareform
 
 import dpc_fast
 import dpc_ref
+from dpc_fast._arrays import forms
+from dpc_fast._inputs import rounding
+from dpc_fast._inputs.distances import as_matrix
 from dpc_fast._parallel import recording
 from tests.cross.compare import assert_same_graph, reference, tiny_chunks
 from tests.cross.test_border import assert_same_trees_and_cuts, outcome
@@ -175,6 +180,8 @@ class TestRounding:
             ([-1, 4e6, 5e6], "has -1.*unknown one is inf"),
             ([np.nan, 4, 5], "has NaN.*unknown one is inf"),
             (sparse.csr_array(-SQUARE), "has -3"),
+            (changed(0, 1, 9, squareform([3, 1e9, 1e9])), "not symmetric"),
+            (sparse.coo_array(([1, 2], ([0, 0], [1, 1])), shape=(2, 2)), "not symmetric"),
             ([1, 2, 3, 4], "one for each pair"),
             (sparse.csr_array((2, 3)), "square"),
         ],
@@ -198,3 +205,46 @@ class TestRounding:
 def test_a_function_that_is_no_distance(function, message):
     with pytest.raises(ValueError, match=message):
         dpc_fast.decision_graph([[1, 2], [3, 5]], 1, metric=function)
+
+
+def test_a_function_need_not_know_a_points_distance_to_itself():
+    points = [[0, 0], [0, 0], [1, 3], [2, 2]]
+    for package in dpc_fast, dpc_ref:
+        graph = package.decision_graph(points, 0.5, metric=braycurtis)
+        assert list(graph.delta) == [np.inf, 0, 1, 0.25]
+
+
+def test_the_sample_of_a_matrix_does_not_follow_its_diagonal():
+    side = rounding.SAMPLED
+    matrix = np.ones((side, side), np.float16)
+    np.fill_diagonal(matrix, 1e-6)
+    assert rounding.Rounding.of(matrix).usual == 1
+
+
+def test_a_hub_widens_only_its_own_block():
+    n = 3000
+    rows, columns = (
+        np.append(np.arange(1, n - 1), np.zeros(n - 1, int)),
+        np.append(np.arange(2, n), np.arange(1, n)),
+    )
+    graph = forms.form_of(as_matrix(sparse.coo_array((2.0 + rows, (rows, columns)), shape=(n, n))))
+    assert len(list(graph.parts(np.arange(n)))) == 2
+
+
+def test_zeros_for_unknown_distances_are_warned_of_and_the_advice_works():
+    points = np.arange(40.0)[:, None] ** 1.1
+    matrix = cdist(points, points)
+    expected = reference(matrix, 3, metric="precomputed")
+    with pytest.warns(UserWarning, match="give inf instead"):
+        dpc_fast.decision_graph(matrix * (matrix < 5), 3, metric="precomputed")
+    with pytest.raises(ValueError, match="put inf there, and take the lesser"):
+        dpc_fast.decision_graph(half := np.triu(matrix), 3, metric="precomputed")
+    half[np.tril_indices(40, -1)] = np.inf
+    assert_same_graph(
+        dpc_fast.decision_graph(np.minimum(half, half.T), 3, metric="precomputed"), expected
+    )
+    with pytest.raises(ValueError, match="look like similarities"):
+        dpc_fast.decision_graph(np.corrcoef(matrix), 3, metric="precomputed")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        dpc_fast.decision_graph(cdist(points // 30, points // 30), 3, metric="precomputed")

@@ -140,6 +140,8 @@ def test_on_the_pool(force_pool, metric):
         ({"period": np.inf}, ValueError, "not inf.*give None"),
         ({"period": np.nan}, ValueError, "not nan"),
         ({"period": [360, 1e20]}, ValueError, "give None"),
+        ({"period": [None] * 3}, ValueError, "3 values for 2 columns"),
+        ({"period": {"x": 360}}, TypeError, "one for each column"),
         ({"period": "360"}, TypeError, "'360'"),
         ({"period": 360, "metric": "cosine"}, ValueError, "leave it out"),
         ({"period": 360, "algorithm": "approx"}, ValueError, "algorithm='exact'"),

@@ -51,6 +51,15 @@ def test_a_handful_of_points_in_each_of_a_few_far_groups(k, each, seed):
     assert_right(truth, DensityPeaks().fit_predict(points))
 
 
+@pytest.mark.parametrize(
+    ("k", "each", "d"), [(2, 4, 2000), (3, 3, 300), (2, 5, 100), (1, 8, 100), (1, 12, 2000)]
+)
+def test_a_few_samples_with_many_columns(k, each, d):
+    rng = np.random.default_rng(k)
+    points = 1.5 * rng.normal(size=(k, d)).repeat(each, axis=0) + rng.normal(size=(k * each, d))
+    assert DensityPeaks().fit(points).n_clusters_ == k
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_coarsely_rounded_blobs_are_told_apart_by_their_counts(seed):
     points, truth = three_blobs(seed)

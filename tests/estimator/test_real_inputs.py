@@ -74,6 +74,13 @@ def test_a_graph_that_only_marks_neighbours_is_warned_of():
         decision_graph(kneighbors_graph(BLOBS, 5), 2, metric="precomputed")
 
 
+def test_distances_without_the_metric_get_a_hint():
+    with pytest.warns(UserWarning, match="give metric='precomputed'"):
+        decision_graph(kneighbors_graph(BLOBS, 5, mode="distance"), 2)
+    with pytest.raises(ValueError, match="give metric='precomputed'"):
+        DensityPeaks().fit(pdist(BLOBS))
+
+
 @pytest.mark.parametrize(
     ("data", "options", "has_halo"),
     [
@@ -146,6 +153,17 @@ def test_longitude_first_is_refused_with_the_right_order(names):
     model = DensityPeaks(metric="haversine").fit(frame[list(names[::-1])].to_numpy())
     with pytest.raises(ValueError, match=remedy):
         model.predict(pa.table(frame))
+
+
+def test_other_names_are_not_taken_for_longitude_first():
+    for search in decision_graph, dpc_ref.decision_graph:
+        search(
+            pd.DataFrame(BLOBS[:5], columns=["colony_lat", "population_lon"]),
+            100,
+            metric="haversine",
+        )
+    with pytest.warns(UserWarning, match="if x is the longitude"):
+        decision_graph(pd.DataFrame(BLOBS, columns=["x", "y"]), 100, metric="haversine")
 
 
 def test_the_columns_of_an_arrow_table_are_checked():

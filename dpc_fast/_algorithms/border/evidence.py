@@ -24,6 +24,8 @@ SELF_CONTAINED = 0.9  # of its links stay inside a real cluster. The lumps of on
 # Groups smaller than a neighbourhood leak, however far apart they lie. So a gap of this many times
 # the longest step on either side needs no other sign, if each side has more than a chance pair.
 PLAIN_GAP, FEWEST_APART = 4, 3
+# In more dimensions than this, distances vary less by chance, so a narrower gap is as plain.
+FLAT_DIMENSIONS, NARROWEST_GAP = 4, 1.5
 
 
 class Sides(NamedTuple):
@@ -62,8 +64,18 @@ def weigh_joins(
 
     shortest = np.full(n, np.inf)
     np.minimum.at(shortest, closed_by.take(borders.border), land.distance.take(borders.link))
-    is_gap = (shortest[1:] > PLAIN_GAP * sides.longest_step) & (sides.smaller >= FEWEST_APART)
+    is_gap = (shortest[1:] > _plain_gap(land.distance) * sides.longest_step) & (
+        sides.smaller >= FEWEST_APART
+    )
     return valley + NECK * neck + MOAT * moat + LEAK * leak, is_gap
+
+
+def _plain_gap(distance: Floats) -> float:
+    """Only the nearest two neighbours tell the dimension here, since groups may be that small."""
+    per_dimension = float(np.median(np.log2(distance[1] / distance[0])))
+    if per_dimension < 1e-6:  # On a lattice they tie, and tell nothing.
+        return PLAIN_GAP
+    return float(max(NARROWEST_GAP, PLAIN_GAP ** min(1, FLAT_DIMENSIONS * per_dimension)))
 
 
 def _valley(drop: Floats, sides: Sides, heights: Heights) -> Floats:

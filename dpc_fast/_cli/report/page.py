@@ -17,7 +17,7 @@ from dpc_fast._cli.report.contents import ever_smaller_contents
 from dpc_fast._cli.result import shell_line
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of, with_tree
-from dpc_fast._cut.dependent import _choose_centers
+from dpc_fast._cut.dependent import choose_centers
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
@@ -113,7 +113,7 @@ def _centers_without_a_rule(graph: Graph, clustering: Clustering, options: CutOp
     if options.rules or linkage_of(graph, options) == "border" or not len(clustering.centers):
         return np.empty(0, int)
     if options.min_cluster_size is not None:
-        return _choose_centers(graph, options)  # with those whose clusters became noise
+        return choose_centers(graph, options)  # with those whose clusters became noise
     is_count = are_best_centers(graph, options.rho_min, clustering.centers)
     return np.empty(0, int) if is_count else clustering.centers
 

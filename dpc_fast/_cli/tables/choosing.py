@@ -9,11 +9,9 @@ import numpy as np
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.distances import likely_distances, matrix_columns
 from dpc_fast._cli.tables.doubts import warn_of_doubts
-from dpc_fast._cli.tables.roles import name_words, reasons_to_skip
+from dpc_fast._cli.tables.roles import reasons_to_skip
 from dpc_fast._cli.tables.scanning import Scan
-
-_LATITUDE = {"lat", "latitude"}
-_LONGITUDE = {"lon", "lng", "long", "longitude"}
+from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
 
 
 class Choice(NamedTuple):
@@ -80,8 +78,8 @@ def _in_haversine_order(used: list[Column], is_chosen: bool) -> list[Column]:
 
 
 def _latitude_and_longitude(columns: Sequence[Column]) -> list[Column] | None:
-    latitudes = [c for c in columns if _LATITUDE.intersection(name_words(c.name))]
-    longitudes = [c for c in columns if _LONGITUDE.intersection(name_words(c.name))]
+    latitudes = [c for c in columns if LATITUDE.intersection(name_words(c.name))]
+    longitudes = [c for c in columns if LONGITUDE.intersection(name_words(c.name))]
     if len(latitudes) == len(longitudes) == 1 and latitudes != longitudes:
         return latitudes + longitudes
     return None

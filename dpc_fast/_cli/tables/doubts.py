@@ -16,9 +16,9 @@ from dpc_fast._cli.tables.roles import (
     counts_rows,
     is_called_time,
     is_whole,
-    name_words,
     rises_evenly,
 )
+from dpc_fast._inputs.names import name_words
 
 _FEW_VALUES = 12
 _MOST_CLASSES = 200

@@ -10,6 +10,7 @@ from dpc_fast._arrays.types import Floats
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.naming import in_words
 from dpc_fast._cli.tables.table import counted, quoted
+from dpc_fast._inputs.names import name_words
 
 CHANCE_ROWS = 10  # fewer rows than this may count up by chance
 _ID_NAMES = {"", "unnamed", "index", "idx", "rownames", "n°", "row names", "serial", "index level"}
@@ -30,11 +31,6 @@ _CLOCK_WORDS = {"time", "ts", "epoch", "created", "updated"}
 _TIME_WORDS = {"time", "times", "t", "timestep", "step", "frame", "iteration", "elapsed", "seconds"}
 _RESULTS = {"rho", "delta", "dependent", "center", "halo"}
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\d\s.,:/_-][^\d\s]{0,5}|[A-Z]{3} [-+]?\d[\d.,]*")
-
-
-def name_words(name: str) -> list[str]:
-    """The words of `customerID` or `Row_No.`, in lower case and without digits."""
-    return re.findall(r"[^\W\d_]+°?", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
 
 
 def reasons_to_skip(columns: Sequence[Column]) -> dict[int, str]:

@@ -23,7 +23,11 @@ def other_space(data: Data, workers: Workers) -> Blocked | Periodic:
     seams = sum(period is not None for period in metric.periods or ())
     if metric.is_euclidean and seams <= MOST_SEAMS:
         return Periodic(move_seams(data.embedded, metric.periods or ()), metric, workers)
-    return Blocked(distances_of(data), metric, workers)
+    return blocked_space(data, workers)
+
+
+def blocked_space(data: Data, workers: Workers) -> Blocked:
+    return Blocked(distances_of(data), data.metric, workers)
 
 
 def distances_of(data: Data) -> Distances:
@@ -35,4 +39,4 @@ def distances_of(data: Data) -> Distances:
 def distinct_of(data: Data, workers: Workers) -> Distinct:
     if data.matrix is None:
         return find_distinct(data.values, data.embedded)
-    return Blocked(distances_of(data), data.metric, workers).distinct()
+    return blocked_space(data, workers).distinct()

@@ -15,7 +15,7 @@ from dpc_fast._arrays.scanning import Question
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import Surroundings
-from dpc_fast._inputs.messages import Parameter, warn
+from dpc_fast._inputs.messages import Message, Parameter, warn
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
@@ -65,13 +65,13 @@ class Blocked:
     ) -> tuple[Array, ...]:
         """Return one array of each type, with the answer for each of `rows`."""
         distances, workers = self.distances.among(among), self.workers
-        width = np.full(len(rows), distances.width)
+        width = distances.widths(rows)
         if question.only_earlier:
             width = np.minimum(width, np.arange(len(rows)))
         seconds = (width + 1) * self._seconds_each()
         may_travel = self._may_travel()
-        if stage == "density":
-            _warn_if_long(seconds.sum() / (workers.count if may_travel else 1), len(rows))
+        if stage == "density" and isinstance(distances, Computed):
+            _warn_if_long(seconds.sum() / (workers.count if may_travel else 1), self.metric)
         tasks, estimates = cut_tasks(seconds, workers, len(rows))
         answers = tuple(np.empty(len(rows), dtype) for dtype in dtypes)
         reads = (rows, distances, question)
@@ -123,10 +123,17 @@ class _Around(NamedTuple):
         return self.space.ask("density", self.rows, self.rows, question, float)[0]
 
 
-def _warn_if_long(wait: float, n: int) -> None:
-    if wait > costs.LONG_JOB:
-        warn(
-            f"no tree can index these distances, so every pair of the {n:,} points is measured, "
-            f"which may take {wait / 60:.0f} min for each of up to four passes; cluster a sample, "
-            "or give a sparse graph of near pairs with ", Parameter("metric", "precomputed"),
+def _warn_if_long(wait: float, metric: Metric) -> None:
+    if wait <= costs.LONG_JOB:
+        return
+    if metric.is_euclidean:
+        reason = Message(
+            "a tree serves only three periodic columns, and a ", Parameter("d_cut"),
+            " of half a period (a tenth under the Gaussian kernel)",
         )  # fmt: skip
+    else:
+        reason = Message("no tree serves ", Parameter("metric", metric.name))
+    warn(
+        reason, f", so every pair is measured, which may take {wait / 60:.0f} min for each of up "
+        "to four passes; a sample of half the rows takes a quarter of that",
+    )  # fmt: skip

@@ -1,0 +1,18 @@
+"""What the names of columns say."""
+
+import re
+
+LATITUDE = {"lat", "latitude"}
+LONGITUDE = {"lon", "lng", "long", "longitude"}
+
+
+def column_names(X: object) -> list[str]:
+    """Return the names of a data frame's or an Arrow table's columns if all are text, or none."""
+    # pandas offers each column as an attribute too, so only the class is asked.
+    names = list(getattr(X, "column_names" if hasattr(type(X), "column_names") else "columns", []))
+    return names if all(isinstance(name, str) for name in names) else []
+
+
+def name_words(name: str) -> list[str]:
+    """The words of `customerID` or `Row_No.`, in lower case and without digits."""
+    return re.findall(r"[^\W\d_]+°?", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
