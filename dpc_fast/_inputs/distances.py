@@ -138,8 +138,8 @@ def _by_row(
             for bad in again[rounding.differ(length[again - 1], length[again])][:1]:
                 raise bad_value(
                     f"{NAME} is not symmetric: ", Row(row[bad]), " and ",
-                    Row(column[bad]), f" are apart by both {length[bad - 1]} and {length[bad]}; keep one "
-                    "entry for each pair, which then counts both ways",
+                    Row(column[bad]), f" are apart by both {length[bad - 1]} and {length[bad]}; "
+                    "keep one entry for each pair, which then counts both ways",
                 )  # fmt: skip
         row, column, length = row[is_first], column[is_first], length[is_first]
     return np.searchsorted(row, np.arange(n + 1)), column, length

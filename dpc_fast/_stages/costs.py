@@ -9,7 +9,7 @@ from enum import Enum
 from dpc_fast._arrays.types import Floats
 
 LONG_JOB = 60  # A stage expected to last longer is announced.
-SHORTEST_TASK = 0.001  # Below this, NumPy's cost per call takes over.
+SHORTEST_TASK = 0.004  # Below this, NumPy's cost per call takes over.
 LONGEST_TASK = 0.5  # keeps the progress bar and the watch on the workers lively
 
 # The least that a whole job takes for each point. An algorithm tells the workers before it builds
