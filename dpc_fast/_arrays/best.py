@@ -32,9 +32,10 @@ class Best:
             lead = query.astype(np.int64) << (63 - spare) | squared.view(np.int64) >> spare
             order, _ = sort_rows([lead, squared, self.tie_break.take(point)], len(query))
             counts = np.bincount(query, minlength=len(self.bound))
-            place = np.arange(len(query)) - (np.cumsum(counts) - counts).repeat(counts)
-            self.bound[counts >= self.k] = squared.take(order[place == self.k - 1])
-            best = order[place < self.k]
+            places = (np.cumsum(counts) - counts)[:, None] + np.arange(self.k)
+            is_full = counts >= self.k
+            self.bound[is_full] = squared.take(order.take(places[is_full, -1]))
+            best = order.take(places[np.arange(self.k) < counts[:, None]])
             query, point, squared = query.take(best), point.take(best), squared.take(best)
         self._pairs, self._count = [(query, point, squared)], len(query)
         return query, point, squared

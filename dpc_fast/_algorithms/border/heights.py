@@ -100,8 +100,8 @@ def _dimension(distance: Floats, skipped: int = 0) -> float:
 
     The nearest `skipped` say only that they are nearer than the next.
     """
-    logs = np.log(distance[-1] / np.maximum(distance, distance[skipped]))
-    inverse = logs.sum(axis=0).mean() / (len(distance) - 1 - skipped)
+    logs = [float(np.log(distance[-1] / row).mean()) for row in distance[skipped:-1]]
+    inverse = (sum(logs) + skipped * logs[0]) / len(logs)
     return float(1 / np.clip(inverse, 1 / MOST_DIMENSIONS, 1))
 
 
