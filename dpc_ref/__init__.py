@@ -3,6 +3,13 @@
 The paper is Amagata and Hara, "Fast Density-Peaks Clustering: Multicore-based Parallelization
 Approach" (SIGMOD 2021), and section numbers in this package are its own. Start with
 `_algorithms/scan.py`, which is the definition, then `exact.py`, `approx.py` and `s_approx.py`.
+
+Running times are for n points in a fixed number d of dimensions, and rho_avg is the mean number of
+points within d_cut. Lemmas are numbered as in the corrected paper, arXiv 2207.04649.
+
+>>> graph = decision_graph([[0], [1], [2], [9], [10]], d_cut=1.5)
+>>> graph.cut(delta_min=5).labels
+[0, 0, 0, 1, 1]
 """
 
 from dpc_ref._api import decision_graph

@@ -28,6 +28,10 @@ class Clustering:
         labels: each row's cluster, from 0 in the density order of the centers; -1 is noise.
         centers: the row of each cluster's center, in label order.
         halo: whether each row is in its cluster's halo; None unless the cut asked for it.
+
+    >>> from dpc_ref import decision_graph
+    >>> decision_graph([[0], [1], [2], [9], [10]], d_cut=1.5).cut(n_clusters=2)
+    Clustering(labels=[0, 0, 0, 1, 1], centers=[1, 3], halo=None)
     """
 
     labels: list[int]
@@ -46,6 +50,11 @@ class DecisionGraph:
             that precede are infinitely far.
         d_cut, algorithm, epsilon, kernel, metric, n_neighbors: the arguments that made the graph.
         period: None, or each column's period.
+
+    >>> from dpc_ref import decision_graph
+    >>> graph = decision_graph([[0], [1], [2], [9], [10]], d_cut=1.5)
+    >>> graph.rho[3], graph.dependent[3], graph.delta[3]  # the peak of the second group
+    (2, 2, 7.0)
     """
 
     rho: list[float] = field(repr=False)
@@ -83,6 +92,13 @@ class DecisionGraph:
             linkage: "dependent" or None is the paper's rule. "border" joins the peaks along their
                 borders, and needs `n_clusters`.
             min_cluster_size: no cluster has less weight, or fewer rows.
+
+        >>> from dpc_ref import decision_graph
+        >>> graph = decision_graph([[0], [1], [2], [9], [10], [30]], d_cut=1.5)
+        >>> graph.cut(delta_min=5, rho_min=2).labels
+        [0, 0, 0, 1, 1, -1]
+        >>> graph.cut(centers=[1, 5]).labels
+        [0, 0, 0, 0, 0, 1]
         """
         check.one_rule(n_clusters=n_clusters, delta_min=delta_min, centers=centers)
         rho_min = check.not_negative("rho_min", rho_min)

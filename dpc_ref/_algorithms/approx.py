@@ -1,4 +1,11 @@
-"""Approx-DPC (section 4): exact densities a cell at a time, and most dependents from the grid."""
+"""Approx-DPC (section 4): exact densities a cell at a time, and most dependents from the grid.
+
+Time: by theorem 2, the sum over the cells of O(n^(1 - 1/d) + |P(c)| |R|), where R is what the
+cell's joint range search finds. That assumes that the two rules leave few points: each one left
+costs a search of `subsets.py`. As for Ex-DPC, the worst case here is O(n^2).
+
+Memory: every cell's R is kept between the two phases, which can be more than the paper's O(n).
+"""
 
 from typing import NamedTuple
 
@@ -60,7 +67,7 @@ def joint_range_search(problem: Problem, tree: KdTree, cell: Cell) -> list[int]:
 def scan_cell(
     problem: Problem, grid: Grid, cell: Cell, candidates: list[int]
 ) -> tuple[Densities, CellSummary]:
-    """Step 4: each point of the cell finds its own neighbours among the candidates."""
+    """Step 4: each point of the cell finds its own neighbours among the candidates, R."""
     near = {row: problem.space.within(row, candidates, problem.d_cut) for row in cell.rows}
     rho = {row: problem.kernel.rho(near[row]) for row in cell.rows}
     peak, last = cell_peaks(problem, rho)

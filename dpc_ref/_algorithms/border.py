@@ -4,6 +4,10 @@ The paper links a peak to its nearest denser point, however wide a gap lies betw
 the short links stay. They make small *basins*, which are then joined along their shared borders.
 
 Places are numbered from 0, and every sum runs in a stated order, which fixes its rounding.
+
+Time: mostly the search for each place's neighbours (see `landscape.py`). Then each round of joins
+sorts the b borders that are left, in O(b log b), and joins at least one pair. Groups that end with
+no border, the *islands*, are compared in pairs.
 """
 
 import math

@@ -1,4 +1,9 @@
-"""Ex-DPC (section 3): Scan's answer, from two kd-trees."""
+"""Ex-DPC (section 3): Scan's answer, from two kd-trees.
+
+Time: O(n (n^(1 - 1/d) + rho_avg)) by theorem 1, if most points have a delta within d_cut. That
+rests on the paper's bound for one search, which our tree does not guarantee (see `kdtree.py`), so
+the worst case here is O(n^2).
+"""
 
 from dpc_ref._inputs.problem import Links, Problem
 from dpc_ref._structures.kdtree import KdTree
@@ -13,7 +18,7 @@ def ex_dpc(problem: Problem) -> Solution:
 
 
 def local_density(problem: Problem) -> Densities:
-    """Run one range search for each point."""
+    """Run one range search for each point (lemma 1)."""
     tree, kernel = KdTree(problem.points, problem.rows), problem.kernel
     return {
         row: kernel.rho(tree.range_search(point, kernel.reach))

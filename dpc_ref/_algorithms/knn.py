@@ -1,4 +1,8 @@
-"""The paper's decision graph on a density from the nearest neighbours. It is not in the paper."""
+"""The paper's decision graph on a density from the nearest neighbours. It is not in the paper.
+
+Time: one search for the nearest neighbours of each distinct point (see `places.py`), and then
+Ex-DPC's dependent points, or Scan's if the distance is not the plain Euclidean one.
+"""
 
 import math
 

@@ -1,4 +1,9 @@
-"""S-Approx-DPC (section 5): cluster one pick from each cell, and let its cell follow it."""
+"""S-Approx-DPC (section 5): cluster one pick from each cell, and let its cell follow it.
+
+Time, with g cells: O(n log^2 n) to build the kd-tree, g range searches for rho, which corollary 1
+puts at O(g (n^(1 - 1/d) + rho_avg)), and O(g sqrt(n)) for the dependent points (lemma 5). If the
+first phase leaves over sqrt(n) picks, each of them costs a search of `subsets.py` instead.
+"""
 
 import math
 from typing import NamedTuple
@@ -12,7 +17,10 @@ from dpc_ref._structures.order import Densities, DensityOrder, density_order
 from dpc_ref._structures.solution import Solution
 from dpc_ref._structures.subsets import search_subsets
 
-NearPicks = dict[int, list[Neighbour]]  # For each pick, the picks within d_cut: the paper's N(c).
+# For each pick, the picks within d_cut. The paper's N(c) is wider: it has every other cell with any
+# point within d_cut, whose pick can be (1 + epsilon) d_cut away and need not be the nearest. With
+# ours, both phases find the nearest preceding pick.
+NearPicks = dict[int, list[Neighbour]]
 
 
 class TemporaryCluster(NamedTuple):
@@ -72,7 +80,10 @@ def dependent_points(problem: Problem, near_picks: NearPicks, order: DensityOrde
 
 
 def first_phase(problem: Problem, near_picks: NearPicks, order: DensityOrder) -> Links:
-    """Settle the picks whose range search has already found a preceding pick."""
+    """Settle the picks whose range search has already found a preceding pick.
+
+    Time: O(g) for a fixed epsilon, since only so many cells fit within d_cut.
+    """
     links = {}
     for pick, near in near_picks.items():
         preceding = [(squared, other) for squared, other in near if order.precedes(other, pick)]
@@ -99,7 +110,10 @@ def temporary_clusters(
 def second_phase(
     problem: Problem, clusters: dict[int, TemporaryCluster], order: DensityOrder
 ) -> Links:
-    """Steps 3 and 4: search only the clusters that can beat the nearest preceding center."""
+    """Steps 3 and 4: search only the clusters that can beat the nearest preceding center.
+
+    Time: O(g) for each center, if no cluster can be skipped.
+    """
     links = {}
     centers = sorted(clusters, key=order.rank.__getitem__)
     for index, pick in enumerate(centers[1:], start=1):

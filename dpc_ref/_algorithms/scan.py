@@ -1,4 +1,7 @@
-"""Scan (section 2.2): the definitions, by brute force. Every exact algorithm must equal it."""
+"""Scan (section 2.2): the definitions, by brute force. Every exact algorithm must equal it.
+
+Time: O(n^2) on any data. It computes n^2 distances for rho, and n(n - 1)/2 for delta.
+"""
 
 from dpc_ref._inputs.problem import Link, Links, Problem
 from dpc_ref._structures.order import Densities, DensityOrder, density_order

@@ -2,6 +2,9 @@
 
 Pivots from k-means and the triangle inequality narrow each density's scan. Dependent points are
 Scan's, as in the paper's experiments.
+
+Time: O(n^2), as the dependent points take that on any data. With our sqrt(n) pivots, k-means takes
+O(n^1.5), and a density takes O(sqrt(n) log n) plus its candidates, which can be all n points.
 """
 
 import math

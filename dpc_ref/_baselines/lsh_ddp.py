@@ -2,6 +2,9 @@
 
 Locality-sensitive hashing splits the points into buckets, several times over, and a point looks
 only in its own buckets. So rho can be too low, and a dependent need not be the nearest.
+
+Time: O(b^2) for each bucket of b points, in each of the M layouts (table 1). On top of that comes
+an O(n) scan for each point whose buckets hold no preceding point within d_cut.
 """
 
 import math

@@ -1,4 +1,7 @@
-"""An in-memory R-tree, packed bottom-up by sorting and tiling. It is never updated."""
+"""The R-tree of section 6's baseline. It is packed by sorting and tiling, and never updated.
+
+The packing is our choice. Time: O(n log n) to build, and O(n) at worst for a search.
+"""
 
 import math
 from collections.abc import Iterator

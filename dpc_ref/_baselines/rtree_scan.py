@@ -1,4 +1,7 @@
-"""R-tree + Scan (section 6): densities from an R-tree, and Scan's dependent points. It is exact."""
+"""R-tree + Scan (section 6): densities from an R-tree, and Scan's dependent points. It is exact.
+
+Time: n searches of the R-tree, and then O(n^2) on any data.
+"""
 
 from dpc_ref._algorithms.scan import dependent_points
 from dpc_ref._baselines.rtree import build_rtree, rows_near

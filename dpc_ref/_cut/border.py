@@ -1,4 +1,7 @@
-"""The border linkage: undo the last joins of the tree, and give each piece a center."""
+"""The border linkage: undo the last joins of the tree, and give each piece a center.
+
+It is ours. Time: O(n log n), and O(n) for each join that it tries to undo (see `splitting.py`).
+"""
 
 from dpc_ref._cut.centers import Graph
 from dpc_ref._cut.labels import NOISE, propagate_labels

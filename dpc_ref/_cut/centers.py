@@ -1,4 +1,8 @@
-"""The paper's ways to choose centers in a decision graph (section 2.1)."""
+"""Ways to choose centers in a decision graph.
+
+`centers_above` is the paper's (section 2.1, definition 5), and takes O(n). `best_centers`, which
+sorts in O(n log n), and `given_centers` are ours.
+"""
 
 import math
 from typing import NamedTuple

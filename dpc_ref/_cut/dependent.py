@@ -1,4 +1,8 @@
-"""The paper's linkage (section 2.2): a point has the label of its dependent point."""
+"""The paper's linkage (section 2.2): a point has the label of its dependent point.
+
+Time: O(n), after sorting the centers. `large_centers`, for `min_cluster_size`, is ours, and takes
+O(n) for each center that it tries (see `splitting.py`).
+"""
 
 import math
 import warnings

@@ -1,4 +1,7 @@
-"""The halo of Rodriguez and Laio (2014): the part of a cluster less dense than its border."""
+"""The halo of Rodriguez and Laio (2014): the part of a cluster less dense than its border.
+
+Amagata and Hara have no halo. Time: one range search for each point that is not noise.
+"""
 
 from collections import defaultdict
 

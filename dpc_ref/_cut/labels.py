@@ -1,4 +1,7 @@
-"""Label propagation (section 2.2, step 4), which all the algorithms share."""
+"""Label propagation (section 2.2, step 4), which all the algorithms share.
+
+Time: O(n), and no distance is computed.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping

@@ -1,4 +1,8 @@
-"""Takes a tree apart link by link, while keeping every cluster large enough."""
+"""Takes a tree apart link by link, while keeping every cluster large enough.
+
+It is ours. Time: O(n) for each link that it tries, since it weighs all the pieces again. That is
+O(k n) for k clusters if every try succeeds, and O(n^2) at worst.
+"""
 
 from collections.abc import Container, Iterable
 

@@ -20,6 +20,12 @@ class Verdict:
     Attributes:
         disagreements: the first few wrong values of rho, then of delta and dependent.
         causes: the usual mistakes that fit, each with its remedy.
+
+    >>> verdict = check_graph([[0], [1], [2]], 1.5, rho=[1, 2, 1], delta=[1, math.inf, 1])
+    >>> bool(verdict)
+    False
+    >>> verdict.causes
+    ['the point itself is not counted in rho; add its own weight, which is usually 1']
     """
 
     disagreements: list[str]

@@ -1,4 +1,7 @@
-"""The grid of non-empty cells (sections 4.1 and 5)."""
+"""The grid of non-empty cells (sections 4.1 and 5).
+
+Time and memory: O(n), however many cells are empty, since a dictionary finds a point's cell.
+"""
 
 import math
 from dataclasses import dataclass, field

@@ -1,8 +1,16 @@
-"""A kd-tree with one point in each node: range search, nearest neighbours and insertion.
+"""The kd-tree (section 3), with a point in each node: range search, neighbours and insertion.
 
 Ex-DPC inserts points in density order, which may well be sorted order, and would turn a plain
-kd-tree into a list. This one rebuilds any subtree that grows lopsided, as a scapegoat tree does.
-Its depth stays under 2.5 log2(n) + 1, so recursing over it is safe.
+kd-tree into a list. So we add to the paper: any subtree that grows lopsided is rebuilt, as in a
+scapegoat tree. The depth stays under 2.5 log2(n) + 1, so recursing over it is safe.
+
+    build           O(n log^2 n), since every level sorts
+    insert          O(log n) to descend; O(log^3 n) on average with the rebuilding
+    range_search    O(n) at worst; about log n + k to find k points, on even data in few dimensions
+    k_nearest       likewise, in nodes visited; each visit updates a list of k
+
+The paper takes a range search to cost O(n^(1 - 1/d) + k). This tree does not guarantee that: it
+splits the widest axis and not each in turn, and insertion keeps it only roughly balanced.
 
 Pruning needs no allowance for rounding. A point beyond a splitting plane has a gap along that axis
 at least as large as the plane's, and rounding never makes a larger square or sum come out smaller.

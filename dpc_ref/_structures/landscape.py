@@ -1,4 +1,8 @@
-"""What the border linkage knows of the data: each place's neighbours, and how dense it is."""
+"""What the border linkage knows of the data: each place's neighbours, and how dense it is.
+
+It is ours. Time: one search for NEIGHBOURS neighbours from each place (see `places.py`), and one
+for the nearest place from each row that is not at one. Apart from sorting, the rest is O(n).
+"""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,8 @@
-"""Load balancing (section 4.5): Graham's greedy rule, longest processing time first."""
+"""Load balancing (section 4.5): Graham's greedy rule, longest processing time first.
+
+Time: O(m log m + m log t) for m tasks and t threads. The paper counts O(m t); here the tasks are
+sorted first, and a sorted list finds the least loaded thread.
+"""
 
 from collections.abc import Callable, Iterable
 from typing import TypeVar

@@ -1,4 +1,8 @@
-"""Density order, which stands in for the paper's assumption that no two densities are equal."""
+"""Density order, which stands in for the paper's assumption that no two densities are equal.
+
+Time: O(n log n) to sort (section 2.2, step 2). Then `precedes` is O(1), and `before` copies O(n)
+rows. The rule for ties is ours; section 3 adds a random fraction to each density.
+"""
 
 from collections.abc import Iterable, Mapping
 

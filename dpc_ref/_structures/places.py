@@ -2,6 +2,9 @@
 
 The kNN kernel and the border linkage count places and not rows, so copies cannot crowd a
 neighbourhood into a single spot.
+
+They are ours. Time, with m places: a query is one `KdTree.k_nearest` under the plain Euclidean
+distance. Under any other it measures and sorts all the places, in O(m log m).
 """
 
 import math

@@ -1,4 +1,7 @@
-"""Range search under any metric, for the halo and the oracle."""
+"""Range search under any metric, for the halo and the oracle.
+
+It is ours. Time: a query is one `KdTree.range_search`, or O(n) where there can be no tree.
+"""
 
 from collections.abc import Callable
 

@@ -2,6 +2,10 @@
 
 No query changes anything, so unlike Ex-DPC's growing tree this can run in parallel. The paper
 sorts from the least dense up; here, as everywhere else, the densest come first.
+
+Time: O(n log^2 n) to build the trees. A query searches up to s of them and scans at most one
+subset. Lemma 4 puts that at O(s (n/s)^(1 - 1/d)), which is O(n/s), with s about n^(1/(d + 1)). It
+takes a search of a tree to cost (n/s)^(1 - 1/d); at worst one visits all n/s points.
 """
 
 from dpc_ref._inputs.distance import Neighbour
