@@ -4,7 +4,10 @@ Usage: python docs/draw_tutorial.py [FOLDER]    (default: docs/images)
 """
 
 import math
+import random
 import sys
+from cmath import pi, rect
+from inspect import signature
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -12,12 +15,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Rectangle
 
 from dpc_ref import decision_graph
-from dpc_ref._algorithms import approx, s_approx
+from dpc_ref._algorithms import approx, border, s_approx
+from dpc_ref._cut.labels import propagate_labels
 from dpc_ref._inputs.distance import distance
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree
+from dpc_ref._structures.landscape import survey
 
-POINTS = [(0, 0), (0, 1), (2, 1), (2, 3), (3, 3), (4, 3), (8, 3), (10, 4), (11, 6), (2, 8)]
+POINTS = [(0, 0), (0, 2), (2, 1), (2, 3), (3, 3), (4, 3), (8, 3), (10, 4), (11, 6), (1, 8)]
 D_CUT, RHO_MIN, DELTA_MIN = 3, 2, 4
 VIEW = [(-1.6, 13.2), (-2.4, 9.4)]
 BLUE, ORANGE, GREEN, GREY, INK = "#0072B2", "#D55E00", "#009E73", "#999999", "#222222"
@@ -43,7 +48,10 @@ def draw_cut(left, right):
     left.set(title="The decision graph", xlabel="rho", ylabel="delta", xlim=(0.4, 6.6))
     left.set(ylim=(0, top + 0.6), box_aspect=0.72)
     left.set_yticks([0, 2, 4, 6, top], ["0", "2", "4", "6", "∞"])
-    left.add_patch(Rectangle((RHO_MIN, DELTA_MIN), 9, 9, color=GREEN, alpha=0.12))
+    edge = RHO_MIN - 0.5  # Between two counts, so that a rho of RHO_MIN is clearly not noise.
+    left.axvspan(0, edge, color=GREY, alpha=0.15, linewidth=0)
+    left.text(0.95, 0.4, f"noise:\nrho < {RHO_MIN}", ha="center")
+    left.add_patch(Rectangle((edge, DELTA_MIN), 9, 9, color=GREEN, alpha=0.12, linewidth=0))
     left.text(4.6, 4.4, f"centers: rho ≥ {RHO_MIN}, delta ≥ {DELTA_MIN}", ha="center")
     spots = [(rho, min(delta, top)) for rho, delta in zip(EXACT.rho, EXACT.delta, strict=True)]
     # Rows with the same rho and delta are drawn side by side.
@@ -121,6 +129,44 @@ def draw_s_approx(left, right):
     kinds_of_arrow(right, graph, phases)
 
 
+def draw_border(left, middle, right):
+    points = ring_around_a_blob()
+    graph = decision_graph(points, d_cut=1)
+
+    def show(ax, title, colours):
+        ax.set(title=title, aspect="equal", xticks=[], yticks=[])
+        ax.scatter(*zip(*points, strict=True), s=14, color=colours)
+
+    def show_cut(ax, title, linkage):
+        clustering = graph.cut(n_clusters=2, linkage=linkage)
+        show(ax, title, [(BLUE, ORANGE)[label] for label in clustering.labels])
+        for row in clustering.centers:
+            ax.plot(*points[row], "*", color=INK, markersize=11)
+        return clustering.centers
+
+    centers = show_cut(left, "The paper's rule; stars are centers", "dependent")
+    for row, dependent in enumerate(graph.dependent):
+        if math.hypot(*points[dependent]) < 2 < math.hypot(*points[row]):  # from ring to blob
+            line = "dashed" if row in centers else "solid"
+            style = {"arrowstyle": "-|>", "color": INK, "ls": line}
+            left.annotate("", points[dependent], points[row], arrowprops=style)
+
+    land = survey(graph._problem)
+    steps = {land.rows[at]: land.rows[step.to] for at, step in border.steps_uphill(land).items()}
+    basin = propagate_labels(steps, [row for row in range(len(points)) if row not in steps])
+    show(middle, "Short steps make basins", [f"C{basin[row]}" for row in range(len(points))])
+    for row, to in steps.items():
+        middle.plot(*zip(points[row], points[to], strict=True), color=f"C{basin[row]}")
+
+    show_cut(right, "Basins joined along their borders", "border")
+
+
+def ring_around_a_blob():
+    generator = random.Random(0)
+    circles = [rect(r, 2 * pi * i / n) for r, n in [(0.5, 40), (4, 120)] for i in range(n)]
+    return [(generator.gauss(z.real, 0.3), generator.gauss(z.imag, 0.3)) for z in circles]
+
+
 def plane(ax, title):
     ax.set(title=title, xlim=VIEW[0], ylim=VIEW[1], aspect="equal")
 
@@ -174,11 +220,13 @@ FIGURES = {
     "trees": draw_trees,
     "approx": draw_approx,
     "s-approx": draw_s_approx,
+    "border": draw_border,
 }
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "images"
     for name, draw in FIGURES.items():
-        figure = Figure(figsize=(10, 4.2), layout="constrained")
-        draw(*figure.subplots(1, 2))
+        panels = len(signature(draw).parameters)
+        figure = Figure(figsize=(10, 4.2 if panels == 2 else 3.6), layout="constrained")
+        draw(*figure.subplots(1, panels))
         figure.savefig(folder / f"tutorial-{name}.png", dpi=90)
