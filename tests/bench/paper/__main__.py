@@ -4,7 +4,7 @@ import argparse
 import sys
 import time
 
-from tests.bench.paper import accuracy, balance, distances, efficiency, growth, page, tradeoff
+from tests.bench.paper import accuracy, growth, page, speed, tradeoff
 from tests.bench.paper.setting import missing_files
 from tests.shared_data import SHARED
 
@@ -12,11 +12,8 @@ SECTIONS = {
     "overlap": accuracy.overlap,
     "noise": accuracy.noise,
     "epsilon": tradeoff.epsilon,
-    "stages": efficiency.stages,
     "growth": growth.growth,
-    "memory": efficiency.memory,
-    "distances": distances.distances,
-    "balance": balance.balance,
+    "speed": speed.speed,
 }
 
 

@@ -1,21 +1,18 @@
-"""How time grows with the number of points and with d_cut, and falls with workers."""
+"""How time grows with the number of points and with d_cut."""
 
 from typing import NamedTuple
 
 import numpy as np
 from matplotlib.ticker import LogLocator
 
-from dpc_fast._parallel.resources import usable_cores
-from tests.bench.harness import markdown_table, time_side_by_side
+from tests.bench.harness import time_side_by_side
 from tests.bench.paper import page
 from tests.bench.paper.setting import (
     FAST_ALGORITHMS,
     STAND_INS,
     TITLES,
-    WORKERS,
     clearly_below,
     graph_call,
-    repeats_for,
     sample,
     workload,
 )
@@ -24,26 +21,18 @@ from tests.bench.paper.setting import (
 class Setting(NamedTuple):
     rate: float = 1  # the share of the points that is used
     factor: float = 1  # times the set's own d_cut
-    workers: int = WORKERS
 
 
-SWEEPS = {
-    "rate": (0.125, 0.25, 0.5, 1),
-    "factor": (0.5, 1, 2),
-    "workers": tuple(1 << power for power in range(max(WORKERS, usable_cores()).bit_length())),
-}
+SWEEPS = {"rate": (0.125, 0.25, 0.5, 1), "factor": (0.5, 1, 2)}
+TIMED_ONCE = 1_000_000  # points; longer runs vary less, and repeating them would cost minutes
 AXIS_LABELS = {"rate": "sampling rate", "factor": "d_cut over its default"}
 
 
 def growth():
     curves = {name: measure(name) for name in STAND_INS}
 
-    def exponent(name, algorithm, sweep):
-        return np.polyfit(np.log(SWEEPS[sweep]), np.log(curves[name][algorithm, sweep]), 1)[0]
-
-    def speed_ups(name, algorithm):
-        alone, *together = curves[name][algorithm, "workers"]
-        return [alone / seconds for seconds in together]
+    def exponent(name, algorithm):
+        return np.polyfit(np.log(SWEEPS["rate"]), np.log(curves[name][algorithm, "rate"]), 1)[0]
 
     def each_set(holds):
         return {name: holds(name) for name in STAND_INS}
@@ -53,22 +42,13 @@ def growth():
         return seconds[-1] / seconds[0]
 
     yield draw(curves)
-    header = ["Data", "Algorithm", "Exponent of n", "Exponent of `d_cut`"]
-    header += [f"Speed-up on {count} workers" for count in SWEEPS["workers"][1:]]
-    rows = []
-    for name in STAND_INS:
-        for algorithm in FAST_ALGORITHMS:
-            values = [exponent(name, algorithm, sweep) for sweep in AXIS_LABELS]
-            values += speed_ups(name, algorithm)
-            rows.append([name, TITLES[algorithm], *(f"{value:.2f}" for value in values)])
-    yield markdown_table(header, rows)
     yield page.verdicts(
         {
-            "Ex-DPC is sub-quadratic in n (exponent under 1.8)": each_set(
-                lambda name: exponent(name, "exact", "rate") < 1.8
+            "Ex-DPC is sub-quadratic in n (slope under 1.8)": each_set(
+                lambda name: exponent(name, "exact") < 1.8
             ),
-            "S-Approx-DPC is linear in n (exponent under 1.1)": each_set(
-                lambda name: exponent(name, "s-approx", "rate") < 1.1
+            "S-Approx-DPC is linear in n (slope under 1.1)": each_set(
+                lambda name: exponent(name, "s-approx") < 1.1
             ),
             "Ex-DPC and Approx-DPC slow down as `d_cut` grows": each_set(
                 lambda name: all(
@@ -76,21 +56,10 @@ def growth():
                     for algorithm in ("exact", "approx")
                 )
             ),
-            "S-Approx-DPC slows down less than they do": each_set(
+            "S-Approx-DPC is less sensitive to `d_cut`": each_set(
                 lambda name: all(
                     clearly_below(rise_with_d_cut(name, "s-approx"), rise_with_d_cut(name, other))
                     for other in ("exact", "approx")
-                )
-            ),
-            "Both approximations gain from more workers": each_set(
-                lambda name: all(
-                    clearly_below(1, speed_ups(name, algorithm)[-1])
-                    for algorithm in ("approx", "s-approx")
-                )
-            ),
-            "Ex-DPC gains less than Approx-DPC": each_set(
-                lambda name: clearly_below(
-                    speed_ups(name, "exact")[-1], speed_ups(name, "approx")[-1]
                 )
             ),
         }
@@ -106,14 +75,12 @@ def measure(name):
         sweep: [Setting(**{sweep: value}) for value in values] for sweep, values in SWEEPS.items()
     }
     calls = {
-        (algorithm, setting): graph_call(
-            samples[setting.rate], setting.factor * d_cut, algorithm, n_jobs=setting.workers
-        )
+        (algorithm, setting): graph_call(samples[setting.rate], setting.factor * d_cut, algorithm)
         for along in settings.values()
         for setting in along
         for algorithm in FAST_ALGORITHMS
     }
-    seconds = time_side_by_side(calls, repeats_for(points))
+    seconds = time_side_by_side(calls, 3 if len(points) < TIMED_ONCE else 1)
     return {
         (algorithm, sweep): [seconds[algorithm, setting] for setting in along]
         for sweep, along in settings.items()

@@ -2,13 +2,13 @@
 
 from matplotlib.figure import Figure
 
-from tests.bench.harness import describe_machine, markdown_table
+from tests.bench.harness import describe_machine
 from tests.shared_data import ROOT
 
 PAGE = ROOT / "docs" / "experiments.md"
 # Paul Tol's "bright" scheme, which suits the common kinds of colour blindness.
 COLOURS = ("#4477aa", "#ee6677", "#228833", "#aa3377", "#ccbb44")
-MARKERS = "os^Dv"
+MARKERS = "os^"
 
 
 def update(name, block):
@@ -26,17 +26,16 @@ def replace_block(text, name, block):
 
 
 def verdicts(claims):
-    """Tabulate {claim: {case: whether it held}}, so that no verdict outlives its measurements."""
-    rows = [[claim, verdict(cases)] for claim, cases in claims.items()]
-    return markdown_table(["The paper's claim", "Here"], rows).replace("---:", "---")
+    """List {claim: {case: whether it held}}, so that no verdict outlives its measurements."""
+    return "\n".join(f"- {claim}: {verdict(cases)}." for claim, cases in claims.items())
 
 
 def verdict(cases):
     held = [str(case) for case, holds in cases.items() if holds]
     failed = [str(case) for case, holds in cases.items() if not holds]
     if held and failed:
-        return f"**Partly**: on {', '.join(held)}; not on {', '.join(failed)}"
-    return "**Borne out**" if held else "**Not borne out**"
+        return f"**holds** on {', '.join(held)}; **not** on {', '.join(failed)}"
+    return "**holds**" if held else "**not seen here**"
 
 
 def beside(ours, published, form, published_form=None):

@@ -22,15 +22,9 @@ NOISE = {
 
 APPROX_RAND = {"walk": 0.999, "flights": 0.996, "cyto": 0.960}
 
-EPSILONS = (0.2, 0.4, 0.6, 0.8, 1.0)
-EPSILON_SECONDS = {
-    "walk": (32.178, 29.992, 25.935, 20.401, 16.449),
-    "flights": (59.597, 27.637, 16.470, 11.097, 7.527),
-}
-EPSILON_RAND = {
-    "walk": (0.998, 0.996, 0.985, 0.976, 0.969),
-    "flights": (0.995, 0.994, 0.994, 0.993, 0.991),
-}
+EPSILONS = (0.2, 0.6, 1.0)  # three of the paper's five
+EPSILON_SECONDS = {"walk": (32.178, 25.935, 16.449), "flights": (59.597, 16.470, 7.527)}
+EPSILON_RAND = {"walk": (0.998, 0.985, 0.969), "flights": (0.995, 0.994, 0.991)}
 
 # Seconds for densities and for dependent points. Two baselines use Scan's dependent points.
 STAGE_SECONDS = {
@@ -61,10 +55,4 @@ STAGE_SECONDS = {
         "approx": (14.72, 1.58),
         "s-approx": (3.56, 0.27),
     },
-}
-
-MEGABYTES = {
-    "walk": {"exact": 461, "approx": 1316, "s-approx": 1410},
-    "flights": {"exact": 171, "approx": 422, "s-approx": 482},
-    "cyto": {"exact": 93, "approx": 201, "s-approx": 216},
 }

@@ -28,8 +28,7 @@ N_CLUSTERS = {"cities": 8, "walk": 20, "flights": 6, "cyto": 4, "syn": 13}
 WORKERS = 2
 EPSILON = 0.8  # The paper's choice for three of its four real sets.
 RHO_MIN = 5
-MARGIN = 1.1  # Times and sizes closer than this count as equal.
-TIMED_ONCE = 300_000  # points; longer runs vary less, and repeating them would cost minutes
+MARGIN = 1.1  # Times closer than this count as equal.
 
 workload = cache(workloads.load)
 
@@ -53,10 +52,6 @@ def graph_call(points, d_cut, algorithm, epsilon=EPSILON, n_jobs=WORKERS):
 
 def labels_of(graph, n_clusters):
     return np.asarray(graph.cut(n_clusters=n_clusters, rho_min=RHO_MIN).labels)
-
-
-def repeats_for(points):
-    return 3 if len(points) < TIMED_ONCE else 1
 
 
 def sample(points, n):

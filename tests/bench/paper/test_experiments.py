@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 
 import dpc_fast
-from tests.bench.paper import accuracy, page, schedules
+from tests.bench.paper import accuracy, page
 from tests.bench.paper.__main__ import SECTIONS
-from tests.bench.paper.schedules import Rule
 from tests.shared_data import ROOT
 
 
@@ -27,37 +26,18 @@ def test_the_page_has_a_place_for_every_section(name):
 
 
 def test_a_verdict_names_the_cases_that_disagree():
-    assert page.verdict({"a": True, "b": True}) == "**Borne out**"
-    assert page.verdict({"a": False, "b": False}) == "**Not borne out**"
-    assert page.verdict({"a": True, "b": False}) == "**Partly**: on a; not on b"
+    assert page.verdict({"a": True, "b": True}) == "**holds**"
+    assert page.verdict({"a": False, "b": False}) == "**not seen here**"
+    assert page.verdict({"a": True, "b": False}) == "**holds** on a; **not** on b"
 
 
-@pytest.mark.parametrize(
-    ("rule", "loads"),
-    [(Rule.LPT, [4, 10]), (Rule.FIXED_LPT, [3, 11]), (Rule.EQUAL_COUNT, [2, 12])],
-)
-def test_the_simulation_plans_by_estimates_and_pays_measured_times(rule, loads):
-    tasks = [slice(start, start + 5) for start in range(20, 40, 5)]
-    estimates, measured = np.array([1.0, 2, 3, 4]), np.array([1.0, 1, 2, 10])
-    turns = schedules.plan(rule, tasks, estimates, 2)
-    assert sorted(schedules.simulate(turns, measured, 2)) == loads
-
-
-def test_equal_shares_split_the_tasks_that_cross_them():
-    tasks = schedules.split_between_shares([slice(8, 15), slice(15, 20)], 3)
-    assert tasks == [slice(8, 12), slice(12, 15), slice(15, 16), slice(16, 20)]
-    assert schedules.plan(Rule.EQUAL_COUNT, tasks, None, 3) == [[0], [1, 2], [3]]
-
-
-def test_the_library_still_runs_under_other_schedules():
-    points = dpc_fast.random_walk(20_000)
-    for by_stage in schedules.simulated_loads(points, 500, 3).values():
-        assert {stage: len(loads) for stage, loads in by_stage.items()} == dict.fromkeys(
-            schedules.STAGES, 3
-        )
-    for loads in schedules.measured_loads(points, 500, 2, Rule.EQUAL_COUNT).values():
-        assert len(loads) == 2
-        assert loads.sum() > 0
+def test_accuracy_is_held_to_the_lowest_value_of_the_papers_table():
+    ours = {"a": {"approx": 0.9796, "s-approx": 0.9794}}
+    claims = accuracy.as_high_as_published(ours, {"a": (0.99, 1, 1), "b": (0.98, 1, 1)}, "is good")
+    assert claims == {
+        "Approx-DPC is good (0.980)": {"a": True},
+        "S-Approx-DPC is good (0.980)": {"a": False},
+    }
 
 
 def test_noise_replaces_the_share_asked_for():

@@ -13,50 +13,47 @@ from tests.bench.paper.setting import (
     clearly_below,
     graph_call,
     labels_of,
-    repeats_for,
     with_counterpart,
     workload,
 )
 
 SETS = (*STAND_INS, "syn")
 PLACES = 5  # The paper's three would show most of our Rand indices as 1.
-RAND_FORMS = (f".{PLACES}f", ".3f")
 
 
 def epsilon():
-    seconds, rand, approx_rand = {}, {}, {}
+    rand, approx, speed_up, rows = {}, {}, {}, []
     for name in SETS:
-        seconds[name], rand[name], approx_rand[name] = measure(name)
+        rand[name], approx[name], speed_up[name] = measure(name)
+        ours = [approx[name], *rand[name]]
+        theirs = [
+            published.APPROX_RAND.get(name),
+            *published.EPSILON_RAND.get(name, [None] * len(EPSILONS)),
+        ]
+        cells = [
+            page.beside(*pair, f".{PLACES}f", ".3f") for pair in zip(ours, theirs, strict=True)
+        ]
+        seconds = published.EPSILON_SECONDS.get(name)
+        gain = page.beside(speed_up[name], seconds and seconds[0] / seconds[-1], ".1f")
+        rows.append([with_counterpart(name), *cells, gain])
+    header = ["Data", "Approx-DPC", *(f"ε={value}" for value in EPSILONS), "Speed-up"]
+    yield markdown_table(header, rows)
 
-    def rows(ours, theirs, *forms):
-        for name, values in ours.items():
-            pairs = zip(values, theirs.get(name, [None] * len(values)), strict=True)
-            yield [with_counterpart(name), *(page.beside(*pair, *forms) for pair in pairs)]
-
-    header = [f"epsilon {value}" for value in EPSILONS]
-    yield markdown_table(["Seconds", *header], rows(seconds, published.EPSILON_SECONDS, ".2f"))
-    yield markdown_table(
-        ["Rand index", *header, "Approx-DPC"],
-        [
-            [*row, page.beside(approx_rand[name], published.APPROX_RAND.get(name), *RAND_FORMS)]
-            for name, row in zip(rand, rows(rand, published.EPSILON_RAND, *RAND_FORMS), strict=True)
-        ],
-    )
-    yield draw(seconds, rand)
-    lowest = min(map(min, published.EPSILON_RAND.values()))
+    imperfect = [name for name in SETS if min(approx[name], *rand[name]) < 1]
+    approx_bar = min(published.APPROX_RAND.values())
+    bar = min(map(min, published.EPSILON_RAND.values()))
     yield page.verdicts(
         {
-            "A larger epsilon is faster (1.0 against 0.2)": {
-                name: clearly_below(times[-1], times[0]) for name, times in seconds.items()
+            f"Approx-DPC is highly accurate ({approx_bar:.3f})": {
+                name: approx[name] >= approx_bar for name in SETS
             },
-            "A larger epsilon is less accurate (1.0 against 0.2)": {
-                name: values[-1] < values[0] for name, values in rand.items()
+            "A larger ε is faster": {name: clearly_below(1, speed_up[name]) for name in SETS},
+            "A larger ε is less accurate": {
+                name: rand[name][-1] < rand[name][0] for name in imperfect
             },
-            f"The loss is slight (never below the paper's lowest value, {lowest})": {
-                name: min(values) >= lowest for name, values in rand.items()
-            },
-            "Approx-DPC is at least as accurate as S-Approx-DPC at epsilon 1.0": {
-                name: approx_rand[name] >= values[-1] for name, values in rand.items()
+            f"The loss is slight ({bar:.3f})": {name: min(rand[name]) >= bar for name in SETS},
+            "No ε is as accurate as Approx-DPC": {
+                name: max(rand[name]) < approx[name] for name in imperfect
             },
         }
     )
@@ -64,38 +61,14 @@ def epsilon():
 
 
 def measure(name):
-    """Return the seconds and the Rand index at each epsilon, and Approx-DPC's Rand index."""
+    """Return the Rand index at each epsilon, Approx-DPC's, and the largest epsilon's speed-up."""
     points, d_cut = workload(name)
-    exact = labels_of(graph_call(points, d_cut, "exact")(), N_CLUSTERS[name])
-    graphs = {}
+    call = partial(graph_call, points, d_cut)
+    exact = labels_of(call("exact")(), N_CLUSTERS[name])
 
-    def keep_graph(epsilon):
-        graphs[epsilon] = graph_call(points, d_cut, "s-approx", epsilon)()
+    def rand(*options):
+        return round(rand_score(exact, labels_of(call(*options)(), N_CLUSTERS[name])), PLACES)
 
-    def rand(graph):
-        return round(rand_score(exact, labels_of(graph, N_CLUSTERS[name])), PLACES)
-
-    calls = {epsilon: partial(keep_graph, epsilon) for epsilon in EPSILONS}
-    seconds = time_side_by_side(calls, repeats_for(points))
-    approx = graph_call(points, d_cut, "approx")()
-    return list(seconds.values()), [rand(graph) for graph in graphs.values()], rand(approx)
-
-
-def draw(seconds, rand):
-    figure, (ours, theirs) = page.new_figure(1, 2, height=3.6, sharex=True, sharey=True)
-
-    def curve(ax, name, label, times, values):
-        shares = [time / times[0] for time in times]
-        style = page.line_style(SETS.index(name))
-        ax.plot(shares, values, label=label, **style)
-        ax.plot(shares[-1], values[-1], **style | {"markersize": 9})
-
-    for name in SETS:
-        curve(ours, name, name, seconds[name], rand[name])
-    for name, times in published.EPSILON_SECONDS.items():
-        curve(theirs, name, published.COUNTERPART[name], times, published.EPSILON_RAND[name])
-    for ax, title in (ours, "dpc_fast"), (theirs, "Amagata and Hara"):
-        ax.set(title=title, xlabel="time over that at epsilon 0.2 (large mark: epsilon 1)")
-        ax.legend(loc="lower left", frameon=False)
-    ours.set(ylabel="Rand index", xlim=(0, None))
-    return page.save_figure(figure, "epsilon", "Rand index against time, for five epsilons")
+    ends = {value: call("s-approx", value) for value in (EPSILONS[0], EPSILONS[-1])}
+    fine, rough = time_side_by_side(ends).values()
+    return [rand("s-approx", value) for value in EPSILONS], rand("approx"), fine / rough
