@@ -55,6 +55,15 @@ def decision_graph(
         ValueError: for bad data or a bad argument (TypeError for one of the wrong type).
         MemoryError: before any search, if the job would not fit.
         RuntimeError: if a worker process dies.
+
+    The algorithms are those of Amagata and Hara, "Fast Density-Peaks Clustering: Multicore-based
+    Parallelization Approach" (SIGMOD 2021).
+
+    >>> graph = decision_graph([[0], [1], [2], [9], [10]], d_cut=1.5)
+    >>> graph.rho.tolist(), graph.delta.tolist(), graph.dependent.tolist()
+    ([2, 3, 2, 2, 2], [1.0, inf, 1.0, 7.0, 1.0], [1, -1, 1, 2, 3])
+    >>> decision_graph([[23], [0], [1], [12]], d_cut=1.5, period=24).rho.tolist()
+    [2, 3, 2, 1]
     """
     options = search_options(algorithm, epsilon, kernel, metric, n_neighbors, period)
     d_cut = as_d_cut(d_cut)
@@ -71,5 +80,9 @@ def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:
     Raises:
         ValueError: if the file is damaged, is not a saved graph, or has a newer format.
         OSError: if it cannot be opened.
+
+    >>> decision_graph([[0], [1], [9]], d_cut=1.5).save("graph.npz")
+    >>> load_graph("graph.npz").cut(delta_min=5).labels.tolist()
+    [0, 0, 1]
     """
     return graph_of(read_graph(path)[0])

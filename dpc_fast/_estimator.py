@@ -48,6 +48,10 @@ class DensityPeaks(Estimator):
         graph_: the `DecisionGraph`, which can be plotted, saved or cut again.
         n_features_in_: the number of columns of X.
         feature_names_in_: their names, only if X had text names for all of them.
+
+    >>> from dpc_fast import random_walk
+    >>> DensityPeaks().fit(random_walk(2000, clusters=3)).n_clusters_
+    3
     """
 
     labels_: Ints
@@ -140,6 +144,10 @@ class DensityPeaks(Estimator):
         spacing of its own points.
 
         Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
+
+        >>> model = DensityPeaks(d_cut=1.5, delta_min=5).fit([[0], [1], [2], [9], [10]])
+        >>> model.predict([[8], [5]]).tolist()
+        [1, -1]
         """
         self._check_can_predict(X, self.metric == "precomputed")
         graph = record_of(self.graph_)

@@ -92,6 +92,12 @@ class DecisionGraph:
             min_cluster_size: no cluster has less weight, or fewer rows. A smaller group that
                 stands apart is noise.
             n_jobs: processes for the halo and for the tree.
+
+        >>> from dpc_fast import decision_graph
+        >>> graph = decision_graph([[0], [1], [2], [9], [10], [30]], d_cut=1.5)
+        >>> clustering = graph.cut(n_clusters=2, rho_min=2)
+        >>> clustering.labels.tolist(), clustering.centers.tolist()
+        ([0, 0, 0, 1, 1, -1], [1, 3])
         """
         options = CutOptions(
             n_clusters, delta_min, centers, rho_min, halo, linkage, min_cluster_size

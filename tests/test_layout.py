@@ -115,3 +115,20 @@ def test_the_public_names_are_the_documented_ones(module):
     assert set(re.findall(r"^### `?(\w+)", section, re.MULTILINE)) == set(module.__all__) - {
         "__version__"
     }
+
+
+def test_every_product_is_kept_quiet():
+    def multiplies(node):
+        names = "dot", "matmul", "vecdot", "linalg"
+        return isinstance(node, ast.MatMult) or getattr(node, "attr", None) in names
+
+    functions = [
+        node
+        for path in (ROOT / "dpc_fast").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.FunctionDef) and any(map(multiplies, ast.walk(node)))
+    ]
+    assert len(functions) > 5
+    for function in functions:
+        assert "quiet_products" in map(ast.unparse, function.decorator_list), function.name
+        assert not any(isinstance(node, ast.Yield) for node in ast.walk(function)), function.name

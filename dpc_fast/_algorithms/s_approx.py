@@ -15,7 +15,8 @@ from dpc_fast._stages.dependent_points import dependent_points, rank_slots
 from dpc_fast._stages.local_density import density_at, local_density
 from dpc_fast._stages.problem import Problem, Solution, by_row
 
-# Above this share of picks it is cheaper to count for all points, which visits each pair once.
+# *Counting for all points* visits each pair once, so above this share of picks it is cheaper.
+# A pick has its exact rho either way.
 MOST_POINTS = 0.5
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from dpc_fast._arrays import range_search
 from dpc_fast._arrays.distance import are_within, squared_distances, sum_of_squares
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.range_search import Candidates, Frame, Groups, Settle
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Bools, Floats, Ints
@@ -95,12 +96,16 @@ class _Counter:
             self.found += np.bincount(group[inside], masses, len(self.found))[:, None]
         return inside
 
+    @quiet_products
     def count(self, batch: Candidates, own_mass: Floats | None = None) -> Floats:
         """Add the candidates within the limit. Given `own_mass`, return what each has near it.
 
         *Banded product.* One float32 matrix product gives each squared distance, less the limit,
         plus a proven bound on its error. Negative entries are within for certain, and entries
         above twice the bound are not. The few in between go to the float64 definition.
+
+        With a limit of 1 and a bound of 0.01, squared distances of 0.5, 0.995, 1.005 and 2 give
+        about -0.49, 0.005, 0.015 and 1.01: one is within, two are in doubt, and one is beyond.
 
         The entries are shrunk to lie between -1 and 1, so that `floor` makes each -1 or 0.
         """

@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
@@ -91,6 +92,7 @@ def are_within(first: Floats, second: Floats, limit: float) -> Bools:
     return within
 
 
+@quiet_products
 def estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """Estimate `squared_distance_table` by a float64 product, with each column's greatest error.
 

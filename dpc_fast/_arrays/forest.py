@@ -6,14 +6,22 @@ from dpc_fast._arrays.types import Floats, Ints
 
 
 def find_roots(parent: Ints) -> Ints:
-    """Every pointer jumps to its pointer's pointer, so a chain of n takes log n rounds."""
+    """Every pointer jumps to its pointer's pointer, so a chain of n takes log n rounds.
+
+    >>> find_roots(np.array([0, 0, 1, 2, 4])).tolist()  # by way of [0, 0, 0, 1, 4]
+    [0, 0, 0, 0, 4]
+    """
     while not np.array_equal(jumped := parent.take(parent), parent):
         parent = jumped
     return parent
 
 
 def subtree_sums(parent: Ints, amounts: Floats) -> Floats:
-    """Add up `amounts` under each node. Each round doubles the depth that the sums reach."""
+    """Add up `amounts` under each node. Each round doubles the depth that the sums reach.
+
+    >>> subtree_sums(np.array([0, 0, 1, 2]), np.ones(4)).tolist()  # by way of [2, 2, 2, 1]
+    [4.0, 3.0, 2.0, 1.0]
+    """
     sums = amounts.astype(np.float64)
     ancestor = np.where(parent == np.arange(len(parent)), -1, parent)
     nodes = np.flatnonzero(ancestor >= 0)

@@ -8,6 +8,7 @@ import numpy as np
 
 from dpc_fast._arrays import range_search
 from dpc_fast._arrays.distance import judge_distances
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
@@ -20,21 +21,20 @@ class Bell(NamedTuple):
     """exp(-(distance / d_cut)**2) as a function of the squared distance."""
 
     d_cut: float
-    squared_ratio: Callable[[Floats, float], Floats]  # (distance / d_cut)**2, in a new array
-    one_distance: Callable[[float], float]
+    exponent: Callable[[Floats, float], Floats]  # -(distance / d_cut)**2, in a new array
+    distance: Callable[[Floats], Floats]
 
     def terms(self, squared: Floats) -> Floats:
         """Return whole numbers. NumPy's `exp` depends on the CPU, so `math.exp` settles doubts."""
         with np.errstate(over="ignore"):
-            scaled = self.squared_ratio(squared, self.d_cut)
-        np.exp(np.negative(scaled, out=scaled), out=scaled)
+            scaled = self.exponent(squared, self.d_cut)
+        np.exp(scaled, out=scaled)
         scaled *= ONE
         terms = np.rint(scaled)
         scaled -= terms
         doubtful = np.flatnonzero(np.abs(scaled, out=scaled) > 0.5 - EXP_ERROR)
-        for index in doubtful.tolist():
-            ratio = self.one_distance(float(squared.flat[index])) / self.d_cut
-            terms.flat[index] = round(math.exp(-(ratio * ratio)) * ONE)
+        ratios = (self.distance(squared.take(doubtful)) / self.d_cut).tolist()
+        terms.put(doubtful, [round(math.exp(-(ratio * ratio)) * ONE) for ratio in ratios])
         return terms
 
 
@@ -42,6 +42,7 @@ class WideSums(NamedTuple):
     """Exact sums of integer products that overflow 64 bits.
 
     Unsigned arithmetic wraps, which keeps the low 64 bits. A float sum beside it tells the rest.
+    In decimals: if a sum ends in 789, and is roughly 123,456,800, then it is 123,456,789.
     """
 
     wrapped: Array
@@ -51,6 +52,7 @@ class WideSums(NamedTuple):
     def zeros(cls, n: int) -> "WideSums":
         return cls(np.zeros(n, np.uint64), np.zeros(n))
 
+    @quiet_products
     def add(self, rows: slice | Ints, terms: Floats, weights: Floats) -> None:
         """Add up each row of `terms`. The rows share their weights, or each has its own."""
         dot = np.matmul if weights.ndim == 1 else np.vecdot

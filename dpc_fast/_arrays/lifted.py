@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import squared_distances_of_rows
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Floats, Ints
 
 TILE = 512  # points a side: the product then stays in the cache while it is searched
@@ -47,7 +48,12 @@ def lower_bounds(
     queries = as_queries(lifted, ours)
     for start in range(theirs.start, theirs.stop, TILE):
         tile = slice(start, min(start + TILE, theirs.stop))
-        yield tile, queries @ lifted.rows[tile].T
+        yield tile, product(queries, lifted.rows[tile])
+
+
+@quiet_products
+def product(queries: Floats, rows: Floats) -> Floats:
+    return queries @ rows.T
 
 
 def as_queries(lifted: Lifted, ours: slice | Ints) -> Floats:

@@ -3,6 +3,10 @@
 The paper grows a kd-tree in density order, which is serial. Here every node knows its earliest
 point instead (the priority search kd-tree of Huang, Yu and Shun, 2023), so queries are independent.
 A query scans its home block, then walks to the other blocks that its ball still touches.
+
+For example, on a line a query at 4 has rank 5. At home it finds rank 2 at 1, which is 3 away. The
+block [5, 6] is nearer, but its earliest rank is 7. The block [8, 9] has rank 0, but is 4 away. So
+neither is scanned.
 """
 
 from typing import NamedTuple
@@ -10,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import squared_distances
+from dpc_fast._arrays.packing import high_half, low_half, pack
 from dpc_fast._arrays.shortlist import Queries, shortlist
 from dpc_fast._arrays.tree import Tree, children, reduce_nodes
 from dpc_fast._arrays.triangle import nearest_at_home
@@ -38,8 +43,8 @@ class Found(NamedTuple):
 def prioritise(gate: Ints, rank: Ints, n_blocks: int) -> Priorities:
     by_block = gate.reshape(n_blocks, -1)
     slots = by_block.argmin(axis=1) + np.arange(0, len(gate), by_block.shape[1])
-    earliest = reduce_nodes(np.minimum, gate.take(slots).astype(np.int64) << 32 | slots, n_blocks)
-    return Priorities(by_block, rank, earliest & 0xFFFFFFFF, (earliest >> 32).astype(gate.dtype))
+    earliest = reduce_nodes(np.minimum, pack(gate.take(slots), slots), n_blocks)
+    return Priorities(by_block, rank, low_half(earliest), high_half(earliest).astype(gate.dtype))
 
 
 def search_from_slots(
@@ -61,7 +66,7 @@ def search_from_blocks(
     coords, rank = np.ascontiguousarray(tree.coords[:, ours]), priorities.rank[ours]
     search = _Search(tree, priorities, coords, rank, limit)
     nearest, squared = nearest_at_home(coords, rank, size)
-    winner = rank.take(nearest).astype(np.int64) << 32 | nearest + ours.start
+    winner = pack(rank.take(nearest), nearest + ours.start)
     np.copyto(search.winner, winner, where=squared < limit)
     np.minimum(search.bound, squared, out=search.bound)
     home = np.arange(n_blocks + part.start, n_blocks + part.stop).repeat(size)
@@ -93,7 +98,7 @@ class _Search:
         self.tree, self.priorities, self.coords, self.keys = tree, priorities, coords, keys
         # A point at the bound may still win a tie, but one at the limit is not within it.
         self.bound = np.full(len(keys), limit if limit == np.inf else np.nextafter(limit, 0))
-        self.winner = np.full(len(keys), NOBODY)  # rank << 32 | slot
+        self.winner = np.full(len(keys), NOBODY, np.int64)  # (rank, slot), packed
 
     def run(self, home: Ints) -> Found:
         self._scan(np.arange(len(home)), home)
@@ -150,6 +155,4 @@ class _Search:
         best = np.flatnonzero(squared == self.bound.take(query))
         query, slot = query.take(best), slot.take(best)
         self.winner[query[squared.take(best) < before.take(best)]] = NOBODY
-        np.minimum.at(
-            self.winner, query, self.priorities.rank.take(slot).astype(np.int64) << 32 | slot
-        )
+        np.minimum.at(self.winner, query, pack(self.priorities.rank.take(slot), slot))

@@ -3,6 +3,9 @@
 A query's home block holds k points, so the k-th nearest of those bounds its search. It then visits
 every other block whose box that ball touches. Matrix products only nominate candidates: the
 definition of distance orders them.
+
+For example, with k = 2 a query at 4 finds 3 and 1 at home, so its bound is 3. The block [5, 6] lies
+within that, and the answer becomes 3 and 5. The block [8, 9] is never visited.
 """
 
 from collections.abc import Iterator
@@ -13,6 +16,7 @@ import numpy as np
 
 from dpc_fast._arrays.best import Best
 from dpc_fast._arrays.distance import estimate_table, squared_distance_table, squared_distances
+from dpc_fast._arrays.packing import high_half, low_half, pack
 from dpc_fast._arrays.tree import Tree, children
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._arrays.walking import gaps_to_boxes, siblings_across_planes
@@ -88,11 +92,11 @@ def _blocks_in_reach(tree: Tree, coords: Floats, home: Ints, bound: Floats) -> t
             continue
         near = gaps_to_boxes(tree, coords, query, node) <= bound.take(query)
         blocks, inner = near & (node >= first_block), near & (node < first_block)
-        visits.append(node[blocks].astype(np.int64) << 32 | query[blocks])
+        visits.append(pack(node[blocks], query[blocks]))
         if inner.any():
             stack.append(children(query[inner], node[inner]))
     by_block = np.sort(np.concatenate(visits))
-    return by_block & 0xFFFFFFFF, by_block >> 32
+    return low_half(by_block), high_half(by_block)
 
 
 def _tiles(tree: Tree, query: Ints, block: Ints) -> Iterator[tuple[Ints, Ints]]:

@@ -22,13 +22,15 @@ from dpc_fast._arrays.lifted import (
     as_queries,
     exact_squared,
     lower_bounds,
+    product,
     rounded_up,
 )
 from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.packing import high_half, low_half, pack
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 
-NOBODY = int(np.float32(np.inf).view(np.int32)) << 32  # an entry of a list is `lower << 32 | id`
+NOBODY = int(np.float32(np.inf).view(np.int32)) << 32  # an entry of a list is (lower, id), packed
 
 
 class Findings(NamedTuple):
@@ -42,7 +44,7 @@ class Findings(NamedTuple):
 
 def first_floors(part: slice, lifted: Lifted, width: int, floor: Floats) -> None:
     """A list's *floor* is the most that can enter it. A point's own tile gives the first."""
-    lower = as_queries(lifted, part) @ lifted.rows[part].T
+    lower = product(as_queries(lifted, part), lifted.rows[part])
     full = len(lower) > width
     floor[part] = np.maximum(np.partition(lower, width, axis=1)[:, width], 0) if full else np.inf
 
@@ -116,7 +118,7 @@ def nearest_from_lists(
     def offer(query: Ints, other: Ints, lower: Floats) -> None:
         best.add(query, other, exact_squared(lifted, ours.take(query), other, lower))
 
-    other, lower = lists[part] & 0xFFFFFFFF, _lower_of(lists[part])
+    other, lower = low_half(lists[part]), _lower_of(lists[part])
     upper = lower + lifted.slack[part, None] + lifted.slack.take(other)
     if rank is not None:
         upper[rank.take(other) >= rank[part, None]] = np.inf
@@ -168,16 +170,15 @@ def _by_owner(owner: Ints, entries: Ints, width: int) -> tuple[Ints, Ints]:
     counts = np.diff(starts, append=len(owner))
     place = np.arange(len(owner)) - starts.repeat(counts)
     # What does not fit lands in one more column, which is dropped.
-    table = np.full((len(starts), min(width, counts.max()) + 1), NOBODY)
+    table = np.full((len(starts), min(width, counts.max()) + 1), NOBODY, np.int64)
     table[np.arange(len(starts)).repeat(counts), np.minimum(place, width)] = entries.take(order)
     return owner.take(starts), table[:, :-1]
 
 
 def _as_entries(lower: Floats, ids: Ints) -> Ints:
     """The bits of a positive float are in its order. `abs` turns -0.0 into 0.0."""
-    entries: Ints = np.abs(np.maximum(lower, 0)).view(np.int32).astype(np.int64) << 32 | ids
-    return entries
+    return pack(np.abs(np.maximum(lower, 0)).view(np.int32), ids)
 
 
 def _lower_of(entries: Ints) -> Floats:
-    return (entries >> 32).astype(np.int32).view(np.float32)
+    return high_half(entries).astype(np.int32).view(np.float32)

@@ -2,6 +2,10 @@
 
 The paper's group is a grid cell. Ours is a subtree of about a hundred points, which is enough to
 repay a matrix product however sparse the data is.
+
+For example, on a line with a radius of 2, the group [10, 11] skips the node [0, 7], which is 3 from
+it. All of [9.5, 11.5] is within reach of all of the group, so it is counted unseen. Of the leaf
+[12, 15], the points up to 13 become candidates.
 """
 
 from collections.abc import Callable, Iterator

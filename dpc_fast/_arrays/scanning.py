@@ -7,6 +7,7 @@ import numpy as np
 
 from dpc_fast._arrays.forms import Block, Distances
 from dpc_fast._arrays.gaussian import WideSums
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Array, Floats, Ints
 
 
@@ -29,6 +30,7 @@ def scan_rows(
             whole[start:stop] = piece
 
 
+@quiet_products
 def weight_within(block: Block, _: Ints, weights: Floats, limit: float) -> tuple[Floats]:
     return (np.vecdot(block.table < limit, weights.take(block.column)),)
 

@@ -32,7 +32,10 @@ def wrap(points: Floats, periods: Periods) -> Floats:
 
 
 def move_seams(points: Floats, periods: Periods) -> Floats:
-    """*Moved seams:* turn each wrapped column until its seam lies where the points are fewest."""
+    """*Moved seams:* turn each wrapped column until its seam lies where the points are fewest.
+
+    The turn is a multiple of the period's last bit too, so it changes no gap.
+    """
     turned = points.copy()
     for column, period in zip(turned.T, periods, strict=True):
         if period is not None:

@@ -2,6 +2,10 @@
 
 A point's *score* is the query's squared bound less their squared distance, plus a proven margin
 for rounding, so only a point with a positive score can beat or tie the best so far.
+
+For example, a query's best so far is 4.0 and the margin is 0.1. Points at 3.0, 3.1, 3.9 and 6.0
+score 1.1, 1.0, 0.2 and -1.9, so the last is out. If that leaves a crowd, only the scores within two
+margins of the highest stay: the first two. The definition then picks between them.
 """
 
 from collections.abc import Iterator
@@ -10,6 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import sum_of_squares
+from dpc_fast._arrays.packing import high_half, low_half, pack
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.range_search import TILE_PAIRS, enclosing_balls
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Bools, Floats, Ints
@@ -53,6 +59,7 @@ class _TooCoarse(Exception):
     """*Wide blocks:* one far outlier can leave float32 unable to tell a block's points apart."""
 
 
+@quiet_products
 def _list_batch(
     tree: Tree, gates: Ints, queries: Queries, visitors: Ints, nodes: Ints, precision: Precision
 ) -> tuple[Ints, Ints]:
@@ -138,8 +145,8 @@ def _lift_visitors(
 
 def _tiles(query: Ints, node: Ints) -> tuple[Ints, Ints]:
     """Group visits by block into padded tiles of one height; return (queries, block) by tile."""
-    packed = np.sort(node.astype(np.int64) << 32 | query)
-    query, node = packed & 0xFFFFFFFF, packed >> 32
+    packed = np.sort(pack(node, query))
+    query, node = low_half(packed), high_half(packed)
     starts = np.flatnonzero(np.append(True, node[1:] != node[:-1]))
     counts = np.append(starts[1:], len(node)) - starts
     typical = min(counts[len(counts) // 2], 2 * TILE_HEIGHTS[-1])

@@ -13,6 +13,13 @@ def sort_rows(columns: Collection[Array], n: int) -> tuple[Ints, Bools]:
     *Packed sort.* NumPy sorts integers several times faster than it argsorts, so each pass packs
     (run, leading bits of the value, position) into one integer. Only the runs of rows that are
     still tied go on to the remaining bits, and then to the next column.
+
+    In decimals, with room for two digits: 471, 128 and 475 pack as 47|0, 12|1 and 47|2. Sorting
+    those puts position 1 first, and leaves only 0 and 2 to be sorted on their last digits.
+
+    >>> order, starts = sort_rows([np.array([471, 128, 475, 128]), np.array([0, 9, 0, 9])], 4)
+    >>> order.tolist(), starts.tolist()
+    ([1, 3, 0, 2], [True, False, True, True])
     """
     order = np.arange(n)
     starts = np.zeros(n, bool)
@@ -63,4 +70,8 @@ def _sort_leading_bits(codes: Array, starts: Bools) -> tuple[Ints, Bools, int]:
     packed.sort()
     shuffle = (packed & np.uint64((1 << position_bits) - 1)).view(np.int64)
     packed >>= np.uint64(position_bits)
-    return shuffle, np.append(True, packed[1:] != packed[:-1]), spare_bits
+    return (
+        shuffle.astype(np.intp, copy=False),
+        np.append(True, packed[1:] != packed[:-1]),
+        spare_bits,
+    )

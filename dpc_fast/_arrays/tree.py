@@ -3,6 +3,11 @@
 Nodes are numbered as in a heap: the root is 1, node v has children 2v and 2v + 1, and level l
 holds nodes 2**l to 2**(l + 1) - 1. Every node owns one slice of the *slots*, so a level is just a
 reshape of the coordinates. A few points fill two slots each, to make the leaves equal.
+
+    slots          0   1   2   3   4   5   6   7
+    level 0      | 1                             |
+    level 1      | 2             | 3             |
+    level 2      | 4     | 5     | 6     | 7     |
 """
 
 from typing import NamedTuple

@@ -17,7 +17,12 @@ from dpc_fast._arrays.types import Floats, Ints
 
 
 def nearest_at_home(coords: Floats, rank: Ints, size: int) -> tuple[Ints, Floats]:
-    """Return a position and a squared distance for each point of some blocks, or infinity."""
+    """Return a position and a squared distance for each point of some blocks, or infinity.
+
+    >>> nearest, squared = nearest_at_home(np.array([[4.0, 9, 5, 8]]), np.arange(4), size=4)
+    >>> nearest[1:].tolist(), squared.tolist()
+    ([0, 0, 1], [inf, 25.0, 1.0, 1.0])
+    """
     n, n_blocks = len(rank), len(rank) // size
     # Interleaved: the first of every block, then the second. A step back is then one long slice.
     order = (rank.reshape(-1, size).argsort(axis=1) + np.arange(0, n, size)[:, None]).T.ravel()

@@ -19,7 +19,10 @@ def find_homes(tree: Tree, coords: Floats, n_blocks: int) -> Ints:
 def siblings_across_planes(
     tree: Tree, coords: Floats, home: Ints, bound: Floats
 ) -> tuple[Ints, Ints]:
-    """*Plane test:* an ancestor's sibling matters only if the query's ball reaches their split."""
+    """*Plane test:* an ancestor's sibling matters only if the query's ball reaches their split.
+
+    All of the sibling lies beyond the split, and one term of a sum of squares is at most the sum.
+    """
     n, depth = len(home), int(home[0]).bit_length() - 1
     query = np.arange(n)
     crosses = np.empty((depth, n), bool)

@@ -64,7 +64,7 @@ class Gaussian(Kernel):
     name = "gaussian"
 
     def densities(self, around: Surroundings, d_cut: float, metric: Metric) -> Floats:
-        bell = gaussian.Bell(d_cut, metric.squared_ratio, metric.one_distance)
+        bell = gaussian.Bell(d_cut, metric.exponent, metric.distance)
         return around.sum_of_terms(bell.terms, gaussian.REACH * d_cut) / gaussian.ONE
 
 
@@ -85,7 +85,7 @@ class NearestNeighbours(Kernel):
 
     def densities(self, around: Surroundings, d_cut: float, metric: Metric) -> Floats:
         weight, squared = around.nearest_places(self.n_neighbors)
-        return weight / np.clip(metric.exact_distance(squared), SMALLEST, LARGEST)
+        return weight / np.clip(metric.distance(squared), SMALLEST, LARGEST)
 
 
 KERNELS = {kernel.name: kernel for kernel in (Cutoff(), Gaussian(), NearestNeighbours())}

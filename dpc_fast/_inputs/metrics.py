@@ -7,6 +7,7 @@ points. For the others, "squared" is just the distance.
 import math
 import struct
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from itertools import repeat
 from typing import Any
 
@@ -59,18 +60,13 @@ class Metric(ABC):
         """Convert squared distances between embedded points to the metric's units."""
 
     def one_distance(self, squared: float) -> float:
-        """`distance` for one value, rounded as the standard library does."""
-        return float(self.distance(np.array(squared)))
+        return float(self.distance(np.array([squared]))[0])
 
-    def squared_ratio(self, squared: Floats, d_cut: float) -> Floats:
-        """Return `(distance / d_cut)**2` in a new array, to within a few roundings."""
+    def exponent(self, squared: Floats, d_cut: float) -> Floats:
+        """Return `-(distance / d_cut)**2` in a new array, to within a few roundings."""
         ratio = self.distance(squared) / d_cut
-        ratio *= ratio
+        ratio *= -ratio
         return ratio
-
-    def exact_distance(self, squared: Floats) -> Floats:
-        """`one_distance` for every value."""
-        return self.distance(squared)
 
     def limit(self, d_cut: float) -> float:
         """Return the float for which `squared < limit` means exactly `distance < d_cut`.
@@ -93,8 +89,8 @@ class Euclidean(Metric):
     def distance(self, squared: Floats) -> Floats:
         return np.sqrt(squared)
 
-    def squared_ratio(self, squared: Floats, d_cut: float) -> Floats:
-        return squared * d_cut**-2 if d_cut < 1e150 else super().squared_ratio(squared, d_cut)
+    def exponent(self, squared: Floats, d_cut: float) -> Floats:
+        return squared * -(d_cut**-2) if d_cut < 1e150 else super().exponent(squared, d_cut)
 
 
 class Haversine(Metric):
@@ -134,17 +130,18 @@ class Haversine(Metric):
         in_range = (longitude >= -180) & (longitude < 180)
         east = np.radians(np.where(in_range, longitude, (longitude + 180) % 360 - 180))
         north = np.radians(latitude)
-        from_axis = np.where(np.abs(latitude) == 90, 0.0, np.cos(north))
-        return np.column_stack([from_axis * np.cos(east), from_axis * np.sin(east), np.sin(north)])
+        from_axis = np.where(np.abs(latitude) == 90, 0.0, _by_math(math.cos, north))
+        x, y = (from_axis * _by_math(function, east) for function in (math.cos, math.sin))
+        return np.column_stack([x, y, _by_math(math.sin, north)])
 
     def distance(self, squared: Floats) -> Floats:
-        return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(1.0, np.sqrt(squared) / 2))
+        return 2 * EARTH_RADIUS_KM * _by_math(math.asin, np.minimum(1.0, np.sqrt(squared) / 2))
 
-    def one_distance(self, squared: float) -> float:
-        return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(squared) / 2))
-
-    def exact_distance(self, squared: Floats) -> Floats:
-        return np.fromiter(map(self.one_distance, squared.tolist()), np.float64, len(squared))
+    def exponent(self, squared: Floats, d_cut: float) -> Floats:
+        ratio = np.arcsin(np.minimum(1.0, np.sqrt(squared) / 2))
+        ratio *= 2 * EARTH_RADIUS_KM / d_cut
+        ratio *= -ratio
+        return ratio
 
 
 class Cosine(Metric):
@@ -203,6 +200,11 @@ METRICS = {
     metric.name: metric
     for metric in (Euclidean(), Haversine(), Cosine(), Manhattan(), Chebyshev(), Precomputed())
 }
+
+
+def _by_math(function: Callable[[float], float], values: Floats) -> Floats:
+    """NumPy's own trigonometry depends on the CPU in the last place, as under AVX-512."""
+    return np.fromiter(map(function, np.ascontiguousarray(values).data), np.float64, len(values))
 
 
 def _float_with_bits(bits: int) -> float:

@@ -26,9 +26,9 @@ def pool_type() -> Any:
     return type("Pool", (_find("pool", "Pool"),), {"_help_stuff_finish": lambda *_: None})
 
 
-def start_helper(name: str) -> None:
-    """Start "resource_tracker" or "forkserver" now: it outlives us, and must see Ctrl-C."""
-    _find(name, "ensure_running")()
+def start_resource_tracker() -> None:
+    """No block left behind: start it now, and not while Ctrl-C is hidden from new processes."""
+    _find("resource_tracker", "ensure_running")()
 
 
 @contextmanager

@@ -14,7 +14,6 @@ from dpc_fast._parallel import costs, interrupts
 from dpc_fast._parallel.resources import resident_bytes
 
 WORKER_NAME = "dpc-worker"
-LAUNCHING = "_DPC_LAUNCHING_WORKERS"  # an environment variable, as a fork server has no name
 UNGUARDED_STATUS = 86
 
 _lock = threading.Lock()  # Launching borrows settings that belong to the whole process.
@@ -33,18 +32,23 @@ class Launch(NamedTuple):
 
 
 def choose_launch() -> Launch:
-    """Follow the caller's start method wherever that is safe."""
+    """Fork where that is safe, unless the caller has asked for a method that starts afresh.
+
+    A fork server is never used. From Python 3.14 it imports the script itself, while the caller
+    waits and with no way to keep Ctrl-C from it. Spawned workers do the same job without that.
+    """
     import multiprocessing
 
-    methods = multiprocessing.get_all_start_methods()  # The platform's default comes first.
+    default = multiprocessing.get_all_start_methods()[0]
+    default = "fork" if default == "forkserver" else default  # as it was before 3.14
     with _lock:
-        method = multiprocessing.get_start_method(allow_none=True) or methods[0]
+        method = multiprocessing.get_start_method(allow_none=True) or default
         if method in ("spawn", "forkserver"):
-            return Launch(method, _main_is_importable())
+            return Launch("spawn", _main_is_importable())
     # A fork copies the locks that other threads hold, BLAS's among them, and can hang on them.
     # Methods of other libraries, such as joblib's "loky", need not support a Pool at all.
     # Neither kind of caller has had to guard its script, so spawn must leave the script alone.
-    can_fork = "fork" in (method, methods[0]) and threading.active_count() == 1
+    can_fork = "fork" in (method, default) and threading.active_count() == 1
     return Launch("fork" if can_fork else "spawn", imports_main=False)
 
 
@@ -65,13 +69,8 @@ def launching(launch: Launch) -> Iterator[None]:
             warnings.filterwarnings("ignore", ".*multi-threaded.*fork", DeprecationWarning)
         else:
             undo.enter_context(internals.amending_preparation(functools.partial(_prepare, launch)))
-        # These two helpers outlive the call, so they start before Ctrl-C is hidden.
         if sys.platform != "win32":
-            internals.start_helper("resource_tracker")
-        if launch.method == "forkserver":
-            os.environ[LAUNCHING] = "1"
-            undo.callback(os.environ.pop, LAUNCHING)
-            internals.start_helper("forkserver")
+            internals.start_resource_tracker()  # It outlives the call, so it must see Ctrl-C.
         with interrupts.hidden_from_children():
             yield
 
@@ -88,7 +87,7 @@ def may_have_workers() -> bool:
     from dpc_fast._parallel import internals
 
     process, importing_main = multiprocessing.current_process(), internals.is_importing_main()
-    if importing_main and (process.name == WORKER_NAME or LAUNCHING in os.environ):
+    if importing_main and process.name == WORKER_NAME:
         os._exit(UNGUARDED_STATUS)
     return not (process.daemon or importing_main)
 
@@ -104,7 +103,7 @@ def _prepare(launch: Launch, name: str, data: dict[str, Any]) -> None:
 
 
 class _IgnoreInterrupts:
-    """Takes effect when unpickled. Windows and a fork server pass no signal mask on."""
+    """Takes effect when unpickled. Windows passes no signal mask on."""
 
     def __reduce__(self) -> tuple[Any, ...]:
         return signal.signal, (signal.SIGINT, signal.SIG_IGN)

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._graph import Clustering
 from dpc_fast._pictures.view import View, grid_cells, sample_rows
@@ -30,6 +31,7 @@ def likeness() -> Floats:
     return same + NEXT_HUE_LIKENESS * (np.roll(same, 1, axis=0) + np.roll(same, -1, axis=0))
 
 
+@quiet_products
 def cluster_colours(view: View | None, clustering: Clustering) -> Ints:
     """Return each cluster's place in PALETTE, given where its points are drawn.
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.metrics import METRICS
 
@@ -90,6 +91,7 @@ def _map(north: Floats, east: Floats, north_name: str, east_name: str, metric: s
     return _view(np.column_stack([east, north]), east_name, north_name, aspect)
 
 
+@quiet_products
 def _principal_plane(points: Floats) -> View:
     """Project on a sample's first two principal components, found by block power iteration."""
     n, d = points.shape

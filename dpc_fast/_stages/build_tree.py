@@ -15,7 +15,7 @@ from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
 
 LEAF_SIZE = 48
-SUBTREE_VALUES = 1 << 16  # slots times dimensions of a subtree that is built inside the cache
+SUBTREE_VALUES = 1 << 17  # slots times dimensions of a subtree that is built inside the cache
 
 
 def build_tree(points: Floats, rows: Ints, workers: Workers) -> Tree:

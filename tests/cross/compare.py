@@ -113,9 +113,7 @@ def reference(points, d_cut, algorithm="exact", weights=None, **options):
 def assert_same_graph(graph, expected):
     np.testing.assert_array_equal(graph.rho, expected.rho, strict=True)
     np.testing.assert_array_equal(graph.dependent, expected.dependent)
-    # NumPy's arcsin may differ from the standard library's in the last place.
-    tolerance = 1e-15 if expected.metric == "haversine" else 0
-    np.testing.assert_allclose(graph.delta, expected.delta, rtol=tolerance, atol=0)
+    np.testing.assert_array_equal(graph.delta, expected.delta)
 
 
 def assert_same_cuts(graph, expected, **options):

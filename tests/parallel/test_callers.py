@@ -69,18 +69,6 @@ def test_a_script_without_a_guard_gets_one_message(script, method, given_as):
     assert errors.count("Traceback") == errors.count('if __name__ == "__main__":') == 1
 
 
-@linux_only
-def test_no_guard_when_the_fork_server_itself_imports_the_script(script):
-    source = """
-        multiprocessing.set_start_method("forkserver")
-        multiprocessing.set_forkserver_preload(["user_script"])
-        multiprocessing.current_process()._inheriting = __name__ != "__main__"  # as from 3.14
-        cluster()
-    """
-    _, errors = script(source).finish()
-    assert errors.count("Traceback") == errors.count('if __name__ == "__main__":') == 1
-
-
 @pytest.mark.parametrize("given_as", ["stdin", "command"])
 def test_a_script_that_is_no_file_needs_no_guard(script, given_as):
     source = "multiprocessing.set_start_method('spawn')\nprint(cluster())"
@@ -92,8 +80,6 @@ def test_a_caller_with_threads_is_not_forked_and_needs_no_guard(script):
     source = """
         import threading
         from dpc_fast._parallel.launch import choose_launch
-        if multiprocessing.get_all_start_methods()[0] != "fork":
-            multiprocessing.set_start_method("fork")
         before = choose_launch().method, multiprocessing.get_start_method(allow_none=True)
         threading.Thread(target=threading.Event().wait, daemon=True).start()
         print(before[0], choose_launch().method, cluster())
@@ -102,9 +88,17 @@ def test_a_caller_with_threads_is_not_forked_and_needs_no_guard(script):
     assert script(source).output() == ["fork", "spawn", "True", "True"]
 
 
-def test_the_callers_start_method_is_followed(start_method, monkeypatch):
+@pytest.mark.parametrize(("default", "method"), [("forkserver", "fork"), ("spawn", "spawn")])
+def test_a_platforms_default(default, method, monkeypatch):
     monkeypatch.setattr(threading, "active_count", lambda: 1)
-    assert launch.choose_launch().method == start_method
+    monkeypatch.setattr(multiprocessing, "get_start_method", lambda allow_none: None)
+    monkeypatch.setattr(multiprocessing, "get_all_start_methods", lambda: [default])
+    assert launch.choose_launch().method == method
+
+
+def test_the_callers_start_method_is_followed_but_for_the_fork_server(start_method, monkeypatch):
+    monkeypatch.setattr(threading, "active_count", lambda: 1)
+    assert launch.choose_launch().method == start_method.replace("forkserver", "spawn")
 
 
 def test_a_daemonic_process_works_alone(script):

@@ -120,7 +120,7 @@ def test_a_signal_leaves_no_worker_and_no_block(script, method, name):
 @pytest.mark.parametrize("method", ["spawn", "forkserver"])
 def test_ctrl_c_while_the_workers_import_the_script(script, method):
     top = """
-        if __name__ != "__main__" and multiprocessing.current_process().name != "MainProcess":
+        if __name__ != "__main__":
             os.write(1, b"importing\\n")
             __import__("time").sleep(600)
     """
