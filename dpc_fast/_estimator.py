@@ -49,9 +49,10 @@ class DensityPeaks(Estimator):
         n_features_in_: the number of columns of X.
         feature_names_in_: their names, only if X had text names for all of them.
 
-    >>> from dpc_fast import random_walk
-    >>> DensityPeaks().fit(random_walk(2000, clusters=3)).n_clusters_
-    3
+    >>> blob = np.random.default_rng(0).normal(size=(100, 2))
+    >>> model = DensityPeaks().fit(np.vstack([blob, blob + 10]))
+    >>> model.n_clusters_, np.bincount(model.labels_).tolist()
+    (2, [100, 100])
     """
 
     labels_: Ints

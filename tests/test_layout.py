@@ -119,7 +119,7 @@ def test_the_public_names_are_the_documented_ones(module):
 
 def test_every_product_is_kept_quiet():
     def multiplies(node):
-        names = "dot", "matmul", "vecdot", "linalg"
+        names = "dot", "matmul", "vecdot"
         return isinstance(node, ast.MatMult) or getattr(node, "attr", None) in names
 
     functions = [

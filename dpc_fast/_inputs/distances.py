@@ -60,7 +60,9 @@ def as_matrix(distances: Any) -> Matrix:
 def as_distances_to(distances: Any) -> Distances:
     """Check the distances from some new points, one a row, to the fitted ones."""
     if len(getattr(distances, "shape", ())) == 1:
-        raise ValueError(f"{NAME} has one dimension; give a row of distances for each new point")
+        raise ValueError(
+            f"{NAME} has one dimension. Reshape your data to one row for each new point"
+        )
     if not is_sparse(distances):
         array = as_table(distances, NAME)
         _check_entries(array, Rounding.of(array))

@@ -147,8 +147,17 @@ def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
         tree=_tree(members),
     )
     check_consistency(graph)
+    graph = _with_native_rows(graph)
     extras = {name[len(EXTRA) :]: members[name] for name in members if name.startswith(EXTRA)}
     return graph, extras
+
+
+def _with_native_rows(graph: Graph) -> Graph:
+    """A file numbers rows in int64, and a 32-bit Python cannot index with that everywhere."""
+    if (tree := graph.tree) is not None:
+        parent, order = (rows.astype(np.intp, copy=False) for rows in (tree.parent, tree.order))
+        tree = tree._replace(parent=parent, order=order)
+    return graph._replace(dependent=graph.dependent.astype(np.intp, copy=False), tree=tree)
 
 
 def _period(members: Mapping[str, Array]) -> list[float | None] | None:

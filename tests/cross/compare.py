@@ -111,7 +111,8 @@ def reference(points, d_cut, algorithm="exact", weights=None, **options):
 
 
 def assert_same_graph(graph, expected):
-    np.testing.assert_array_equal(graph.rho, expected.rho, strict=True)
+    np.testing.assert_array_equal(graph.rho, expected.rho)
+    assert np.asarray(graph.rho).dtype.kind == np.asarray(expected.rho).dtype.kind
     np.testing.assert_array_equal(graph.dependent, expected.dependent)
     np.testing.assert_array_equal(graph.delta, expected.delta)
 

@@ -178,7 +178,7 @@ def test_enclosed_rivals_spare_the_halo_its_scan(monkeypatch):
 
 
 def test_gaussian_terms_do_not_depend_on_numpys_last_place(monkeypatch):
-    halfway = (gaussian.ONE - np.arange(1, 40) * 10**9 - 0.5) / gaussian.ONE
+    halfway = (gaussian.ONE - np.arange(1, 40) * 1e9 - 0.5) / gaussian.ONE
     points = np.append(0, np.sqrt(-np.log(halfway)))[:, None]
     expected, exp = reference(points, 1, kernel="gaussian"), np.exp
     for error in 1 - 2.0**-51, 1 + 2.0**-51:

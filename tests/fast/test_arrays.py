@@ -11,6 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._arrays.gaussian import WideSums
+from dpc_fast._arrays.packing import high_half, low_half, pack
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers
@@ -103,3 +104,11 @@ def test_tasks_cover_every_item_once(n, count):
 def test_a_job_too_short_for_a_pool_is_cut_as_for_one_worker():
     with Workers(1) as one, Workers(2) as two:
         assert even_tasks(1000, 2e-5, two, 400)[0] == even_tasks(1000, 2e-5, one, 400)[0]
+
+
+def test_packing_does_not_depend_on_the_width_of_an_index():
+    high, low = np.array([2**31 - 1, 0], np.int32), np.array([5, 2**31 - 1], np.int32)
+    packed = pack(high, low)
+    assert packed.tolist() == [(2**31 - 1) * 2**32 + 5, 2**31 - 1]
+    for half, expected in (high_half(packed), high), (low_half(packed), low):
+        np.testing.assert_array_equal(half, expected.astype(np.intp), strict=True)

@@ -17,8 +17,8 @@ def test_an_error_is_a_plain_one_whose_parts_survive_pickling():
     error = pickle.loads(pickle.dumps(caught.value))
     assert (type(error), str(error)) == (ValueError, str(caught.value))
     assert [repr(part) for part in error.args[0].parts if not isinstance(part, str)] == [
-        repr(Row(np.int64(1))),
-        repr(Column(np.int64(0))),
+        repr(Row(np.intp(1))),
+        repr(Column(np.intp(0))),
     ]
 
 

@@ -2,10 +2,10 @@ import multiprocessing
 
 import pytest
 
-from tests.parallel.scripts import Script
+from tests.parallel.scripts import METHODS, Script
 
 
-@pytest.fixture(params=multiprocessing.get_all_start_methods())
+@pytest.fixture(params=METHODS)
 def start_method(request):
     """Each start method in turn, set in this process."""
     before = multiprocessing.get_start_method(allow_none=True)

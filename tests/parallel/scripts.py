@@ -1,5 +1,6 @@
 """Runs a user's script in a process of its own, and looks at what it leaves behind."""
 
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -15,6 +16,11 @@ ROOT = Path(__file__).parents[2]
 PATIENCE = 120  # seconds; only a hang takes this long
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="looks into /proc or /dev/shm")
 posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals or fork")
+
+# From Python 3.14, the standard list also has the methods that joblib adds.
+METHODS = [
+    m for m in multiprocessing.get_all_start_methods() if m in ("fork", "spawn", "forkserver")
+]
 
 PRELUDE = """
 import multiprocessing, os, sys

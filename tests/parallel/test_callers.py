@@ -11,9 +11,8 @@ import pytest
 from dpc_fast._parallel import Workers, launch
 from tests.parallel import tasks
 from tests.parallel.probes import cluster
-from tests.parallel.scripts import PATIENCE, PRELUDE, ROOT, guarded, linux_only
+from tests.parallel.scripts import METHODS, PATIENCE, PRELUDE, ROOT, guarded, linux_only
 
-METHODS = multiprocessing.get_all_start_methods()
 IMPORTING_METHODS = [method for method in METHODS if method != "fork"]
 needs_blas = pytest.mark.skipif(not tasks.blas_threads(), reason="this BLAS has no thread count")
 

@@ -18,13 +18,13 @@ from dpc_fast._parallel import Workers, internals, shared, stage
 from tests.parallel import tasks
 from tests.parallel.probes import cluster, shared_files
 from tests.parallel.scripts import (
+    METHODS,
     guarded,
     have_ended,
     linux_only,
     posix_only,
 )
 
-METHODS = multiprocessing.get_all_start_methods()
 HANG = """
     with Workers(2) as pool:
         pool.expect(1)

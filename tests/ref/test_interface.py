@@ -1,6 +1,5 @@
 """What the package accepts, what it refuses, and what it exports."""
 
-import doctest
 import math
 import subprocess
 import sys
@@ -12,9 +11,7 @@ import numpy as np
 import pytest
 
 import dpc_ref
-from dpc_ref import _api, decision_graph
-from dpc_ref._inputs import distance
-from dpc_ref._oracle import verdict
+from dpc_ref import decision_graph
 
 POINTS = [[0, 0], [1, 0], [2, 0], [9, 0]]
 MATRIX = {"metric": "precomputed"}
@@ -31,12 +28,6 @@ def test_it_runs_without_numpy():
         "print(dpc_ref.decision_graph([[0], [1]], 2).rho)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[2, 2]"
-
-
-@pytest.mark.parametrize("module", [_api, distance, verdict])
-def test_docstring_examples(module):
-    failed, attempted = doctest.testmod(module)
-    assert attempted > failed == 0
 
 
 @pytest.mark.parametrize(

@@ -60,8 +60,8 @@ def assert_same_graph(actual, expected):
 
 
 def npy(array):
-    buffer = io.BytesIO()
-    np.save(buffer, array)
+    buffer, array = io.BytesIO(), np.asarray(array)
+    np.save(buffer, array.astype(np.int64) if array.dtype == np.intp else array)
     return buffer.getvalue()
 
 
