@@ -101,7 +101,7 @@ def box(ax, node, colour, text):
 
 def draw_schedule(figure):
     stage = record_density_stage()
-    queue = [task for turn in turns(stage.estimates) for task in turn]
+    queue = turns(stage.estimates)
     planned = lpt(queue, stage.estimates.__getitem__, WORKERS)
     workers = dict.fromkeys(stage.worker[queue])
     taken = [[task for task in queue if stage.worker[task] == worker] for worker in workers]

@@ -11,7 +11,7 @@ from dpc_fast._graph import DecisionGraph, graph_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.options import search_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import read_data
+from dpc_fast._stages.reading import read_data
 from dpc_fast._storage.graph_file import read_graph
 
 

@@ -20,7 +20,8 @@ from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
-from dpc_fast._stages.problem import Data, Graph, read_data, read_points
+from dpc_fast._stages.problem import Data, Graph
+from dpc_fast._stages.reading import read_data, read_points
 
 
 class DensityPeaks(Estimator):

@@ -83,14 +83,15 @@ class DecisionGraph:
         Args:
             n_clusters: make exactly this many clusters.
             delta_min: take every point with at least this delta.
-            centers: take these rows, which must include the densest point.
+            centers: take these rows, which must include each that has no dependent point.
             rho_min: points with a lower rho are noise.
             halo: also find each cluster's halo, by a search along the borders.
             linkage: "dependent" is the paper's rule: a point has the label of its nearest denser
                 point. "border" joins the peaks along their borders, and follows clusters of any
-                shape. None is "border" if the centers are automatic, and otherwise "dependent".
-            min_cluster_size: no cluster has less weight, or fewer rows. A smaller group that
-                stands apart is noise.
+                shape. None is "border" if the centers are automatic, or if more than `n_clusters`
+                points have no dependent point, and otherwise "dependent".
+            min_cluster_size: the least weight of a cluster, or without weights its least number of
+                rows. A smaller group that stands apart is noise.
             n_jobs: processes for the halo and for the tree.
 
         >>> from dpc_fast import decision_graph

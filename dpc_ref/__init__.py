@@ -1,7 +1,7 @@
 """Density-peaks clustering in plain Python, written to be read beside the paper.
 
 The paper is Amagata and Hara, "Fast Density-Peaks Clustering: Multicore-based Parallelization
-Approach" (SIGMOD 2021), and section numbers in this package are its own. Start with
+Approach" (SIGMOD 2021), and section numbers in this package are the paper's. Start with
 `_algorithms/scan.py`, which is the definition, then `exact.py`, `approx.py` and `s_approx.py`.
 
 Running times are for n points in a fixed number d of dimensions, and rho_avg is the mean number of

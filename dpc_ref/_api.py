@@ -57,7 +57,7 @@ def decision_graph(
             "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
         metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine",
             "manhattan", "chebyshev", "precomputed", or a function of two rows. All but the first
-            are served by Scan, in quadratic time.
+            are served by Scan, in quadratic time. A function gets tuples, or an array's rows.
         period: the length after which a column repeats: one number for all columns, or one for
             each with None where it does not wrap. It too is served by Scan.
         weights: how much each row adds to a density.

@@ -86,12 +86,13 @@ class DecisionGraph:
         Args:
             n_clusters: make exactly this many clusters.
             delta_min: take every point with at least this delta.
-            centers: take these rows, which must include the first point in density order.
+            centers: take these rows, which must include each that has no dependent point.
             rho_min: points with a lower rho are noise.
             halo: also find each cluster's halo, which takes a range search for each point.
             linkage: "dependent" or None is the paper's rule. "border" joins the peaks along their
-                borders, and needs `n_clusters`.
-            min_cluster_size: no cluster has less weight, or fewer rows.
+                borders, and needs `n_clusters`. It is the default if more points than that have no
+                dependent point.
+            min_cluster_size: the least weight of a cluster, or without weights its number of rows.
 
         >>> from dpc_ref import decision_graph
         >>> graph = decision_graph([[0], [1], [2], [9], [10], [30]], d_cut=1.5)

@@ -14,7 +14,8 @@ from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.dependent_points import dependent_points, rank_slots
 from dpc_fast._stages.distinct import find_distinct
 from dpc_fast._stages.local_density import local_density
-from dpc_fast._stages.problem import Problem, Solution, by_row
+from dpc_fast._stages.problem import Problem, Solution
+from dpc_fast._stages.results import by_row
 
 
 def approx_dpc(problem: Problem, workers: Workers) -> Solution:

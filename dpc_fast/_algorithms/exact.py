@@ -10,7 +10,8 @@ from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.dependent_points import density_order, dependent_points, rank_slots
 from dpc_fast._stages.distinct import find_distinct
 from dpc_fast._stages.local_density import InPairs, local_density
-from dpc_fast._stages.problem import Problem, Solution, with_copies
+from dpc_fast._stages.problem import Problem, Solution
+from dpc_fast._stages.results import with_copies
 
 
 def ex_dpc(problem: Problem, workers: Workers) -> Solution:

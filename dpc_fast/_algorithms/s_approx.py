@@ -13,7 +13,8 @@ from dpc_fast._stages.build_grid import build_grid
 from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.dependent_points import dependent_points, rank_slots
 from dpc_fast._stages.local_density import density_at, local_density
-from dpc_fast._stages.problem import Problem, Solution, by_row
+from dpc_fast._stages.problem import Problem, Solution
+from dpc_fast._stages.results import by_row
 
 # *Counting for all points* visits each pair once, so above this share of picks it is cheaper.
 # A pick has its exact rho either way.

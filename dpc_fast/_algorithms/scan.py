@@ -8,12 +8,13 @@ import numpy as np
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.dependent_points import density_order
 from dpc_fast._stages.distinct import Distinct, find_distinct
-from dpc_fast._stages.problem import Problem, Solution, with_copies
-from dpc_fast._stages.spaces import other_space
+from dpc_fast._stages.problem import Problem, Solution
+from dpc_fast._stages.results import with_copies
+from dpc_fast._stages.spaces import space_for_scan
 
 
 def scan(problem: Problem, workers: Workers) -> Solution:
-    data, space = problem.data, other_space(problem.data, workers)
+    data, space = problem.data, space_for_scan(problem.data, workers)
     if data.matrix is None:
         distinct = find_distinct(data.values, data.embedded)
     else:  # Two rows at distance 0 need not be alike in the rest.

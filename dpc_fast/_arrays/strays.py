@@ -6,19 +6,18 @@ wider than the radius lies between the strays and the rest, neither adds to the 
 
 import numpy as np
 
+from dpc_fast._arrays.spread import spread_positions
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Bools
 
 SAMPLE_SIZE = 256
-GOLDEN = (5**0.5 - 1) / 2
 WILD = 20  # times the range of the middle values plus the radius; the gap starts half as far out
 LEAST_SHARE = 2e-4  # Fewer strays spoil too few groups to repay a new tree.
 
 
 def find_strays(tree: Tree, limit: float) -> Bools | None:
     """Mark the strays by slot. Return None if they are few, or are not cleanly apart."""
-    # Not at an even stride: that would meet the same slot of each node, where strays collect.
-    slots = (np.arange(SAMPLE_SIZE) * GOLDEN % 1 * len(tree.ids)).astype(np.intp)
+    slots = spread_positions(SAMPLE_SIZE, len(tree.ids))
     sample = np.sort(tree.coords.take(slots, axis=1), axis=1)
     tenth = sample.shape[1] // 10
     low, high = sample[:, tenth], sample[:, -1 - tenth]

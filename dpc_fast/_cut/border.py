@@ -42,7 +42,9 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     labels = np.where(
         clustered & (n_clusters > 0), propagate_labels(tree.parent, heads)[stand_in], -1
     )
-    centers = _thickest(graph, tree, labels, (labels >= 0) & (stand_in == np.arange(len(labels))))
+    centers = _cluster_centers(
+        graph, tree, labels, (labels >= 0) & (stand_in == np.arange(len(labels)))
+    )
     return keep_clusters(labels, labels[centers]), centers
 
 
@@ -57,7 +59,7 @@ def center_looseness(graph: Graph, tree: BorderTree) -> Floats:
     return np.where(graph.dependent < 0, -1, tree.looseness)
 
 
-def _thickest(graph: Graph, tree: BorderTree, labels: Ints, eligible: Bools) -> Ints:
+def _cluster_centers(graph: Graph, tree: BorderTree, labels: Ints, eligible: Bools) -> Ints:
     """Return each cluster's least loose row, the densest among equals, all in density order."""
     rows = np.flatnonzero(eligible)
     for key in center_looseness(graph, tree), -graph.rho:

@@ -1,4 +1,4 @@
-"""The paper's ways to choose centers in a decision graph (section 2.1)."""
+"""Ways to choose centers in a decision graph. `centers_above` is the paper's (section 2.1)."""
 
 import numpy as np
 

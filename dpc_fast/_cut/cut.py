@@ -14,7 +14,7 @@ from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import TREE_NEIGHBOURS, Graph
 
-MANY_PLACES = 20
+MANY_PLACES = 20  # Fewer repeated places are hardly a sample of one cloud.
 
 
 class Cut(NamedTuple):
@@ -44,8 +44,8 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
             Parameter("min_cluster_size", options.min_cluster_size),
             ", counted by weight; lower it or leave it out",
         )
-    is_unwarned = options.min_cluster_size is None and (cut is cut_border or not options.rules)
-    if is_unwarned and len(apart := centers[graph.dependent[centers] < 0]) > 1:
+    needs_lone_check = options.min_cluster_size is None and (cut is cut_border or not options.rules)
+    if needs_lone_check and len(apart := centers[graph.dependent[centers] < 0]) > 1:
         warn_of_a_lone_center(graph, labels, apart)  # A sparse graph may hold no pair of a row.
     if not options.rules:
         _warn_of_a_cluster_for_each_place(graph, len(centers))

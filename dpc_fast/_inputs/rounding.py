@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.strays import GOLDEN
+from dpc_fast._arrays.spread import spread_positions
 from dpc_fast._arrays.types import Array, Bools
 
 OF_LARGEST = 1e-6  # what float32 leaves of an entry
 OF_SQUARES = 1e-3  # what a float32 dot-product formula, as for an RMSD, leaves of a usual square
 OF_USUAL, MOST_NEGATIVE = 1e-4, 0.01  # below zero; a code such as -1 is never rounding
-FAR = 100  # A greatest entry of so many times the next, and times 1, is a code.
+FAR = 100  # A greatest entry above this, and so many times the next, is a code for "far".
 SAMPLED = 1 << 12
 
 
@@ -23,10 +23,7 @@ class Rounding(NamedTuple):
     @classmethod
     def of(cls, entries: Array) -> "Rounding":
         """Judge by a sample's positive entries, without a code such as 1e9 for "far"."""
-        spread = np.arange(min(entries.size, SAMPLED))
-        if entries.size > SAMPLED:  # Not at an even stride, which might follow the diagonal.
-            spread = (spread * GOLDEN % 1 * entries.size).astype(np.intp)
-        sample = np.sort(entries.flat[spread].astype(np.float64))
+        sample = np.sort(entries.flat[spread_positions(SAMPLED, entries.size)].astype(np.float64))
         sample = sample[(sample > 0) & (sample < np.inf)]
         if not len(sample):
             return cls(0.0, 0.0)

@@ -36,7 +36,7 @@ def _set_threads(wanted: dict[Any, int]) -> None:
     for library, threads in wanted.items():
         if library.num_threads != threads:  # In a fork, any setting starts OpenBLAS's threads.
             library.set_num_threads(threads)
-            # Recent threadpoolctl now ignores all other threads, until such a block ends.
+            # Without this empty block, a later call from another thread might not take effect.
             with _blas().limit():
                 pass
 

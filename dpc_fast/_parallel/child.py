@@ -55,11 +55,10 @@ def take_turns(board_name: str, n_tasks: int) -> None:
     _last_stage = writes, (function, tasks, turns, reads) = shared.unpack(board.parcel)
     try:
         while (turn := _claim_turn(board)) < len(turns):
-            for task in turns[turn]:
-                started = time.perf_counter()
-                function(tasks[task], *reads, *writes)
-                board.seconds[task] = time.perf_counter() - started
-                board.worker[task] = os.getpid()
+            task, started = turns[turn], time.perf_counter()
+            function(tasks[task], *reads, *writes)
+            board.seconds[task] = time.perf_counter() - started
+            board.worker[task] = os.getpid()
     except Exception as error:
         with _turn_lock:
             board.next_turn[0] = len(turns)  # The others need not finish a stage that has failed.

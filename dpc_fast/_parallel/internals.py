@@ -33,7 +33,7 @@ def start_resource_tracker() -> None:
 
 @contextmanager
 def amending_preparation(amend: Callable[[str, dict[str, Any]], None]) -> Iterator[None]:
-    """No guard under threads: `amend(name, data)` changes what a spawned process first reads."""
+    """`amend(name, data)` changes what a spawned process first reads, so threads need no guard."""
     from multiprocessing import spawn
 
     standard = spawn.get_preparation_data

@@ -11,6 +11,7 @@ import numpy as np
 from dpc_fast._arrays.types import Floats
 
 
-def turns(seconds: Floats) -> list[list[int]]:
-    """List which tasks a free worker takes at each turn: only the longest one left."""
-    return [[task] for task in np.argsort(-seconds, kind="stable").tolist()]
+def turns(seconds: Floats) -> list[int]:
+    """List the tasks in the order in which free workers take them."""
+    order: list[int] = np.argsort(-seconds, kind="stable").tolist()
+    return order

@@ -12,7 +12,7 @@ from dpc_fast._parallel import Workers
 from dpc_fast._parallel.adding import merge_result
 from dpc_fast._stages import costs
 from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.tasks import even_tasks
+from dpc_fast._stages.tasks import even_tasks, warn_of_a_long_pass
 
 FEWEST_DIMENSIONS = 9  # With fewer, or with fewer points, a tree is always good enough.
 FEWEST_POINTS = 256
@@ -95,6 +95,7 @@ class AllPairs:
         lists[...] = pairs.NOBODY
         reads = (pairs.scan_pairs, (lifted, weights, limit, width, floor), pairs.gather_findings)
         estimates = costs.product(d) * np.array(sizes)
+        warn_of_a_long_pass(estimates.sum() / workers.count, "no tree can prune these points")
         workers.run(
             stage, merge_result, tasks, estimates, reads=reads, writes=(totals, lists, floor)
         )

@@ -1,4 +1,4 @@
-"""`d_cut` and the kernel, for a user who gives neither.
+"""`d_cut` and the kernel, for a user who gives neither, or whose `d_cut` tells nothing.
 
 They depend neither on the order of the rows nor on their units, and a row of weight 3 is the same
 to them as three copies.
@@ -23,7 +23,7 @@ SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
 GAUSSIAN_POINTS = 10_000  # With more, a count of neighbours is fine enough, and far quicker.
 GAUSSIAN_DIMENSIONS = 4  # With more, over 3/4 of the bell lies beyond d_cut and blurs the clusters.
-NEARLY = 0.03
+NEARLY = 0.03  # the share of the points by which "almost none" and "almost all" may be off
 JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
 
@@ -53,10 +53,10 @@ def estimate_d_cut(data: Data, workers: Workers) -> Estimate:
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
     d_cut = min(outer, middle * min(middle / inner, 1e100) ** 1.5)
     # In d dimensions, sixteen times the count takes 16**(1/d) times the radius.
-    is_flat = (
+    has_few_dimensions = (
         data.n_columns <= GAUSSIAN_DIMENSIONS or outer >= 16 ** (1 / GAUSSIAN_DIMENSIONS) * inner
     )
-    kernel = "gaussian" if is_flat and population <= GAUSSIAN_POINTS else "cutoff"
+    kernel = "gaussian" if has_few_dimensions and population <= GAUSSIAN_POINTS else "cutoff"
     return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
 
 

@@ -4,22 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.forms import Matrix, Stored, form_of
+from dpc_fast._arrays.forms import Matrix, Stored
 from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
-from dpc_fast._inputs.data import as_points, as_weights, is_sparse
-from dpc_fast._inputs.distances import as_matrix
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import Surroundings
-from dpc_fast._inputs.messages import Parameter, Row, bad_value, warn
+from dpc_fast._inputs.messages import Parameter, Row, bad_value
 from dpc_fast._inputs.metrics import Metric
-from dpc_fast._inputs.names import column_names
 from dpc_fast._inputs.options import SearchOptions
-from dpc_fast._inputs.periods import check_precision
 from dpc_fast._inputs.weights import Weights
-from dpc_fast._parallel import require_memory
-from dpc_fast._stages import costs
-from dpc_fast._stages.distinct import Distinct
 
 # Enough that a chance gap on a line, about ln(n) points wide, parts no neighbours.
 TREE_NEIGHBOURS = 24
@@ -36,37 +29,6 @@ class Data(NamedTuple):
     def n_columns(self) -> int:
         """Of what the caller gave, counting a matrix as square."""
         return self.values.shape[1] or len(self.values)
-
-
-def read_data(values: object, weights: object, options: SearchOptions) -> Data:
-    """Check the points or the matrix. Refuse a job that would not fit before copying anything."""
-    if not options.metric.has_points:
-        matrix = as_matrix(values)
-        none = np.empty((form_of(matrix).shape[0], 0))
-        return Data(none, none, as_weights(weights, len(none)), options.metric, matrix)
-    points = read_points(values, options.metric)
-    metric = options.for_columns(points.shape[1]).metric
-    check_precision(points, metric)
-    if is_sparse(values) and len(points) == points.shape[1] > 2 and not points.diagonal().any():
-        warn(
-            "the sparse matrix is square with an empty diagonal; if it is a graph of distances, "
-            "give ", Parameter("metric", "precomputed"),
-        )  # fmt: skip
-    if isinstance(metric, Function):
-        metric.check_on(points)
-    return Data(points, metric.embed(points), as_weights(weights, len(points)), metric)
-
-
-def read_points(values: object, metric: Metric) -> Floats:
-    def require_room(n: int, d: int) -> None:
-        what = f"clustering {n:,} points in {d} dimensions"
-        if is_sparse(values):
-            remedy = "reduce the columns first (with truncated SVD, say)"
-            require_memory(costs.peak_bytes(n, d), f"{what}, from a dense copy,", remedy)
-        require_memory(costs.peak_bytes(n, d), what)
-
-    metric.check_names(column_names(values))
-    return as_points(values, require_room)
 
 
 class Problem(NamedTuple):
@@ -158,33 +120,3 @@ class Graph(NamedTuple):
                 "the distance matrix has changed in ", Row(int(changed[0])), " since this graph "
                 "was made from it; make the graph again, from a copy if you reuse the array",
             )  # fmt: skip
-
-
-def by_row(
-    problem: Problem, rows: Ints, totals: Floats, distance: Floats, nearest: Ints
-) -> tuple[Array, Floats, Ints]:
-    """Turn results by slot into rho, delta and dependent; `rows` has the row in each slot."""
-
-    def scatter(values: Array) -> Array:
-        spread = np.empty(len(problem.data.values), values.dtype)
-        spread[rows] = values
-        return spread
-
-    rho = scatter(problem.to_rho(totals))
-    dependent = scatter(rows.take(nearest))
-    dependent[rows[nearest < 0]] = -1
-    return rho, scatter(distance), dependent
-
-
-def with_copies(
-    problem: Problem, distinct: Distinct, rows: Ints, totals: Floats, squared: Floats, nearest: Ints
-) -> Solution:
-    """`by_row` for an exact search of the distinct points, whose copies get their results too."""
-    distance = problem.options.metric.distance(squared)
-    rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
-    delta[rows[nearest < 0]] = np.inf  # On a sphere, converted distances are all finite.
-    copies, originals = distinct.copies, distinct.rows[distinct.originals]
-    rho[copies], delta[copies] = rho[originals], 0
-    # Distinct points can be so close that their squared distance underflows to a tie at zero.
-    dependent[copies] = np.where(delta[originals] == 0, dependent[originals], originals)
-    return Solution(rho, delta, dependent)

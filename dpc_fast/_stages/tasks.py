@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from dpc_fast._arrays.types import Floats
+from dpc_fast._inputs.messages import warn
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
 
@@ -43,3 +44,11 @@ def even_tasks(
     seconds = np.full(-(-n // bundle), bundle * seconds_each)
     tasks, estimates = cut_tasks(seconds, workers, most_items // bundle)
     return [slice(task.start * bundle, min(n, task.stop * bundle)) for task in tasks], estimates
+
+
+def warn_of_a_long_pass(wait: float, reason: str) -> None:
+    if wait > costs.LONG_JOB:
+        warn(
+            reason, f", so every pair is measured, which may take {wait / 60:.0f} min a pass; "
+            "a sample of half the rows takes a quarter of that",
+        )  # fmt: skip

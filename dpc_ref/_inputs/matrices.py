@@ -12,7 +12,7 @@ NAME = "the distance matrix"
 OF_LARGEST = 1e-6  # what float32 leaves of an entry
 OF_SQUARES = 1e-3  # what a float32 dot-product formula, as for an RMSD, leaves of a usual square
 OF_USUAL, MOST_NEGATIVE = 1e-4, 0.01  # below zero; a code such as -1 is never rounding
-FAR = 100  # A greatest entry of so many times the next, and times 1, is a code for "far".
+FAR = 100  # A greatest entry above this, and so many times the next, is a code for "far".
 
 Entry = tuple[int, int, float]  # row, column and distance
 

@@ -59,7 +59,7 @@ def check_graph(
     """Check the results of any exact implementation, however it breaks ties.
 
     Args:
-        points, d_cut, kernel, metric, period, weights: as for `decision_graph`.
+        points, d_cut, kernel, metric, period, weights: as for `decision_graph`, but no kNN kernel.
         rho, delta: the values to check, one for each row.
         dependent: each row's dependent point, counted from 0. For the densest point, any negative
             number, NaN or its own row.

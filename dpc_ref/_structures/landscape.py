@@ -19,7 +19,7 @@ REACH = 2  # times the longest link in reach
 RIM = 1.001  # just over 1, so that neighbours which are all equally far still count
 
 
-class Link(NamedTuple):
+class NeighbourLink(NamedTuple):
     to: int
     length: float
     closeness: float  # from 1 at the place itself to nearly 0 at its last neighbour
@@ -28,7 +28,7 @@ class Link(NamedTuple):
 class Landscape(NamedTuple):
     rows: list[int]  # by place
     mass: list[float]  # its share of all the weight
-    links: list[list[Link]]  # to its neighbours, the nearest first
+    links: list[list[NeighbourLink]]  # to its neighbours, the nearest first
     spread: list[float]  # the lower, the denser
     is_measured: list[bool]  # whether its spacing is within d_cut, so that its rho means something
     leader: list[int]  # by row, its own place or else the nearest
@@ -68,7 +68,7 @@ def survey(problem: Problem) -> Landscape:
         for squared, other in near:
             ratio = space.length(squared) / radius
             taper = RIM - ratio * ratio
-            links.append(Link(search.rank[other], space.length(squared), taper * taper))
+            links.append(NeighbourLink(search.rank[other], space.length(squared), taper * taper))
             mass_around += sample[other] * (taper * taper)
         all_links.append(links)
         spread.append(radius / math.sqrt(mass_around))
@@ -125,7 +125,7 @@ def find_company(problem: Problem, land: Landscape) -> list[float]:
     ]
 
 
-def _reach(links: list[Link]) -> float:
+def _reach(links: list[NeighbourLink]) -> float:
     """Start from the spacing, and go on outwards until there is a leap."""
     reach = REACH * links[:CLOSE][-1].length
     for link in links[CLOSE:]:

@@ -39,6 +39,6 @@ def test_the_recipes_give_what_pydpc_gives():
     assert ours["d_cut"] == pytest.approx(theirs.kernel_size, rel=1e-3)
     assert np.array_equal(ours["centers"], theirs.clusters)
     assert np.array_equal(ours["border_member"], theirs.border_member)
-    assert np.allclose(ours["border_density"] - 1, theirs.border_density[their_label], rtol=1e-3)
+    assert np.allclose(ours["border_density"], theirs.border_density[their_label], rtol=1e-3)
     assert len(theirs.halo_idx) > 0
     assert np.array_equal(np.flatnonzero(ours["border_halo"]), np.sort(theirs.halo_idx))

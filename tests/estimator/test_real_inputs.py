@@ -19,6 +19,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 import dpc_ref
 from dpc_fast import DensityPeaks, decision_graph, load_graph
+from dpc_fast._stages import costs
 from tests.shared_data import shared_path
 
 TRUTH = np.repeat(range(3), 80)
@@ -199,3 +200,17 @@ def test_a_notebook_shows_the_diagram():
     assert "Not fitted" not in model.fit(BLOBS)._repr_mimebundle_()["text/html"]
     with sklearn.config_context(display="text"):
         assert model._repr_mimebundle_() == {"text/plain": "DensityPeaks(n_clusters=3)"}
+
+
+@pytest.mark.parametrize(
+    ("d", "options", "reason"),
+    [
+        (64, {}, "no tree can prune"),
+        (2, {"metric": "manhattan"}, "no tree serves"),
+        (4, {"period": 9}, "only three periodic"),
+    ],
+)
+def test_a_long_pass_over_all_pairs_is_announced(monkeypatch, d, options, reason):
+    monkeypatch.setattr(costs, "LONG_JOB", 0)
+    with pytest.warns(UserWarning, match=f"{reason}.*every pair is measured"):
+        decision_graph(np.random.default_rng(0).normal(size=(800, d)), 1, **options)

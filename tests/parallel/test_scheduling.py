@@ -54,7 +54,7 @@ def test_bad_n_jobs(n_jobs, error):
 
 
 def test_turns_go_from_longest_to_shortest():
-    assert schedule.turns(np.array([2.0, 5.0, 1.0, 5.0])) == [[1], [3], [0], [2]]
+    assert schedule.turns(np.array([2.0, 5.0, 1.0, 5.0])) == [1, 3, 0, 2]
 
 
 def test_each_worker_takes_longer_tasks_first(force_pool):
@@ -75,13 +75,6 @@ def test_tasks_run_side_by_side_and_are_recorded(force_pool, start_method):
     (stage,) = stages
     assert (stage.name, stage.pooled, stage.estimates.tolist()) == ("meet", True, [3, 4])
     assert 0 < stage.measured.min() <= stage.measured.max() < stage.seconds
-
-
-def test_a_turn_of_several_tasks_stays_with_one_worker(force_pool, monkeypatch):
-    monkeypatch.setattr(schedule, "turns", lambda seconds: [[0, 1, 2], [3, 4, 5]])
-    with Workers(2) as pool:
-        worker = naps(pool, [0.01] * 6, [1] * 6).worker
-    assert len(set(worker[:3])) == len(set(worker[3:])) == 1
 
 
 def test_a_small_job_imports_nothing_for_a_pool(script):

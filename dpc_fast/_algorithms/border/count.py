@@ -16,12 +16,12 @@ WIDEST_LEAP = 3  # in strength, as a logarithm. Past twenty times, a leap is as 
 
 CHANCE = 1  # the evidence that the best joins inside one cluster tend to get
 WITNESSES = 4  # The first joins speak for any structure. Along a thin cloud, more would add up.
-ANY_STRUCTURE = 6.5  # what about two in a hundred sets with no clusters reach
+ANY_STRUCTURE = 6.5  # About 2% of sets with no clusters reach this score.
 
 # The clearer the clearest join, the more it takes to be its peer: a lump on a curve is no cluster
 # beside a wide gap. The bar is this many times the logarithm of that evidence, within bounds.
 PEER, CLEAREST = 0.7, (5, 40)
-LEAP_WEIGHT = 2
+LEAP_WEIGHT = 2  # the evidence that a factor of e in strength is worth
 
 PILE = 8  # copies that make a crowd
 MOST_PILES = 256  # More places than this are a sample of some density, whatever their weights.

@@ -14,10 +14,10 @@ from dpc_fast._stages.spaces.space import Space
 def space_of(data: Data, workers: Workers) -> Space:
     if data.metric.is_flat:
         return Flat(data.embedded, data.metric, workers)
-    return other_space(data, workers)
+    return space_for_scan(data, workers)
 
 
-def other_space(data: Data, workers: Workers) -> Blocked | Periodic:
+def space_for_scan(data: Data, workers: Workers) -> Blocked | Periodic:
     """These also give densities, which in flat space are the work of Ex-DPC."""
     metric = data.metric
     seams = sum(period is not None for period in metric.periods or ())

@@ -15,13 +15,13 @@ from dpc_fast._arrays.scanning import Question
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import Surroundings
-from dpc_fast._inputs.messages import Message, Parameter, warn
+from dpc_fast._inputs.messages import Message, Parameter
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
 from dpc_fast._stages.distinct import Distinct
 from dpc_fast._stages.neighbours import nearest_weight, positions_in
-from dpc_fast._stages.tasks import cut_tasks
+from dpc_fast._stages.tasks import cut_tasks, warn_of_a_long_pass
 
 
 @dataclass(frozen=True)
@@ -70,8 +70,9 @@ class Blocked:
             width = np.minimum(width, np.arange(len(rows)))
         seconds = (width + 1) * self._seconds_each()
         may_travel = self._may_travel()
-        if stage == "density" and isinstance(distances, Computed):
-            _warn_if_long(seconds.sum() / (workers.count if may_travel else 1), self.metric)
+        if isinstance(distances, Computed):
+            wait = seconds.sum() / (workers.count if may_travel else 1)
+            warn_of_a_long_pass(wait, _why_no_tree(self.metric))
         tasks, estimates = cut_tasks(seconds, workers, len(rows))
         answers = tuple(np.empty(len(rows), dtype) for dtype in dtypes)
         reads = (rows, distances, question)
@@ -123,17 +124,10 @@ class _Around(NamedTuple):
         return self.space.ask("density", self.rows, self.rows, question, float)[0]
 
 
-def _warn_if_long(wait: float, metric: Metric) -> None:
-    if wait <= costs.LONG_JOB:
-        return
-    if metric.is_euclidean:
-        reason = Message(
-            "a tree serves only three periodic columns, and a ", Parameter("d_cut"),
-            " of half a period (a tenth under the Gaussian kernel)",
-        )  # fmt: skip
-    else:
-        reason = Message("no tree serves ", Parameter("metric", metric.name))
-    warn(
-        reason, f", so every pair is measured, which may take {wait / 60:.0f} min for each of up "
-        "to four passes; a sample of half the rows takes a quarter of that",
+def _why_no_tree(metric: Metric) -> Message:
+    if not metric.is_euclidean:
+        return Message("no tree serves ", Parameter("metric", metric.name))
+    return Message(
+        "a tree serves only three periodic columns, and a ", Parameter("d_cut"),
+        " of half a period (a tenth under the Gaussian kernel)",
     )  # fmt: skip
