@@ -40,7 +40,7 @@ WORDS = [
 WORDS += [b"9" * 12, b"|O", b"<U0", b"True", b"(", b",", b"-1"]
 NUMBERS = [0, 1, -1, 2, -2, 39, 40, 2**31, 2**62, -(2**63), 0.5, 1e308, 5e-324, np.inf, np.nan]
 TEXTS = ["", "exact", "approx", "s-approx", "gaussian", "cosine", "haversine", "precomputed"]
-TEXTS += ["knn"]
+TEXTS += ["knn", "manhattan", "chebyshev", "function"]
 DTYPES = ["?", "u1", "i4", ">i8", "i8", "f4", "f8", "c16", "S3", "U3", "O"]
 
 
@@ -77,7 +77,9 @@ def damage_arrays(members, rng):
             case 0:
                 members.pop(name, None)
             case 1:
-                members[rng.choice(["points", "weights", "picks", "rho", "unknown"])] = array
+                members[rng.choice(["points", "weights", "picks", "rho", "period", "unknown"])] = (
+                    array
+                )
             case 2 if array.dtype.kind in "biuf":
                 members[name] = array.astype(rng.choice(DTYPES))
             case 3:

@@ -1,6 +1,7 @@
 """Small graphs of every kind, and ways to take a saved one apart and put it together wrongly."""
 
 import io
+import warnings
 import zipfile
 
 import numpy as np
@@ -9,7 +10,7 @@ from dpc_fast import decision_graph
 from dpc_fast._graph import graph_of, record_of
 from dpc_fast._storage.graph_file import read_graph, write_graph
 
-FIELDS = ["d_cut", "algorithm", "epsilon", "kernel", "metric", "n_neighbors"]
+FIELDS = ["d_cut", "algorithm", "epsilon", "kernel", "metric", "period", "n_neighbors"]
 ARRAYS = ["rho", "delta", "dependent", "_points", "_weights", "_picks"]
 KINDS = {
     "exact": {},
@@ -21,6 +22,9 @@ KINDS = {
     "haversine": {"metric": "haversine"},
     "cosine": {"metric": "cosine"},
     "precomputed": {"metric": "precomputed"},
+    "infinite": {"metric": "precomputed"},
+    "periodic": {"period": [23, None]},
+    "manhattan": {"metric": "manhattan", "period": 7},
     "knn": {"kernel": "knn", "n_neighbors": 3},
     "with its tree": {"weights": True},
 }
@@ -33,11 +37,15 @@ def sample_graph(kind, n=40, seed=0):
     options = dict(KINDS[kind])
     if options.get("weights"):
         options["weights"] = np.append(rng.integers(0, 4, n - 1) / 3, 1)
-    if kind == "precomputed":
+    if options.get("metric") == "precomputed":
         points = np.abs(points[:, None] - points).sum(axis=2)
+    if kind == "infinite":
+        points[points > 4] = np.inf
     graph = decision_graph(points, {"haversine": 300, "cosine": 0.01}.get(kind, 2.5), **options)
-    if kind in ("with its tree", "precomputed"):
-        graph.cut()
+    if kind in ("with its tree", "precomputed", "infinite"):
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*lone outlier")
+            graph.cut()
     return graph
 
 
