@@ -46,7 +46,7 @@ def workers():
 
 def overhead():
     """Each call is the first of a new process, where a pool costs the most."""
-    methods, rows = get_all_start_methods(), []
+    methods, rows = [m for m in ("fork", "spawn") if m in get_all_start_methods()], []
     for n in 1000, 10_000, 30_000, 100_000, 300_000, 1_000_000, 3_000_000:
         setup = (
             "import multiprocessing, dpc_fast; from tests.bench.scaling import uniform; "
