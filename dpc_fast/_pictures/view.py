@@ -1,7 +1,6 @@
 """Lays points of any dimension out on a page."""
 
 import math
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -10,9 +9,8 @@ import numpy as np
 from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.metrics import METRICS
+from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
 
-LATITUDE = re.compile(r"(?<![a-z])lat(itude)?(?![a-z])|latitude", re.IGNORECASE)
-LONGITUDE = re.compile(r"(?<![a-z])(lon|long|lng)(?![a-z])|longitude", re.IGNORECASE)
 MOST_ELONGATED = 6  # Beyond this ratio of spans, equal scales would leave a sliver.
 BLOCK_VALUES = 1 << 21
 POWER_VECTORS = 8
@@ -77,7 +75,7 @@ def _view(xy: Floats, x_name: str, y_name: str, aspect: float = 1.0) -> View:
 
 
 def _name_a_place(first: str, second: str) -> bool:
-    return bool(LATITUDE.search(first) and LONGITUDE.search(second))
+    return bool(LATITUDE & set(name_words(first)) and LONGITUDE & set(name_words(second)))
 
 
 def _map(north: Floats, east: Floats, north_name: str, east_name: str, metric: str) -> View:

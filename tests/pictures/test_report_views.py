@@ -217,3 +217,13 @@ def test_a_dark_phone(page, browser):
     phone.wait_for_selector(f".swatch[style*='{light[0]}']")
     assert swatches(phone) == light
     phone.close()
+
+
+def test_the_points_of_distances_go_by_their_names(page):
+    Path("in.csv").write_text('a,b,d\n=1+1,"b,c",1\n"b,c",-7,1\n=1+1,-7,2\n')
+    report = Report(page, "cluster", "in.csv", "--metric=precomputed", "--d-cut=1.5", "-k1")
+    assert report.table()[0][2] == "point b,c"
+    with page.expect_download() as download:
+        page.click("#download")
+    names = read_column(download.value.path(), "point")
+    assert names == read_column("first.csv", "point") == ["'=1+1", "b,c", "-7"]

@@ -10,6 +10,7 @@ from dpc_fast._cli.report.columns import Detail, describe_columns, first_view
 from dpc_fast._cli.report.digest import Digest, digest
 from dpc_fast._cli.report.packing import Packed, pack
 from dpc_fast._cli.report.tally import Tally
+from dpc_fast._cli.tables.table import default_name
 from dpc_fast._cut.centers import centers_above
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
@@ -70,6 +71,7 @@ def _describe_points(
         }
     return {
         "row": pack(np.flatnonzero(origin.kept)[kept.rows]),
+        "names": _point_names(origin, kept.rows),
         "rho": pack(graph.rho[kept.rows]),
         "delta": pack(_roughen(graph.delta[kept.rows], kept.plausible)),
         "weight": pack(row_weights(graph)[kept.rows]) if is_weighed else None,
@@ -80,6 +82,12 @@ def _describe_points(
         "tally": _describe_tally(kept.tally),
         "tree": tree,
     }
+
+
+def _point_names(origin: Origin, points: Ints) -> list[str] | None:
+    if origin.points is not None or origin.names[0] in map(default_name, (0, 1)):
+        return None
+    return [origin.names[point] for point in points.tolist()]
 
 
 def _roughen(delta: Floats, start: int) -> Floats:

@@ -53,6 +53,9 @@ const spellCount = (count) => count.toLocaleString("en-US");
 const counted = (count, noun) => `${spellCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const spellNumber = (value, digits) => (value < Infinity ? String(Number(value.toPrecision(digits))) : "∞");
 const spellValue = (column, point) => (column.isExact ? "" : "≈ ") + spellNumber(column.values[point], 15);
+// A table of distances names its points.
+const nameOf = (point) => (data.names ? `point ${data.names[point]}` : `row ${rowOf[point]}`);
+const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
 const range = (length) => Array.from({ length }, (_, i) => i);
 
 // Text goes in as text, so nothing from the user's file can become markup.

@@ -32,12 +32,21 @@ async function copyCommand() {
   }
 }
 
-// It holds only whole numbers, so a spreadsheet finds nothing in it to run.
+// As the command writes a cell: with an apostrophe if a spreadsheet would run it.
+function safeCell(text) {
+  const cell = /^\s*[=+\-@]/.test(text) && !/^[-+]?\d+(\.\d+)?$/.test(text) ? `'${text}` : text;
+  return /[",;\t\n\r]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+}
+
 function downloadLabels({ labels }) {
-  const byRow = new Array(data.tableRows).fill(""); // as the command writes a row that is no point
-  labels.forEach((label, point) => (byRow[rowOf[point]] = label));
-  const lines = byRow.map((label, row) => `${row},${label}\n`);
-  const href = URL.createObjectURL(new Blob(["row,cluster\n", lines.join("")], { type: "text/csv" }));
+  const byRow = new Array(data.tableRows).fill(data.names ? "," : ""); // a row that is no point
+  labels.forEach((label, point) => {
+    byRow[rowOf[point]] = data.names ? `${safeCell(data.names[point])},${label}` : label;
+  });
+  const header = data.names ? "row,point,cluster\n" : "row,cluster\n";
+  const text = header + byRow.map((cells, row) => `${row},${cells}\n`).join("");
+  const mark = /[^\0-\x7f]/.test(text) ? "\ufeff" : ""; // or Excel takes UTF-8 for a code page
+  const href = URL.createObjectURL(new Blob([mark, text], { type: "text/csv" }));
   Object.assign(document.createElement("a"), { href, download: "labels.csv" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }

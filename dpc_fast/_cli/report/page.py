@@ -15,6 +15,7 @@ from dpc_fast._arrays.types import Ints
 from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.report.contents import ever_smaller_contents
 from dpc_fast._cli.result import shell_line
+from dpc_fast._cli.tables.table import listed
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of, with_tree
 from dpc_fast._cut.dependent import choose_centers
@@ -122,8 +123,7 @@ def _subtitle(graph: Graph, names: Sequence[str]) -> str:
     n = len(graph.rho)
     facts = [f"{n:,} point{'s' * (n != 1)}"]
     if graph.points is not None and names:
-        more = f" and {len(names) - 8:,} more" if len(names) > 8 else ""
-        facts.append(", ".join(map(printable, names[:8])) + more)
+        facts.append(listed(list(map(printable, names))))
     epsilon = (
         f", epsilon {graph.options.epsilon:g}" if graph.options.algorithm == "s-approx" else ""
     )

@@ -16,7 +16,7 @@ function showTip(chart, point) {
   const label = labels[point];
   const role = label < 0 ? "noise" : `${centers[label] === point ? "center of " : ""}cluster ${label}`;
   tip.replaceChildren();
-  addElement(tip, "strong", {}, `Row ${rowOf[point]}, ${role}`);
+  addElement(tip, "strong", {}, `${capitalized(nameOf(point))}, ${role}`);
   const list = addElement(tip, "dl");
   const onAxes = [byId("x-axis"), byId("y-axis")].map((menu) => drawable[menu.value]);
   const told = columns.filter((column, k) => k < MOST_TOLD || onAxes.includes(column));
@@ -62,17 +62,17 @@ function whyFixed(point) {
 }
 
 function toggleCenter(point) {
-  if (whyFixed(point)) return say(`Row ${rowOf[point]} ${whyFixed(point)}.`);
+  if (whyFixed(point)) return say(`${capitalized(nameOf(point))} ${whyFixed(point)}.`);
   const { settings, clustering } = state;
   const before = settings.rule === "centers" ? settings.centers : clustering.heads;
   const removes = before.includes(point);
   const centers = removes ? before.filter((center) => center !== point) : [...before, point];
   change(
     { rule: "centers", centers },
-    `${removes ? "Removing the" : "Adding a"} center at row ${rowOf[point]}`,
+    `${removes ? "Removing the" : "Adding a"} center at ${nameOf(point)}`,
   );
   if (!state.offer && !removes && state.clustering.labels[point] < 0) {
-    say(`The cluster of row ${rowOf[point]} is smaller than min_cluster_size, so it is noise.`);
+    say(`The cluster of ${nameOf(point)} is smaller than min_cluster_size, so it is noise.`);
   }
 }
 

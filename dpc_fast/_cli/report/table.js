@@ -8,12 +8,13 @@ const table = { sortedBy: 0, direction: 1, page: 0, entries: [] };
 // An entry's `values` are those of its cells. Noise has the label -1.
 function fillTable({ centers, labels, sizes }) {
   const means = columns.map((column) => meansOf(column, labels, centers));
-  const entry = (label, size, row) => ({
+  const entry = (label, size, center) => ({
     label,
-    values: [label, size, row, ...means.map((all) => all[label + 1])],
+    center,
+    values: [label, size, rowOf[center] ?? NaN, ...means.map((all) => all[label + 1])],
   });
-  table.entries = centers.map((center, label) => entry(label, sizes[label], rowOf[center]));
-  if (noiseIn(sizes) > 0) table.entries.push(entry(-1, noiseIn(sizes), NaN));
+  table.entries = centers.map((center, label) => entry(label, sizes[label], center));
+  if (noiseIn(sizes) > 0) table.entries.push(entry(-1, noiseIn(sizes), -1));
   sortTable();
 }
 
@@ -70,15 +71,15 @@ function drawTable({ clustering, colours, chosen }) {
   byId("page-number").textContent = `${table.page + 1} of ${spellCount(pages)}`;
 }
 
-function addRow(body, { label, values }, colour, isChosen, isExact) {
-  const [, size, center, ...means] = values;
+function addRow(body, { label, center, values }, colour, isChosen, isExact) {
+  const [, size, , ...means] = values;
   const row = addElement(body, "tr", { "data-label": label, class: isChosen ? "chosen" : "" });
   const button = addElement(addElement(row, "th", { scope: "row" }), "button", { "aria-pressed": isChosen });
   addElement(button, "span", { class: "swatch" }).style.background = colour;
   button.append(label < 0 ? "noise" : label);
   const cell = addElement(row, "td", { class: "size" }, (isExact ? "" : "≈ ") + spellCount(size));
   addElement(cell, "span", { class: "share" }, `${((100 * size) / data.n).toFixed(1)}%`);
-  addElement(row, "td", { class: "center" }, label < 0 ? "" : `row ${center}`);
+  addElement(row, "td", { class: "center" }, label < 0 ? "" : nameOf(center));
   means.forEach((mean, k) => addMean(row, columns[k], mean));
 }
 
