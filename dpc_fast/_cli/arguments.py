@@ -150,7 +150,8 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
         choices=list(METRICS),
         default="euclidean",
         help="haversine takes latitude and longitude in degrees and measures km; precomputed "
-        "takes a square matrix or lines of i j distance (default: euclidean)",
+        "takes a square matrix, lines of i j distance, or one column as from pdist "
+        "(default: euclidean)",
     )
 
 

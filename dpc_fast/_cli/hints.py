@@ -20,9 +20,10 @@ _PLAIN_METRICS = ("euclidean", "manhattan", "chebyshev")  # which add up differe
 def give_hints(selection: Selection, args: Namespace) -> None:
     if args.metric not in _PLAIN_METRICS:
         return
-    hints = [_other_metric(selection, args), None if args.period else _wrapping(selection, args)]
+    wrapping = None if args.period else _wrapping(selection, args)
+    hints = [_other_metric(selection, args), wrapping]
     if selection.hint is None and args.scale is None:
-        hints.append(_dwarfing(selection))
+        hints.append(_dwarfing(selection, has_periods=bool(wrapping or args.period)))
     for hint in filter(None, hints):
         warnings.warn(hint, stacklevel=2)
 
@@ -52,9 +53,16 @@ def _wrapping(selection: Selection, args: Namespace) -> str | None:
     if not names:
         return None
     source = "the file declares" if any(selection.periods) else "the values suggest"
+    flags = " ".join(period_flag(periods))
+    others = [period for at, period in enumerate(periods) if at not in selection.doubted]
+    if selection.doubted and any(others):  # one period for each column that is left
+        excluded = ",".join(selection.doubted.values())
+        flags = (
+            f"--exclude {excluded} {' '.join(period_flag(others))} (to keep all columns, {flags})"
+        )
     return (
         f"{source} a period for {listed(names)}; to cluster across the seam, use "
-        f"{' '.join(period_flag(periods))}{_without([], args)}"
+        f"{flags}{_without([], args)}"
     )
 
 
@@ -66,7 +74,7 @@ def _full_turn(name: str, values: Floats) -> float | None:
     return next((turn for turn in (math.tau, 360.0) if 0.95 < (high - low) / turn < 1.001), None)
 
 
-def _dwarfing(selection: Selection) -> str | None:
+def _dwarfing(selection: Selection, has_periods: bool) -> str | None:
     half_spans = np.array([column.max() / 2 - column.min() / 2 for column in selection.points.T])
     widest, *others = np.argsort(-half_spans)
     if not others or not 0 < half_spans[others[0]] < half_spans[widest] / DWARFING_RATIO:
@@ -75,5 +83,6 @@ def _dwarfing(selection: Selection) -> str | None:
         f"the range of column {quoted(selection.used[widest])} "
         f"({2 * float(half_spans[widest]):.3g}) dwarfs the next "
         f"({2 * float(half_spans[others[0]]):.3g}), so it decides the clusters almost alone; "
-        "--exclude it if it is no measurement, or else consider --scale zscore"
+        f"--exclude it{' (and drop any entry for it in --period)' * has_periods} if it is no "
+        "measurement, or else consider --scale zscore"
     )

@@ -69,7 +69,9 @@ def read_file(file: str, reading: Namespace, metric: str, progress: bool) -> Sel
         return _read(_source(file), reading, metric, progress)
 
 
-def _read(source: Source, reading: Namespace, metric: str, progress: bool) -> Selection:
+def _read(
+    source: Source, reading: Namespace, metric: str, progress: bool, earlier_rules: bool = False
+) -> Selection:
     options = ReadOptions(
         delimiter=DELIMITERS.get(reading.delimiter, reading.delimiter),
         decimal=DECIMALS.get(reading.decimal),
@@ -77,6 +79,7 @@ def _read(source: Source, reading: Namespace, metric: str, progress: bool) -> Se
         header=reading.header,
         skip_lines=reading.skip_lines,
         sheet=reading.sheet,
+        earlier_rules=earlier_rules,
     )
     return read_points(
         source,
@@ -98,13 +101,7 @@ def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[
             rows, is_same = sum(len(block.lines) for block in table.blocks()), True
         else:
             warnings.simplefilter("ignore")  # they were given when the graph was made
-            reading = parse_reading(origin.flags)
-            selection = _read(source, reading, metric, progress)
-            if not (reading.columns or _has_the_points(selection, origin)):
-                # The release that saved the graph may have chosen other columns than this one.
-                reading.columns = _positions(origin.names, selection.table)
-                with suppress(ValueError):
-                    selection = _read(source, reading, metric, progress)
+            selection = _read_as_saved(source, origin, metric, progress)
             table, decimal, rows = selection.table, selection.decimal, len(selection.kept)
             is_same = _has_the_points(selection, origin)
     if rows != len(origin.kept):
@@ -117,6 +114,22 @@ def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[
         f"{shown_name(file)} is not the table that the graph was made from: {difference}; give "
         "that table, or run dpc cluster on this one"
     )
+
+
+def _read_as_saved(source: Source, origin: Origin, metric: str, progress: bool) -> Selection:
+    """The release that saved the graph may have chosen other columns and rows than this one."""
+    reading = parse_reading(origin.flags or [])
+    selection = _read(source, reading, metric, progress)
+    if _has_the_points(selection, origin):
+        return selection
+    if not reading.columns and origin.points is not None:
+        reading.columns = _positions(origin.names, selection.table)
+    for earlier_rules in False, True:
+        with suppress(ValueError):
+            other = _read(source, reading, metric, progress, earlier_rules)
+            if _has_the_points(other, origin):
+                return other
+    return selection
 
 
 def _has_the_points(selection: Selection, origin: Origin) -> bool:

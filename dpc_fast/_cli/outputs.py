@@ -14,7 +14,7 @@ from typing import IO, Any
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
 from dpc_fast._cli.tables.endings import check_output_name, output_format
-from dpc_fast._cli.tables.table import Table
+from dpc_fast._cli.tables.table import Table, default_name
 from dpc_fast._cli.tables.typed_writing import check_fits_a_sheet
 from dpc_fast._cli.tables.writing import write_table
 from dpc_fast._inputs.options import CutOptions
@@ -102,6 +102,10 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
 
 
 def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespace) -> None:
+    clustered = result.origin.names
+    if result.origin.points is None:  # the names are the points', and a matrix has a column each
+        names = [name.strip() or default_name(at) for at, name in enumerate(result.table.names)]
+        clustered = names[-len(clustered) :] if len(names) >= len(clustered) else []
     write_table(
         file,
         name,
@@ -109,6 +113,7 @@ def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespa
         result.origin.kept,
         result.new_columns(args.details),
         decimal=result.decimal,
+        clustered=set(clustered),
         progress=args.progress and not file.isatty(),
     )
 

@@ -71,7 +71,6 @@ def test_names_with_commas_and_names_that_are_numbers():
         "ID",
         "user_id",
         "orderId",
-        "No.",
         "index",
         "zip",
         "class",

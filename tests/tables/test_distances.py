@@ -95,8 +95,8 @@ def test_numbered_points_come_in_their_order_even_in_a_square_table():
         (lines("{},{},{}") + "\n1,,5", "line 30 lacks a point or a distance"),
         (lines("{} {} {}") + "\n1 9 -2", "line 30 has a negative distance"),
         (lines("{} {} {}") + "\n3 3 1", "line 30 puts a point at a distance from itself"),
-        (text(), "36 rows and 2 columns .* a square matrix or lines of i j distance"),
-        (lines("s{},s{},{},note"), "name those columns with --columns"),
+        (text(), "36 rows and 2 columns .* a square matrix, lines of i j distance, or .* pdist"),
+        (lines("s{},s{},{},note"), "with --columns if it has more"),
     ],
     ids=range(6),
 )

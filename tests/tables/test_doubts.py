@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pytest
 
+from tests.tables.forms import parquet
 from tests.tables.support import POINTS, read
 
 ROW = np.arange(len(POINTS))
@@ -27,6 +28,9 @@ def table(name, values, at=2):
         ("t [ns]", (ROW / 3).round(2), "evenly rising time"),
         ("Step", ROW % 20 * 500, "evenly rising time"),
         ("Patient Number", SHUFFLED**2, "ids"),
+        ("No.", SHUFFLED**2, "ids"),
+        ("zip code", SHUFFLED // 4 + 10_001, "ids"),
+        ("sale date", SHUFFLED // 2 + 45_000, "dates"),
         ("Ticket", ["PC 17599", *SHUFFLED[1:] ** 2], "ids"),
     ],
 )
@@ -48,6 +52,16 @@ def test_surely_no_measurement(name, values, reason):
         (None, SHUFFLED**3 + 842_302, 0, "ids"),
         ("policy_number", SHUFFLED**2, 1, "ids"),
         ("subject#", SHUFFLED // 2 * 3, 1, "ids"),
+        ("votes_no", SHUFFLED // 2 * 3, 2, "ids"),
+        ("lines_of_code", SHUFFLED**2, 2, "ids"),
+        ("hours_on_phone", SHUFFLED**2, 2, "ids"),
+        ("num_species", SHUFFLED**2, 2, "labels"),
+        ("dist_to_target", SHUFFLED**2, 2, "labels"),
+        ("sales_to_date", SHUFFLED + 45_000.5, 2, "dates"),
+        ("date", SHUFFLED / 7, 2, "dates"),
+        ("acct", [f"{number**3:06}" for number in SHUFFLED], 1, "ids"),
+        ("SEQN", SHUFFLED * 3 + 73_557, 0, "ids"),
+        ("Rank", ROW + 1 - (ROW % 7 == 3), 0, "ranks"),
         ("metad.bias", SHUFFLED / 7, 2, "a simulation's bias"),
     ],
 )
@@ -71,6 +85,22 @@ def test_a_doubt_comes_with_the_flag_that_settles_it(name, values, at, doubt):
 )
 def test_a_measurement_draws_no_warning(name, values):
     assert read(table(name, values)).used == ["x", "y", name]
+
+
+def test_digits_that_are_stored_as_text_are_doubted():
+    with pytest.warns(UserWarning, match="'s' looks like ids"):
+        read(parquet(x=POINTS[:, 0], s=list(map(str, SHUFFLED**2))))
+
+
+def test_no_beside_yes_is_a_count():
+    rows = [f"{number**2 + 0.5},{number**3}" for number in SHUFFLED]
+    with pytest.warns(UserWarning, match="--exclude votes_no"):
+        assert len(read("\n".join(["votes_yes,votes_no", *rows])).used) == 2
+
+
+def test_a_class_beside_text_is_doubted():
+    with pytest.warns(UserWarning, match="looks like classes.*bare numbers"):
+        read("\n".join(f"{i % 3} 1:{x} 2:{y}" for i, (x, y) in enumerate(POINTS)))
 
 
 def test_time_alone_is_clustered():

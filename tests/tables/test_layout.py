@@ -50,7 +50,7 @@ def test_small_and_one_column_files(content, expected):
         ("x\noops\n1\n5", "line 2, column 'x': 'oops'"),
         ("name,x\nBob,oops\nAl,1\nCy,5", "line 2, column 'x': 'oops'"),
         ("x,y\nNA,oops\n1,2\n3,5", "line 2, column 'y': 'oops'"),
-        ("x,y\nm,m\n1,2\n3,5", "line 2, column 'x': 'm'"),
+        ("name,x,y\nBob,m,m\na,1,2\nb,3,5", "line 2, column 'x': 'm'"),
         ("x,y\n1,2\nx,y\n3,5", "line 3, column 'x': 'x'"),
         ('x,y,note\n1,2,a\n3,4,"b\n5,6,c\n', "line 3 opens a quote"),
         ('x,y,note\n1,2,"a\n3,4,"b\n5,6,c\n', "line 2 opens a quote"),

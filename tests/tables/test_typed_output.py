@@ -56,6 +56,22 @@ def test_stored_types_are_kept(form, written):
     assert written(content) == columns | {"cluster": [0, 0]}
 
 
+@pytest.mark.parametrize(
+    ("x", "cell", "value"),
+    [
+        ("1.50", "1.10", "1.10"),
+        ("1.50", "1E2", "1E2"),
+        ("1.50", "1,100", "1,100"),
+        ("1,50", "1.200", "1.200"),
+        ("1,50", "1.234", "1.234"),
+        ("1,50", "2,25", 2.25),
+        ("1.50", "0.00001", 0.00001),
+    ],
+)
+def test_a_column_that_is_not_clustered_loses_no_spelling(x, cell, value, written):
+    assert written(f'x,other\n"{x}","{cell}"\n') == {"x": [1.5], "other": [value], "cluster": [0]}
+
+
 def test_from_an_array_with_details(written):
     columns = written(npy(np.array([[0.5], [np.nan], [2.5]], ">f4")), "--details")
     assert columns["column_1"] == [0.5, None, 2.5]

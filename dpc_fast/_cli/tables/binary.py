@@ -21,6 +21,8 @@ def open_npy(data: bytes) -> Table:
     if array.ndim not in ((1,) if names else (1, 2)) or not array.nbytes:
         raise ValueError(f"its array has shape {array.shape}; save one of shape (points, columns)")
     limits.check_shape(*array.shape)
+    if array.dtype.kind == "b":
+        array = array.astype("u1")
     columns = [array[name] for name in names] if names else list(array.reshape(len(array), -1).T)
     for column in columns:
         if column.ndim != 1 or column.dtype.kind not in "iufbUM":

@@ -10,6 +10,7 @@ MISSING = frozenset(
     | {"?", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
     | {"..", "<null>", "nan(ind)", "-nan(ind)", "-1.#ind", "1.#qnan"}
 )
+TRUTH = {"true": "1", "false": "0"}
 # A spreadsheet's errors, in any of its languages: #DIV/0!, #NAME?, #¡VALOR!, #NV, Err:502.
 _ERROR = re.compile(r"#[¡¿]?[^\Wa-z\d][^\sa-z]{1,14}[!?]|#(?:N/?[BDV]|\u041d/\u0414)|Err:\d{3}")
 _LONGEST_NUMBER = 400

@@ -18,6 +18,7 @@ class Choice(NamedTuple):
     used: list[Column]
     reasons: dict[int, str]  # by position, why each other column is skipped
     hint: tuple[str, str] | None = None  # a metric that seems to suit better, and why
+    doubted: Sequence[Column] = ()  # those that a warning offers to exclude
 
 
 def choose_columns(scan: Scan, metric: str) -> Choice:
@@ -27,7 +28,7 @@ def choose_columns(scan: Scan, metric: str) -> Choice:
         choice = Choice(*matrix_columns(scan))
     else:
         choice = _measurements(scan, metric)
-    used, reasons, hint = choice
+    used, reasons, hint, doubted = choice
     if not used:
         skipped = ", ".join(f"{c} ({reasons[c.position]})" for c in scan.candidates[:8])
         raise ValueError(
@@ -36,7 +37,7 @@ def choose_columns(scan: Scan, metric: str) -> Choice:
         )
     if metric == "haversine":
         used = _in_haversine_order(used, scan.is_named)
-    return Choice(used, reasons | scan.reasons, hint)
+    return Choice(used, reasons | scan.reasons, hint, doubted)
 
 
 def _measurements(scan: Scan, metric: str) -> Choice:
@@ -47,12 +48,12 @@ def _measurements(scan: Scan, metric: str) -> Choice:
         return Choice(places or used, reasons)
     if form := likely_distances(scan):
         return Choice(used, reasons, ("precomputed", f"the table looks like {form}, not points"))
-    warn_of_doubts(used, scan.columns)
+    doubted = warn_of_doubts(used, scan.columns)
     if places and _are_degrees(*places):
         problem = "mixed with other columns" if len(used) > 2 else "taken as a flat map"
         why = f"{places[0]} and {places[1]} look like places on Earth, but are {problem}"
-        return Choice(used, reasons, ("haversine", why))
-    return Choice(used, reasons)
+        return Choice(used, reasons, ("haversine", why), doubted)
+    return Choice(used, reasons, doubted=doubted)
 
 
 def _are_degrees(latitude: Column, longitude: Column) -> bool:

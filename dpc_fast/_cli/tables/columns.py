@@ -8,13 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cli.tables.cells import OTHER_MARK, UNCLEAR, as_read, is_missing, read_number
+from dpc_fast._cli.tables.cells import OTHER_MARK, TRUTH, UNCLEAR, as_read, is_missing, read_number
 from dpc_fast._cli.tables.short_numbers import read_short_numbers
 from dpc_fast._cli.tables.table import Cells, PlainBlock, Table, default_name, quoted
 
 _SURELY_TEXT = 10_000  # words, after which a column with hardly a number is no longer parsed
 _USUAL_GAPS = dict.fromkeys(["", "NA", "N/A", "NULL", "null"], "nan")
 _CLEAR_DECIMAL = re.compile(rf"^(?![^\S\n]*[-+]?{UNCLEAR}[^\S\n]*$).*?[.,]", re.MULTILINE)
+_LEADING_ZERO = re.compile(r"^ *0\d{2,} *$", re.MULTILINE)
 _DIGITS_TO_ONES = str.maketrans("023456789", "1" * 9)
 
 
@@ -33,6 +34,8 @@ class Column:
         self.words = 0
         self.first_word: Example | None = None
         self.decimals: dict[str, Example] = {}  # for each decimal mark, the first proof of it
+        self.has_leading_zeros = False
+        self.reads_truth = False  # whether TRUE and FALSE are 1 and 0
         self.table = table
         self._parts: list[Floats] = []
         self._grouped = False
@@ -72,6 +75,11 @@ class Column:
                 cells = list(map(as_read, cells))
             text = "\n".join(cells)
             plain = self._read_plain(cells, text, lines)
+            if not self._parts:
+                self.has_leading_zeros = _LEADING_ZERO.search(text) is not None
+            if plain is None and self.reads_truth:
+                cells = [TRUTH.get(cell.strip().lower(), cell) for cell in cells]
+                text = "\n".join(cells)
             values = self._read_any(cells, text, lines) if plain is None else plain
         self.numbers += len(values) - int(np.count_nonzero(np.isnan(values)))
         if self._infinite is None and (infinite := np.isinf(values)).any():
@@ -105,6 +113,10 @@ class Column:
     def finite_values(self) -> Floats:
         values = self.rough_values()
         return values[np.isfinite(values)]
+
+    def word_fault(self, word: Example, can_be_excluded: bool) -> ValueError:
+        other_way = ", or --exclude the column" * can_be_excluded
+        return self._fault(word, f"is not a number; correct or empty the cell{other_way}")
 
     def _read_plain(self, cells: Sequence[str], text: str, lines: Ints) -> Floats | None:
         """The values at C speed, if `float` can read them all. It would read 2020_01 too."""
@@ -159,10 +171,7 @@ class Column:
 
     def _check_spelling(self, may_be_infinite: bool) -> None:
         if self.first_word:
-            raise self._fault(
-                self.first_word,
-                "is not a number; correct or empty the cell, or --exclude the column",
-            )
+            raise self.word_fault(self.first_word, can_be_excluded=not may_be_infinite)
         if self._infinite and not may_be_infinite:
             raise self._fault(self._infinite, "is not finite; correct or empty the cell")
         for seen, what in (self.decimals, "decimal mark"), (self._units, "unit"):

@@ -7,7 +7,14 @@ from dpc_fast._cli.tables import limits
 from dpc_fast._cli.tables.cells import is_word, read_number
 from dpc_fast._cli.tables.decoding import text_chunks
 from dpc_fast._cli.tables.layout import find_layout
-from dpc_fast._cli.tables.rows import SAMPLE_ROWS, Sample, filled_width, fitted_rows
+from dpc_fast._cli.tables.rows import (
+    PLAIN_COMMENTS,
+    SAMPLE_ROWS,
+    Comments,
+    Sample,
+    filled_width,
+    fitted_rows,
+)
 from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.splitting import (
     NO_DELIMITER,
@@ -46,7 +53,7 @@ def open_delimited(source: Source, encoding: str, options: ReadOptions) -> Table
     def blocks() -> Blocks:
         size = min(layout.width * _CHARACTERS_PER_COLUMN, limits.MAX_LINE)
         chunks = text_chunks(source, encoding, size)
-        return split_blocks(chunks, delimiter, layout.first_line, layout.width)
+        return split_blocks(chunks, delimiter, layout.first_line, layout.width, layout.comments)
 
     name = next((name for name, mark in DELIMITERS.items() if mark == delimiter), repr(delimiter))
     return Table(
@@ -163,7 +170,13 @@ def _check_splits_one_way(sample: Sample, delimiter: str) -> None:
         )
 
 
-def split_blocks(chunks: Iterable[str], delimiter: str, line: int, width: int) -> Blocks:
+def split_blocks(
+    chunks: Iterable[str],
+    delimiter: str,
+    line: int,
+    width: int,
+    comments: Comments = PLAIN_COMMENTS,
+) -> Blocks:
     """The rows from `line` on."""
     unfinished = ""
     for chunk in after_line(chunks, line - 1):
@@ -177,7 +190,7 @@ def split_blocks(chunks: Iterable[str], delimiter: str, line: int, width: int) -
             rows, unfinished = split_rows(text, line, delimiter)
             if delimiter == "\t":
                 rows = [_without_doubled_tabs(row, width) for row in rows]
-            if data := list(fitted_rows(rows, width)):
+            if data := list(fitted_rows(rows, width, comments)):
                 yield block_of(data)
             line += text.count("\n") - unfinished.count("\n")
         if len(unfinished) > limits.MAX_LINE:

@@ -68,17 +68,24 @@ def read_pairs(columns: Sequence[Column], distances: Floats, lines: Ints) -> Pai
     return pairs
 
 
-def condensed_size(rows: int, width: int) -> int | None:
-    """How many points there are, if the only column holds a distance for every pair of them."""
+def condensed_size(scan: Scan, used: Sequence[Column]) -> int | None:
+    """How many points there are, if the only column but an index has a distance for every pair."""
+    rows, (first, *others) = len(scan.lines), scan.columns
+    if others:
+        counts = first in used and bool(np.all(np.diff(first.rough_values()) == 1))
+        is_set_aside = first not in used and (first not in scan.candidates or not first.name)
+        if others != used[-1:] or not (counts or is_set_aside):
+            return None
     n = math.isqrt(2 * rows) + 1
-    return n if width == 1 and rows > 1 and n * (n - 1) == 2 * rows else None
+    return n if rows > 1 and n * (n - 1) == 2 * rows else None
 
 
 def not_distances(rows: int, used: Sequence[Column]) -> ValueError:
     return ValueError(
         f"it has {counted(rows, 'row')} and {counted(len(used), 'column')} of numbers, from "
-        f"{quoted(used[0].shown_name)} on, but --metric precomputed takes a square matrix or lines "
-        "of i j distance; name those columns with --columns, or drop the flag if rows are points"
+        f"{quoted(used[0].shown_name)} on, but --metric precomputed takes a square matrix, lines "
+        "of i j distance, or a lone column of all n(n-1)/2 distances as from pdist; give it one "
+        "of these, with --columns if it has more, or drop the flag if rows are points"
     )
 
 
@@ -120,9 +127,13 @@ def _are_likely_pairs(columns: Sequence[Column]) -> bool:
         _, first, second = _number_the_points(*columns[:2])
     else:
         ends = np.array([column.rough_values() for column in columns[:2]])
-        if not 0 <= ends.min() <= ends.max() <= len(distances) + 1:
+        if not 0 <= ends.min() <= ends.max() < np.inf:
             return False
-        first, second = (ends - ends.min()).astype(np.intp)
+        ids, places = np.unique(ends, return_inverse=True)
+        first, second = places.reshape(2, -1)
+        # Ids with gaps are more like whole coordinates, so each must be in more pairs.
+        if np.ptp(ids) >= len(ids) and len(first) < len(ids) * min(4, (len(ids) - 1) / 2):
+            return False
     n = max(first.max(), second.max()) + 1
     as_first, as_second = (np.bincount(end, minlength=n) > 0 for end in (first, second))
     if not (as_first | as_second).all() or np.mean(as_first & as_second) < 0.5:

@@ -16,6 +16,7 @@ from dpc_fast._cli.tables.roles import (
     counts_rows,
     is_called_time,
     is_whole,
+    named_role,
     rises_evenly,
 )
 from dpc_fast._inputs.names import name_words
@@ -27,15 +28,17 @@ _CALENDAR_WORDS = {"year", "yr", "month", "day", "week", "decade"}
 _ID_WORDS = {"number", "num", "nbr", "id", "code", "index", "serial", "ref"}
 
 
-def warn_of_doubts(used: Sequence[Column], columns: Sequence[Column]) -> None:
-    """One warning for each kind of doubt, with the flag that leaves those columns out."""
+def warn_of_doubts(used: Sequence[Column], columns: Sequence[Column]) -> list[Column]:
+    """Warn once of each kind of doubt, and return the columns that the warnings would exclude."""
     doubted: dict[str, list[Column]] = defaultdict(list)
     for column in used:
         if doubt := _doubt(column, used):
             doubted[doubt].append(column)
     # Among answers on a scale, counts or pixels, few values are no sign. A class is at an end.
     coded = doubted[_CATEGORIES]
-    if len(coded) > (12 if used and used[0].table.header else 4) or len(coded) == len(used):
+    has_text = any(column.words > column.numbers for column in columns)
+    is_many = len(coded) > (12 if used and used[0].table.header else 4)
+    if is_many or (len(coded) == len(used) and not has_text):
         ends = [(used[0], used[1]), (used[-1], used[-2])] if len(used) > 2 else []
         coded[:] = [end for end, inner in ends if end in coded and _stands_apart(end, inner)]
     for doubt, found in doubted.items():
@@ -45,11 +48,14 @@ def warn_of_doubts(used: Sequence[Column], columns: Sequence[Column]) -> None:
         remedy = f"leave {them} out with --exclude {as_list(found, columns)}"
         if len(found) == len(used):
             remedy = "choose the columns with --columns"
+            if has_text and sum(column.holds_numbers for column in columns) == len(used):
+                remedy = "write the measurements as bare numbers, since the other columns are text"
         warnings.warn(
             f"{in_words(found)} {verb} like {doubt}, and will be clustered all the "
             f"same; if that is wrong, {remedy}",
             stacklevel=2,
         )
+    return [column for found in doubted.values() if len(found) < len(used) for column in found]
 
 
 def _doubt(column: Column, used: Sequence[Column]) -> str | None:
@@ -57,9 +63,15 @@ def _doubt(column: Column, used: Sequence[Column]) -> str | None:
     words = name_words(column.name) if column.table.header else []
     if counts_rows(values, column.position):
         return "row numbers"
-    if len(values) < CHANCE_ROWS or values.min() == values.max():
+    if not len(values) or values.min() == values.max():
         return None
+    if role := named_role(column, values):
+        return role
     whole = is_whole(values)
+    if whole and (column.has_leading_zeros or column.position in column.table.stored_as_text):
+        return "ids"
+    if len(values) < CHANCE_ROWS:
+        return None
     if whole and column.position == 0 and np.all(values[1:] > values[:-1]):
         return "row numbers"
     is_clock = is_called_time(column.name) and np.mean(values[1:] >= values[:-1]) > 0.95
@@ -77,10 +89,23 @@ def _doubt(column: Column, used: Sequence[Column]) -> str | None:
     if NUMBERED_THINGS.fullmatch(" ".join(words)):
         return "ids"
     is_called_id = _ID_WORDS.intersection(words[-1:]) or column.name.lower().endswith("id")
+    if "rank" in words or "ranking" in words:
+        return "ranks"
     is_long = column is used[0] and _is_long(column) and not any(map(_is_long, used[1:2]))
     if (is_called_id or is_long) and len(np.unique(values)) > 0.8 * len(values):
         return "ids"
-    return None
+    return "ids" if column.position == 0 and _never_repeats(values, used[1:]) else None
+
+
+def _never_repeats(values: Floats, beside: Sequence[Column]) -> bool:
+    """Whole coordinates may all differ too, but only in a wide range, and beside their like."""
+    if len(np.unique(values)) < len(values) or values.min() < 0:
+        return False
+    if len(values) ** 2 / 10 > np.ptp(values):
+        return True
+    if not all(is_whole(column.finite_values()) for column in beside):
+        return True
+    return any(len(np.unique(column.finite_values())) < len(values) / 2 for column in beside[:1])
 
 
 def _has_few_values(values: Floats, is_at_edge: bool) -> bool:

@@ -1,21 +1,19 @@
 """Finds the header and the first row of data, below any title and comments."""
 
 import warnings
-from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
-from dpc_fast._cli.tables.cells import is_missing, is_word, read_number
-from dpc_fast._cli.tables.rows import Sample, filled_width, is_comment
+from dpc_fast._cli.tables.cells import TRUTH, is_missing, is_word, read_number
+from dpc_fast._cli.tables.numeric_names import is_numeric_header, step_of
+from dpc_fast._cli.tables.rows import PLAIN_COMMENTS, Comments, Sample, filled_width
 from dpc_fast._cli.tables.table import ReadOptions, Row, counted, quoted
-
-_YEARS = range(1900, 2101)
 
 
 class Layout(NamedTuple):
     header: Row | None
     first_line: int  # of the data
     width: int
+    comments: Comments
 
     def describe(self, line_word: str) -> str:
         return f"header in {line_word} {self.header.line}" if self.header else "no header"
@@ -24,27 +22,35 @@ class Layout(NamedTuple):
 def find_layout(sample: Sample, options: ReadOptions, line_word: str = "line") -> Layout:
     if not sample.width:
         raise ValueError("it has no rows")
+    comments = PLAIN_COMMENTS if options.earlier_rules else sample.comments
+    top, is_header = _first_row(sample, options, line_word)
+    if not is_header:
+        return Layout(None, top.line, sample.width, comments)
+    width = max(sample.width, filled_width(top.cells))
+    header = Row(top.line, (top.cells + [""] * width)[:width])
+    last = _units_below(top, sample, line_word) or top
+    return Layout(header, last.line + 1 + "".join(last.cells).count("\n"), width, comments)
+
+
+def _first_row(sample: Sample, options: ReadOptions, line_word: str) -> tuple[Row, bool]:
+    """The table's first row, and whether it is the header."""
     if not sample.number_columns:  # selection reports this, unless numbers start further down
         top = next((row for row in sample.rows if sample.fits(row.cells)), sample.rows[0])
-        return _starting_at(top, sample, is_header=options.header is not False)
-    if options.header is not False and (header := _named_header(sample, line_word)):
-        return _starting_at(header, sample, is_header=True)
+        has_names = not all(cell.strip().lower() in TRUTH for cell in top.cells)
+        return top, has_names if options.header is None else options.header
+    if options.header is not False and (
+        header := _named_header(sample, line_word) or _short_header(sample, options)
+    ):
+        return header, True
     top = next(row for row in sample.rows if _may_be_data(sample, row, options))
+    if not options.header:
+        _refuse_a_count(sample, top, options, line_word)
     if options.header is not None:
-        return _starting_at(top, sample, is_header=options.header)
+        return top, options.header
     above = [row for row in sample.rows if row.line < top.line]
     if above and (header := _odd_header(sample, above[-1], line_word)):
-        return _starting_at(header, sample, is_header=True)
-    is_header = _is_numeric_header(sample, top, options.matrix, line_word)
-    return _starting_at(top, sample, is_header=is_header)
-
-
-def _starting_at(top: Row, sample: Sample, is_header: bool) -> Layout:
-    if not is_header:
-        return Layout(None, top.line, sample.width)
-    width = max(sample.width, filled_width(top.cells))
-    names = (top.cells + [""] * width)[:width]
-    return Layout(Row(top.line, names), top.line + 1 + "".join(top.cells).count("\n"), width)
+        return header, True
+    return top, is_numeric_header(sample, top, options.matrix, line_word)
 
 
 def _named_header(sample: Sample, line_word: str) -> Row | None:
@@ -53,7 +59,7 @@ def _named_header(sample: Sample, line_word: str) -> Row | None:
     candidates = [
         row
         for row in above
-        if sample.is_names(row.cells) and not is_comment(row.cells, sample.raw_width)
+        if sample.is_names(row.cells) and not PLAIN_COMMENTS.include(row.cells, sample.raw_width)
     ]
     if not candidates:
         return None
@@ -74,16 +80,78 @@ def _named_header(sample: Sample, line_word: str) -> Row | None:
         return earlier
     warnings.warn(
         f"{line_word} {earlier.line} was taken as a title and {line_word} {header.line} as the "
-        "header",
+        f"header; if so pass --skip-lines {header.line - 1}, and if {line_word} {header.line} "
+        "holds units remove it",
         stacklevel=2,
     )
     return header
 
 
+def _units_below(header: Row, sample: Sample, line_word: str) -> Row | None:
+    """A row such as `cm,cm` or `(cm),(kg)` between the names and the numbers."""
+    above = sample.rows_above_data() if sample.number_columns else []
+    row = next((row for row in above if row.line > header.line), None)
+    if not row or not sample.is_names(row.cells) or row.cells[0].startswith("#"):
+        return None
+    filled = {at: cell.strip() for at, cell in enumerate(row.cells) if not is_missing(cell)}
+    are_bracketed = all(cell.startswith(("(", "[")) for cell in filled.values())
+    if not are_bracketed and (len(filled) < 2 or not filled.keys() <= set(sample.number_columns)):
+        return None
+    warnings.warn(
+        f"{line_word} {row.line} ({quoted(', '.join(filled.values()))}) was taken as units and "
+        f"left out; if it holds the names, pass --skip-lines {row.line - 1}",
+        stacklevel=2,
+    )
+    return row
+
+
+def _short_header(sample: Sample, options: ReadOptions) -> Row | None:
+    """R gives no name to the column of its row names."""
+    row = _row_above_body(sample)
+    if not row or not _has_row_names(sample, row) or (options.earlier_rules and options.header):
+        return None
+    names = [cell.strip() for cell in row.cells]
+    row_names = [data.cells[0].strip() for data in sample.body]
+    # Two or three other numbers may as well be counts.
+    if options.header or any(map(is_word, names)) or len(names) > 3 or step_of(names) == 1:
+        return Row(row.line, ["", *row.cells])
+    return Row(row.line, ["", *row.cells]) if names == row_names else None
+
+
+def _row_above_body(sample: Sample) -> Row | None:
+    above = [row for row in sample.rows if row.line < sample.body[0].line]
+    return above[-1] if above and not above[-1].cells[0].startswith("#") else None
+
+
+def _has_row_names(sample: Sample, header: Row) -> bool:
+    if not len(header.cells) == filled_width(header.cells) == sample.width - 1 > 1:
+        return False
+    names = [row.cells[0].strip() for row in sample.body]
+    if all(map(is_word, names)) and all(map(is_word, header.cells)):
+        return True
+    is_adjacent = header.line + 1 == sample.body[0].line
+    are_names = all(name.isdecimal() or is_word(name) for name in names)
+    return step_of(names) == 1 or (is_adjacent and are_names and len(set(names)) == len(names))
+
+
+def _refuse_a_count(sample: Sample, top: Row, options: ReadOptions, line_word: str) -> None:
+    """Some formats start with the number of rows, but so might a row that lost cells."""
+    rows = [row for row in sample.rows if not sample.comments.include(row.cells, sample.raw_width)]
+    misfits = [row.line for row in rows if not sample.fits(row.cells)]
+    if top.line in misfits and misfits[-1] < sample.body[0].line:
+        may_be_names = options.header is None and _has_row_names(sample, top)
+        raise ValueError(
+            f"{line_word} {top.line} has {counted(len(top.cells), 'cell')} where the table has "
+            f"{sample.width}; mend it, or if it is a count or a title pass --skip-lines "
+            f"{misfits[-1]}{', or if it holds names --header' * may_be_names}"
+        )
+
+
 def _may_be_data(sample: Sample, row: Row, options: ReadOptions) -> bool:
     if row is sample.body[0]:
         return True
-    if is_comment(row.cells, sample.raw_width):
+    comments = PLAIN_COMMENTS if options.header or options.earlier_rules else sample.comments
+    if comments.include(row.cells, sample.raw_width):
         return False
     if not sample.fits(row.cells):  # a short row of numbers is a fault, not a title
         return not any(map(is_word, row.cells))
@@ -102,11 +170,6 @@ def _odd_header(sample: Sample, row: Row, line_word: str) -> Row | None:
     names = filled_width(row.cells)
     if names == sample.width and not first.strip():  # only a frame's unnamed index has numbers
         return row
-    row_names = [data.cells[0].strip() for data in sample.body]
-    if len(row.cells) == names == sample.width - 1 > 1 and (  # R leaves its row names unnamed
-        all(map(is_word, row_names)) or _step(row_names) == 1
-    ):
-        return Row(row.line, ["", *row.cells])
     if names > 1 and row.line + 1 == sample.body[0].line:
         raise ValueError(
             f"{line_word} {row.line} has {counted(names, 'name')} but the rows below have "
@@ -115,65 +178,8 @@ def _odd_header(sample: Sample, row: Row, line_word: str) -> Row | None:
         )
     warnings.warn(
         f"{line_word} {row.line} ({quoted(' '.join(row.cells).strip())}) was taken as a title, "
-        "above rows with no header",
+        f"above rows with no header; if so pass --skip-lines {row.line}, or else give every "
+        "column a name",
         stacklevel=2,
     )
     return None
-
-
-def _is_numeric_header(sample: Sample, top: Row, matrix: bool, line_word: str) -> bool:
-    """Whether a first row with numbers in it holds names, such as years or 0, 1, 2."""
-    if not sample.fits(top.cells):
-        return False
-    cells = sample.where_numbers_go(top.cells)
-    numbers = list(filter(read_number, cells))
-    below = [sample.where_numbers_go(row.cells) for row in sample.body if row.line > top.line]
-    if matrix and sample.number_columns[0] == 0 and not read_number(cells[0]):
-        return True  # the corner above the rows' ids
-    step = _step(numbers)
-    years = all(map(_is_year, numbers)) and not any(_is_year(row[-1]) for row in below)
-    from_zero = step == 1 and numbers[0] == "0"
-    if word := next(filter(is_word, cells), None):
-        if years or step:
-            return True
-        raise ValueError(
-            f"{line_word} {top.line}, column {sample.number_columns[cells.index(word)] + 1}: "
-            f"{quoted(word)} is not a number; correct it, or pass --header if that row holds names"
-        )
-    if not top.cells[0].strip() and (step or numbers == ["0"]):  # a data frame with no names
-        return True
-    if matrix or not below or (len(numbers) < 2 and cells != ["0"]):
-        return False
-    only_decimals = not any(cell.lstrip("-").isdigit() for row in below for cell in row[-1:])
-    is_header = years or (from_zero and only_decimals and len(below) >= 5)
-    if is_header or from_zero or (step and len(numbers) > 2) or _stands_out(numbers, below):
-        taken, flag = ("names", "--no-header") if is_header else ("data", "--header")
-        warnings.warn(
-            f"{line_word} {top.line} ({quoted(', '.join(cells))}) was taken as {taken}; "
-            f"pass {flag} if it is not",
-            stacklevel=2,
-        )
-    return is_header
-
-
-def _stands_out(numbers: list[str], below: list[list[str]]) -> bool:
-    """Whether a first row is unlike the others: whole among decimals, or a scale of wavelengths."""
-    others = [cell for row in below for cell in row]
-    if all(map(str.isdigit, numbers)) and not any(cell.lstrip("-").isdigit() for cell in others):
-        return True
-    first, rest = ([n.value for n in map(read_number, cells) if n] for cells in (numbers, others))
-    return (
-        len(first) > 1 and first == sorted(first) and first[0] > 10 * max(map(abs, rest), default=0)
-    )
-
-
-def _is_year(cell: str) -> bool:
-    return len(cell) == 4 and cell.isdecimal() and int(cell) in _YEARS
-
-
-def _step(cells: Sequence[str]) -> int:
-    """The step by which the cells count up, or 0 if they do not."""
-    if not all(cell.isdecimal() and len(cell) < 10 for cell in cells):
-        return 0
-    steps = {int(after) - int(before) for before, after in pairwise(cells)}
-    return max(steps.pop(), 0) if len(steps) == 1 else 0

@@ -55,9 +55,10 @@ def open_parquet(data: bytes, stored_size: int) -> Table:
         for _ in batches():  # meet the limit before any text is made
             pass
     roles, index = _pandas_record(schema, metadata.num_rows)
+    texts = {at for at, kind in enumerate(schema.types) if "string" in str(kind)}
     return Table(
         names, len(names), blocks, "Parquet", line_word="row", roles=roles, index=index,
-        arrow_batches=batches,
+        stored_as_text=texts, arrow_batches=batches,
     )  # fmt: skip
 
 

@@ -1,8 +1,8 @@
 """From a file to the points to cluster."""
 
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from dpc_fast._cli.tables.naming import as_list
 from dpc_fast._cli.tables.scanning import Scan, Wishes, scan_table
 from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.table import ReadOptions, Table, array_table, counted
+from dpc_fast._cli.tables.totals import earlier_total_rows, total_rows
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,8 @@ class Selection:
     hint: tuple[str, str] | None  # a metric that seems to suit better, and why
     point_names: list[str] | None = None  # if `points` holds distances
     pairs: distances.Pairs | None = None  # if the file names the pair of each distance
+    # By place in `used`, how --exclude names each column that a warning has doubted.
+    doubted: Mapping[int, str] = field(default_factory=dict)
 
     def place(self, point: int) -> str:
         """Where a user finds a point."""
@@ -71,7 +74,10 @@ def read_points(
     numeric = sum(column.holds_numbers for column in scan.candidates)
     undecided = options.header is None and scan.table.header is None
     if undecided and weights is None and len(scan.lines) == numeric + 1:  # the names are numbers
-        scan = scan_table(open_table(source, replace(options, header=True)), wishes, progress)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # they have just been given
+            table = open_table(source, replace(options, header=True))
+        scan = scan_table(table, wishes, progress)
     return _matrix(scan, choose_columns(scan, metric), options)
 
 
@@ -80,14 +86,18 @@ def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
     wanted = used + scan.weights
     marks = {mark for column in wanted for mark in column.decimals}
     file_mark = marks.pop() if len(marks) == 1 else None
+    if all(column.first_word for column in used) and (word := used[0].first_word):
+        raise used[0].word_fault(word, can_be_excluded=False)
     values = np.empty((len(lines), len(wanted)))
     for index, column in enumerate(wanted):
         may_be_infinite = options.matrix and index < len(used)
         values[:, index] = column.values(options.decimal, file_mark, may_be_infinite)
     kept = _complete_rows(values, wanted, scan, options.matrix)
-    if scan.has_total and kept[-1] and kept.sum() > 1:
-        kept[-1] = False
-        warnings.warn(f"{table.line_word} {lines[-1]} is a total and has no cluster", stacklevel=2)
+    for row in _totals(scan, len(used), options):
+        if kept[row] and kept.sum() > 1:
+            kept[row] = False
+            place = f"{table.line_word} {lines[row]}"
+            warnings.warn(f"{place} is a total and has no cluster", stacklevel=2)
     if not kept.all():
         values, lines = values[kept], lines[kept]
     return Selection(
@@ -101,13 +111,22 @@ def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
         decimal=options.decimal or file_mark or ".",
         periods=[table.periods.get(column.position) for column in used],
         hint=choice.hint,
+        doubted={used.index(c): as_list([c], scan.columns) for c in choice.doubted},
     )
+
+
+def _totals(scan: Scan, width: int, options: ReadOptions) -> list[int]:
+    rows = len(scan.lines)
+    if options.earlier_rules:
+        return earlier_total_rows(scan.last_blocks, rows)
+    is_square = options.matrix and rows == width
+    return [] if is_square else total_rows(scan.table, scan.last_blocks, rows)
 
 
 def _matrix(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
     rows = len(scan.lines)
-    if n := distances.condensed_size(rows, scan.table.width):
-        return _by_point(scan, choice.used, _distances(choice.used[0], options), n, None)
+    if n := distances.condensed_size(scan, choice.used):
+        return _by_point(scan, choice.used[-1:], _distances(choice.used[-1], options), n, None)
     selection = _points(scan, choice, options)
     if len(selection.points) != len(choice.used):
         raise distances.not_distances(rows, choice.used)

@@ -15,8 +15,11 @@ from dpc_fast._inputs.names import name_words
 CHANCE_ROWS = 10  # fewer rows than this may count up by chance
 _ID_NAMES = {"", "unnamed", "index", "idx", "rownames", "n°", "row names", "serial", "index level"}
 _ID_NAMES_IF_DISTINCT = {"row", "number", "obs"}  # or else a lattice's row, a count, an observation
-_ID_ENDINGS = {"id", "uid", "no", "nr", "key", "code", "zip", "zipcode", "postcode", "phone"}
-_ID_ENDINGS |= {"identifier", "fips", "isbn", "ssn"}
+_ID_ENDINGS = {"id", "uid", "nr", "zip", "zipcode", "postcode", "identifier", "fips", "isbn", "ssn"}
+_ID_ENDINGS_IF_DISTINCT = {"no", "key", "code", "phone"}
+# In `lines_of_code` and `num_species`, the last word is not what the column holds.
+_LINKS = {"of", "to", "on", "per", "since", "in", "from", "by", "at", "until"}
+_AMOUNTS = {"n", "num", "count", "total"}
 # A sample's number names it, but an atomic number is measured, and `acid` and `grid` are no ids.
 NUMBERED_THINGS = re.compile(
     r"account|case|client|code|cust|customer|employee|id|invoice|item|member|movie|object|order"
@@ -24,11 +27,16 @@ NUMBERED_THINGS = re.compile(
     r"|station|student|subject|ticket|transaction|user"
 )
 _NUMBERED = re.compile(rf"(\w+ )?({NUMBERED_THINGS.pattern}) ?(number|num|nbr|no|id)")
+_POSTAL = re.compile(r"(zip|post|postal|fips) code")
 _LABEL_ENDINGS = {"label", "labels", "cluster", "class", "classes", "target", "category", "group"}
 _LABEL_ENDINGS |= {"species"}
 _DATE_ENDINGS = {"date", "datetime", "timestamp"}
 _CLOCK_WORDS = {"time", "ts", "epoch", "created", "updated"}
 _TIME_WORDS = {"time", "times", "t", "timestep", "step", "frame", "iteration", "elapsed", "seconds"}
+_TIME_WORDS |= {"timestamp"}
+# Years, a spreadsheet's days, Julian days, and 202401 up to 20240131235959.
+_DATE_RANGES = [(1900, 2101), (2e4, 6e4), (2.4e6, 2.5e6)]
+_DATE_RANGES += [(1900 * 100**parts, 2101 * 100**parts) for parts in range(1, 6)]
 _RESULTS = {"rho", "delta", "dependent", "center", "halo"}
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\d\s.,:/_-][^\d\s]{0,5}|[A-Z]{3} [-+]?\d[\d.,]*")
 
@@ -44,7 +52,7 @@ def reasons_to_skip(columns: Sequence[Column]) -> dict[int, str]:
         values = column.finite_values()
         if "cluster" in names and column.name.partition("_old")[0] in results:
             reasons[column.position] = "a former result"
-        elif reason := _role(column.name if column.table.header else "x", values):
+        elif reason := _sure_role(column, values):
             reasons[column.position] = reason
         elif column.words and NUMBERED_THINGS.fullmatch(column.name.lower()) and is_whole(values):
             reasons[column.position] = "ids"  # tickets 113803 and PC 17599
@@ -95,26 +103,58 @@ def _why_it_may_be_numbers(column: Column) -> str | None:
     return None
 
 
-def _role(name: str, values: Floats) -> str | None:
-    if not len(values):
+def named_role(column: Column, values: Floats) -> str | None:
+    """What the column's name suggests that it holds, if not measurements."""
+    if not column.table.header:
         return None
-    words = name_words(name.partition("_old")[0] if name.startswith("cluster") else name)
+    words = _words(column)
     last = words[-1] if words else ""
-    low, high = values.min(), values.max()
-    is_epoch = any(low > 3e8 * unit and high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
-    if last in _DATE_ENDINGS or (is_epoch and _CLOCK_WORDS.intersection(words)):
+    if last in _DATE_ENDINGS:
         return "dates"
     if not is_whole(values):
         return None
     if last in _LABEL_ENDINGS:
         return "labels"
-    if _is_id(name, words, values):
-        return "ids"
-    if low >= 1900_01_01 and high <= 2100_12_31 and len(values) >= CHANCE_ROWS:
+    return "ids" if _is_id(column.name, words, values) else None
+
+
+def _words(column: Column) -> list[str]:
+    name = column.name if column.table.header else "x"
+    return name_words(name.partition("_old")[0] if name.startswith("cluster") else name)
+
+
+def _sure_role(column: Column, values: Floats) -> str | None:
+    if not len(values):
+        return None
+    words = _words(column)
+    low, high = values.min(), values.max()
+    is_epoch = any(low > 3e8 * unit and high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
+    if is_epoch and _CLOCK_WORDS.intersection(words):
+        return "dates"
+    role = named_role(column, values)
+    is_amount = len(words) > 1 and (words[0] in _AMOUNTS or not _LINKS.isdisjoint(words[:-1]))
+    if role and not is_amount:
+        if role == "dates":
+            is_sure = is_epoch or any(start <= low and high < end for start, end in _DATE_RANGES)
+        else:
+            is_sure = role == "labels" or _is_surely_id(column, words, values)
+        if is_sure:
+            return role
+    if low >= 1900_01_01 and high <= 2100_12_31 and len(values) >= CHANCE_ROWS and is_whole(values):
         month, day = values // 100 % 100, values % 100
         if np.all((month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)):
             return "dates"
     return None
+
+
+def _is_surely_id(column: Column, words: list[str], values: Floats) -> bool:
+    ending = " ".join(words[-2:])
+    if _ID_ENDINGS_IF_DISTINCT.isdisjoint(words[-1:]) or words[0] == "id":
+        return True
+    if words[-1] == "no" and any("yes" in name_words(name) for name in column.table.names):
+        return False
+    is_numbered = _NUMBERED.fullmatch(ending) or _POSTAL.fullmatch(ending)
+    return bool(is_numbered) or len(np.unique(values)) >= 0.95 * len(values)
 
 
 def _is_id(name: str, words: list[str], values: Floats) -> bool:
@@ -126,7 +166,8 @@ def _is_id(name: str, words: list[str], values: Floats) -> bool:
     if phrase in _ID_NAMES_IF_DISTINCT or name == "NO":
         return len(np.unique(values)) == len(values)
     is_numbered = _NUMBERED.fullmatch(" ".join(words[-2:])) is not None
-    return is_numbered or phrase in _ID_NAMES or words[-1] in _ID_ENDINGS or words[0] == "id"
+    has_ending = words[-1] in _ID_ENDINGS | _ID_ENDINGS_IF_DISTINCT
+    return is_numbered or has_ending or phrase in _ID_NAMES or words[0] == "id"
 
 
 def is_whole(values: Floats) -> bool:

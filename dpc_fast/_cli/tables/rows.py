@@ -2,12 +2,30 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from dpc_fast._cli.tables import limits
 from dpc_fast._cli.tables.cells import is_missing, is_word, read_number
 from dpc_fast._cli.tables.table import Row, counted
 
 SAMPLE_ROWS = 300
+
+
+class Comments(NamedTuple):
+    """How the first cell of a comment starts, where it has as many cells as a row."""
+
+    mark: str | None = "# "  # or "#" among numbers; `#ff0000,1,2` is data
+
+    def include(self, cells: Sequence[str], width: int) -> bool:
+        first = cells[0]
+        if not first.startswith("#") or is_missing(first):
+            return False
+        if len(cells) != width or (first.startswith("# ") and not any(map(read_number, cells))):
+            return True
+        return self.mark is not None and first != "#" and first.startswith(self.mark)
+
+
+PLAIN_COMMENTS = Comments(None)  # only those that could not be a row
 
 
 class Sample:
@@ -18,6 +36,10 @@ class Sample:
         limits.check_shape(columns=max((len(row.cells) for row in self.rows), default=0))
         content = [row for row in self.rows if not row.cells[0].startswith("# ")]
         with_numbers = [row for row in content if any(map(read_number, row.cells))]
+        firsts = [row.cells[0] for row in with_numbers if not row.cells[0].startswith("#")]
+        is_numeric = 2 * sum(read_number(cell) is not None for cell in firsts) > len(firsts)
+        self.comments = Comments("#" if is_numeric else "# ")
+        with_numbers = [r for r in with_numbers if not self.comments.include(r.cells, len(r.cells))]
         widths = Counter(len(row.cells) for row in with_numbers or content)
         self.raw_width = max(widths, key=widths.__getitem__, default=0)
         self.body = [row for row in with_numbers if len(row.cells) == self.raw_width]
@@ -59,13 +81,15 @@ class Sample:
         )
 
 
-def fitted_rows(rows: Iterable[Row], width: int, line_word: str = "line") -> Iterator[Row]:
+def fitted_rows(
+    rows: Iterable[Row], width: int, comments: Comments = PLAIN_COMMENTS, line_word: str = "line"
+) -> Iterator[Row]:
     """The rows of data, each `width` cells long."""
     for row in rows:
         cells = row.cells
         if is_blank(cells) and not (width == 1 and cells == [""]):
             continue
-        if cells[0].startswith("#") and is_comment(cells, width):
+        if cells[0].startswith("#") and comments.include(cells, width):
             continue
         if len(cells) == width:
             yield row
@@ -88,10 +112,3 @@ def filled_width(cells: Sequence[str]) -> int:
     while width and not cells[width - 1].strip():
         width -= 1
     return width
-
-
-def is_comment(cells: Sequence[str], width: int) -> bool:
-    """A row such as `#ff0000,1,2` is data."""
-    if not cells[0].startswith("#") or is_missing(cells[0]):
-        return False
-    return len(cells) != width or (cells[0].startswith("# ") and not any(map(read_number, cells)))

@@ -1,6 +1,6 @@
 """One pass over a table, which turns the columns that may be wanted into numbers."""
 
-import re
+from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
 from typing import NamedTuple
@@ -8,13 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Ints
-from dpc_fast._cli.tables.cells import is_word
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.naming import named_columns
-from dpc_fast._cli.tables.table import Blocks, PlainBlock, Table
+from dpc_fast._cli.tables.table import Block, Blocks, PlainBlock, Table
+from dpc_fast._cli.tables.totals import FOOT_ROWS
 from dpc_fast._parallel.progress import Progress
-
-_TOTAL = re.compile(r"\s*(grand )?(totals?|sum|mean|average):?\s*", re.IGNORECASE)
 
 
 class Wishes(NamedTuple):
@@ -33,7 +31,7 @@ class Scan(NamedTuple):
     weights: list[Column]  # one or none
     reasons: dict[int, str]  # by position, why a flag keeps a column out
     lines: Ints  # of each row
-    has_total: bool  # whether the last row is a spreadsheet's total
+    last_blocks: Sequence[Block | PlainBlock]  # where any totals are
 
 
 def scan_table(table: Table, wishes: Wishes, progress: bool) -> Scan:
@@ -51,8 +49,10 @@ def scan_table(table: Table, wishes: Wishes, progress: bool) -> Scan:
     if reasons and not candidates:
         raise ValueError("--exclude leaves no column to cluster; exclude fewer")
     reasons |= {column.position: "weights" for column in weights}
-    lines, has_total = _feed(table, list(dict.fromkeys(candidates + weights)), progress)
-    return Scan(table, columns, candidates, bool(named), weights, reasons, lines, has_total)
+    for column in named + weights:
+        column.reads_truth = True
+    lines, last_blocks = _feed(table, list(dict.fromkeys(candidates + weights)), progress)
+    return Scan(table, columns, candidates, bool(named), weights, reasons, lines, last_blocks)
 
 
 def blocks_with_progress(table: Table, stage: str, progress: bool) -> Blocks:
@@ -64,8 +64,11 @@ def blocks_with_progress(table: Table, stage: str, progress: bool) -> Blocks:
             bar.show(rows)
 
 
-def _feed(table: Table, columns: list[Column], progress: bool) -> tuple[Ints, bool]:
+def _feed(
+    table: Table, columns: list[Column], progress: bool
+) -> tuple[Ints, deque[Block | PlainBlock]]:
     lines = []
+    last_blocks = deque[Block | PlainBlock](maxlen=FOOT_ROWS)
     for block in blocks_with_progress(table, "reading", progress):
         waiting = columns
         if isinstance(block, PlainBlock):
@@ -74,7 +77,7 @@ def _feed(table: Table, columns: list[Column], progress: bool) -> tuple[Ints, bo
         for column in waiting:
             column.add(parts[column.position], block.lines)
         lines.append(block.lines)
+        last_blocks.append(block)
     if not lines:
         raise ValueError("it has no rows of data")
-    words = list(filter(is_word, (str(cells[-1]) for cells in block.columns)))
-    return np.concatenate(lines), len(words) == 1 and bool(_TOTAL.fullmatch(words[0]))
+    return np.concatenate(lines), last_blocks

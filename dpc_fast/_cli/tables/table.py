@@ -1,6 +1,6 @@
 """What every file format is read into."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -57,6 +57,7 @@ class ReadOptions:
     skip_lines: int = 0
     sheet: str | None = None
     matrix: bool = False  # distances, whose first row may well be 0, 1, 2
+    earlier_rules: bool = False  # for rows, by which a saved graph may have been made
 
 
 @dataclass(frozen=True)
@@ -73,6 +74,7 @@ class Table:
     # What the file declares. By position: why a column is no measurement, and where it wraps.
     roles: Mapping[int, str] = field(default_factory=dict)
     periods: Mapping[int, float] = field(default_factory=dict)
+    stored_as_text: Collection[int] = ()
     index: tuple[str, range] | None = None  # row labels that have no column, but are written first
     arrow_batches: Callable[[], Iterator[Any]] | None = None  # the rows in their own types
 

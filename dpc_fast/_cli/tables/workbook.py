@@ -45,7 +45,7 @@ def open_workbook(data: bytes, stored_size: int, options: ReadOptions) -> Table:
     rows = [row for row in rows if row.line >= layout.first_line]
     width = max([layout.width, *(len(row.cells) for row in rows)])
     limits.check_expansion(8 * width * len(rows), stored_size)
-    rows = list(fitted_rows((_padded(row, width) for row in rows), width, "row"))
+    rows = list(fitted_rows((_padded(row, width) for row in rows), width, layout.comments, "row"))
     return Table(
         list(map(str, _padded(header, width).cells[:width])) if header else None,
         width,

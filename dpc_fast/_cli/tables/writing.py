@@ -3,7 +3,7 @@
 import gzip
 import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext
 from typing import IO
 
@@ -32,6 +32,7 @@ def write_table(
     added: Mapping[str, Array],
     *,
     decimal: str = ".",
+    clustered: Collection[str] = (),
     progress: bool = False,
 ) -> None:
     """Write to `file`, in the form that its `name` asks for (None for standard output).
@@ -44,7 +45,9 @@ def write_table(
     if write_typed := _TYPED_WRITERS.get(ending):
         first = [np.fromiter(index, np.int64)] if index else []
         last = [masked(values, kept) for values in added.values()]
-        write_typed(file, names, first + typed_columns(table, decimal, progress) + last, table)
+        write_typed(
+            file, names, first + typed_columns(table, decimal, clustered, progress) + last, table
+        )
         return
     delimiter = _delimiter(ending, table)
     bom = "\ufeff" if name and table.needs_bom and not _is_ascii(table) else ""
