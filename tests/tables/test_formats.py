@@ -165,3 +165,11 @@ def test_formulas_with_values_are_numbers_and_one_without_is_a_gap():
     assert selection.kept.tolist() == [False, True, True]
     with pytest.raises(ValueError, match="only formulas with no saved value"):
         read(workbook(data=[["x"], ["=1"], ["=2"]]))
+
+
+def test_parquet_whose_column_contradicts_its_schema_is_refused():
+    optional, required = b"\x25\x02\x18\x01t", b"\x25\x00\x18\x01t"
+    content = parquet(x=[1.0, 2.0], t=["a", None])
+    assert optional in content
+    with pytest.raises(ValueError, match="not a readable"):
+        read(content.replace(optional, required))

@@ -1,6 +1,7 @@
 """Tables as other programs write them: what is a header, a comment, a total or a count."""
 
 import re
+from contextlib import nullcontext
 from itertools import combinations
 
 import numpy as np
@@ -89,7 +90,11 @@ def test_pairs_of_any_ids_draw_the_hint():
 @pytest.mark.parametrize("header", [None, True])
 def test_r_leaves_its_row_names_unnamed(header):
     rows = [[f'"{name}"', *point] for name, point in zip(IDS, POINTS, strict=True)]
-    selection = read(lines([['"x"', '"y"'], *rows], " "), header=header)
+    doubt = pytest.warns(
+        UserWarning, match="pass --header, and if it is a title pass --skip-lines 1"
+    )
+    with nullcontext() if header else doubt:
+        selection = read(lines([['"x"', '"y"'], *rows], " "), header=header)
     assert (selection.used, selection.points.tolist()) == (["x", "y"], POINTS.tolist())
     content = lines([IDS, *([name, *row] for name, row in zip(IDS, MATRIX, strict=True))], " ")
     selection = read(content, header=header, metric="precomputed")

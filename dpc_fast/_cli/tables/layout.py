@@ -39,7 +39,7 @@ def _first_row(sample: Sample, options: ReadOptions, line_word: str) -> tuple[Ro
         has_names = not all(cell.strip().lower() in TRUTH for cell in top.cells)
         return top, has_names if options.header is None else options.header
     if options.header is not False and (
-        header := _named_header(sample, line_word) or _short_header(sample, options)
+        header := _named_header(sample, line_word) or _short_header(sample, options, line_word)
     ):
         return header, True
     top = next(row for row in sample.rows if _may_be_data(sample, row, options))
@@ -105,7 +105,7 @@ def _units_below(header: Row, sample: Sample, line_word: str) -> Row | None:
     return row
 
 
-def _short_header(sample: Sample, options: ReadOptions) -> Row | None:
+def _short_header(sample: Sample, options: ReadOptions, line_word: str) -> Row | None:
     """R gives no name to the column of its row names."""
     row = _row_above_body(sample)
     if not row or not _has_row_names(sample, row) or (options.earlier_rules and options.header):
@@ -113,9 +113,18 @@ def _short_header(sample: Sample, options: ReadOptions) -> Row | None:
     names = [cell.strip() for cell in row.cells]
     row_names = [data.cells[0].strip() for data in sample.body]
     # Two or three other numbers may as well be counts.
-    if options.header or any(map(is_word, names)) or len(names) > 3 or step_of(names) == 1:
-        return Row(row.line, ["", *row.cells])
-    return Row(row.line, ["", *row.cells]) if names == row_names else None
+    are_names = any(map(is_word, names)) or len(names) > 3 or step_of(names) == 1
+    if not (options.header or are_names or names == row_names):
+        return None
+    is_plain = step_of(row_names) == 1 or all(map(is_word, row_names)) or names == row_names
+    if not (options.header or is_plain):
+        warnings.warn(
+            f"{line_word} {row.line} was taken as a header, and the first column as row names, as "
+            f"R writes them; if so pass --header, and if it is a title pass --skip-lines "
+            f"{row.line}",
+            stacklevel=2,
+        )
+    return Row(row.line, ["", *row.cells])
 
 
 def _row_above_body(sample: Sample) -> Row | None:

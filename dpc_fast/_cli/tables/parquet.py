@@ -24,9 +24,14 @@ def open_parquet(data: bytes, stored_size: int) -> Table:
         names = schema.names
         groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
         unpacked = sum(group.total_byte_size for group in groups)
-        values = sum(g.column(index).num_values for g in groups for index in range(g.num_columns))
+        cells = sum(group.num_rows * group.num_columns for group in groups)
     limits.check_shape(metadata.num_rows, len(names))
-    limits.check_expansion(max(unpacked, 8 * values), stored_size)
+    limits.check_expansion(max(unpacked, 8 * cells), stored_size)
+    with decoding(".parquet"):
+        # Asked about a damaged column, pyarrow may end the process. In a scan, it raises an error.
+        file.scan_contents()
+        values = sum(g.column(index).num_values for g in groups for index in range(g.num_columns))
+    limits.check_expansion(8 * values, stored_size)  # A cell may be a long list.
     with decoding(".parquet"):
         row_bytes = 8 * len(names) + _longest_repeated_text(parquet, data, metadata)
 
