@@ -15,7 +15,7 @@ from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
 FEWEST_PAIRS = 64  # Each gathering reads through all the axes, however few pairs it takes.
 SHORT_ROW = 128
-SMALL_BUFFER = 96  # NumPy copies rows that fit its buffer, which takes longer than subtracting.
+SMALL_BUFFER = 96  # *Small buffer:* NumPy copies rows that fit its own, which changes only time.
 MANY_DIMENSIONS = 10  # From here on, a matrix product repays judging each pair twice.
 
 

@@ -23,7 +23,7 @@ from dpc_fast._arrays.walking import gaps_to_boxes, siblings_across_planes
 
 FRONTIER_VALUES = 1 << 17  # (query, node) pairs times dimensions, tested at once
 TILE_PAIRS = 1 << 17  # distances estimated at once
-FEW_DIMENSIONS = 3  # Up to here the definition itself is as quick as an estimate.
+FEW_DIMENSIONS = 3  # *No estimate in few dimensions:* the definition itself is quicker.
 
 
 class Neighbours(NamedTuple):

@@ -1,4 +1,4 @@
-"""Which points of a block can be the nearest to a visiting query, by a matrix product.
+"""*Shortlist:* which points of a block can be the nearest to a query, by a matrix product.
 
 A point's *score* is the query's squared bound less their squared distance, plus a proven margin
 for rounding, so only a point with a positive score can beat or tie the best so far.
