@@ -5,6 +5,15 @@ import numpy as np
 from dpc_fast._arrays.types import Floats, Ints
 
 
+def as_parents(dependent: Ints) -> Ints:
+    """Return the forest of `dependent`, in which a root is marked by -1.
+
+    >>> as_parents(np.array([1, -1, 1])).tolist()
+    [1, 1, 1]
+    """
+    return np.where(dependent < 0, np.arange(len(dependent)), dependent)
+
+
 def find_roots(parent: Ints) -> Ints:
     """Every pointer jumps to its pointer's pointer, so a chain of n takes log n rounds.
 

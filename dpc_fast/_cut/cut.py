@@ -34,9 +34,9 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         halo = np.zeros(n, bool) if options.halo else None
         return graph, Cut(np.full(n, -1), np.empty(0, int), halo)
     options.check_for(graph.options.algorithm, graph.d_cut)
-    if neighbours_needed(options) or linkage_of(graph, options) == "border":
-        graph = with_tree(graph, workers)
     cut = cut_border if linkage_of(graph, options) == "border" else cut_dependent
+    if neighbours_needed(options) or cut is cut_border:
+        graph = with_tree(graph, workers)
     labels, centers = cut(graph, options)
     if not len(centers):
         warn(

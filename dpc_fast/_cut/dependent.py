@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dpc_fast._arrays.forest import as_parents
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cut.border import cut_border
 from dpc_fast._cut.centers import (
@@ -72,7 +73,7 @@ def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Int
     """Return the centers of `k` large clusters, and of the small groups that stand apart."""
     n_candidates = int(np.count_nonzero(center_candidates(graph, options.rho_min)))
     rows = best_centers(graph, options.rho_min, n_candidates)
-    parent = np.where(graph.dependent < 0, np.arange(len(graph.rho)), graph.dependent)
+    parent = as_parents(graph.dependent)
     weights = row_weights(graph) * (graph.rho >= options.rho_min)
     splitter = Splitter(parent, roots(graph, options.rho_min), weights, least)
     if splitter.n_clusters > k:

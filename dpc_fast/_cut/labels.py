@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from dpc_fast._arrays.forest import find_roots
+from dpc_fast._arrays.forest import as_parents, find_roots
 from dpc_fast._arrays.types import Ints
 
 
 def propagate_labels(dependent: Ints, centers: Ints) -> Ints:
     """Label each row by the first center on its chain of dependents, or -1 if it has none."""
-    parent = np.where(dependent < 0, np.arange(len(dependent)), dependent)
+    parent = as_parents(dependent)
     parent[centers] = centers
     label = np.full(len(parent), -1)
     label[centers] = np.arange(len(centers))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dpc_fast._arrays.forest import as_parents
 from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cut.centers import center_candidates, in_density_order
 from dpc_fast._inputs.arguments import as_d_cut
@@ -68,7 +69,7 @@ def _check_dependents(graph: Graph) -> None:
     may_be_infinite = not metric.has_points or isinstance(metric, Function)
     if len(roots) != 1 and not (len(roots) and may_be_infinite and graph.tree is not None):
         raise ValueError(f"{len(roots)} rows have no dependent point, not 1")
-    parent = np.where(graph.dependent < 0, np.arange(len(rho)), graph.dependent)
+    parent = as_parents(graph.dependent)
     parent_rho = rho.take(parent)
     _require(parent_rho >= rho, "depends on a less dense row")
     if graph.picks is not None:
