@@ -1,4 +1,4 @@
-"""What a program written against release 0.1.0 can see. Only public names are used here."""
+"""What a program written against a release can see. Only public names are used here."""
 
 import contextlib
 import importlib
@@ -6,14 +6,23 @@ import inspect
 import io
 import re
 import runpy
+from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+from scipy.sparse import csr_array
 
 import dpc_fast
 import dpc_ref
 
+RELEASES = ["0.1.0", "0.2.0"]  # commits 592f3ca and bff189c
 MODULES = ["dpc_fast", "dpc_fast.plot", "dpc_ref"]
+
+
+def taxicab(a, b):
+    return float(sum(abs(x - y) for x, y in zip(a, b, strict=True)))
+
+
 SEARCHES = {
     "exact": {"d_cut": 1.1},
     "approx": {"d_cut": 1.1, "algorithm": "approx"},
@@ -23,6 +32,14 @@ SEARCHES = {
     "haversine": {"d_cut": 120, "metric": "haversine"},
     "cosine": {"d_cut": 2e-4, "metric": "cosine"},
     "precomputed": {"d_cut": 1.1, "metric": "precomputed"},
+    # From 0.2.0 on:
+    "knn": {"d_cut": 1.1, "kernel": "knn", "n_neighbors": 9},
+    "manhattan": {"d_cut": 1.1, "metric": "manhattan"},
+    "chebyshev": {"d_cut": 1.1, "metric": "chebyshev"},
+    "function": {"d_cut": 1.1, "metric": taxicab},
+    "periodic": {"d_cut": 1.1, "period": (None, 21.0)},
+    "condensed": {"d_cut": 1.1, "metric": "precomputed"},
+    "sparse": {"d_cut": 1.1, "metric": "precomputed"},
 }
 ESTIMATORS = {
     "automatic": {},
@@ -31,9 +48,29 @@ ESTIMATORS = {
     "s-approx": {"d_cut": 1.1, "n_clusters": 3, "algorithm": "s-approx"},
     "weighted": {"d_cut": 1.1, "n_clusters": 3},
     "precomputed": {"d_cut": 1.1, "n_clusters": 3, "metric": "precomputed", "halo": True},
+    # From 0.2.0 on:
+    "least": {"min_cluster_size": 12},
+    "border": {"d_cut": 1.1, "n_clusters": 5, "linkage": "border"},
+    "knn": {"n_clusters": 3, "kernel": "knn", "n_neighbors": 9, "min_cluster_size": 5},
+    "periodic": {"d_cut": 1.1, "n_clusters": 3, "period": (None, 21.0)},
+    "condensed": {"d_cut": 1.1, "n_clusters": 3, "metric": "precomputed", "halo": True},
+    "sparse": {"d_cut": 1.1, "delta_min": 3, "metric": "precomputed", "halo": True},
+}
+MATRICES = ("precomputed", "condensed", "sparse")
+# A graph that holds a tree gives these for ever. A new search may build a better tree.
+TREE_CUTS = {
+    "automatic": {},
+    "automatic-least": {"min_cluster_size": 12, "rho_min": 3},
+    "automatic-dependent": {"linkage": "dependent"},
+    "border": {"n_clusters": 5, "linkage": "border"},
+    "border-least": {"n_clusters": 3, "linkage": "border", "min_cluster_size": 12},
 }
 COMMAND = ["--columns", "x,y", "--weights", "w", "--scale", "zscore", "--d-cut", "0.3"]
 COMMAND_CUT = ["--n-clusters", "4", "--rho-min", "3", "--halo", "--details"]
+
+
+def folder_of(release):
+    return Path(__file__).with_name(release)
 
 
 def interface():
@@ -77,34 +114,52 @@ def dpc(*arguments):
 def inputs(table, name):
     """Return the data and the weights for one of SEARCHES or ESTIMATORS."""
     points = table[:, :2]
-    data = np.abs(points[:, None] - points).sum(axis=2) if name == "precomputed" else points
-    return data, table[:, 2] if name == "weighted" else None
+    matrix = np.abs(points[:, None] - points).sum(axis=2)
+    near = np.nonzero(matrix < 4)
+    forms = {
+        "precomputed": matrix,
+        "condensed": matrix[np.triu_indices(len(matrix), 1)],
+        "sparse": csr_array((matrix[near], near)),
+    }
+    return forms.get(name, points), table[:, 2] if name == "weighted" else None
 
 
 def new_points(table, name):
     moved = table[::3, :2] * 1.05 - 0.7
-    return np.abs(moved[:, None] - table[:, :2]).sum(axis=2) if name == "precomputed" else moved
+    return np.abs(moved[:, None] - table[:, :2]).sum(axis=2) if name in MATRICES else moved
 
 
 def search(table, name, package=dpc_fast):
     data, weights = inputs(table, name)
-    if package is dpc_ref:
+    if package is dpc_ref and name != "sparse":
         data, weights = data.tolist(), None if weights is None else weights.tolist()
     return package.decision_graph(data, weights=weights, **SEARCHES[name])
 
 
-def graph_arrays(graph, halo=True):
-    arrays = {name: getattr(graph, name) for name in ("rho", "delta", "dependent")}
+def graph_arrays(graph, release, halo=True):
+    """The graph, and the cuts that name their centers under the paper's rule."""
     cuts = {
         "count": {"n_clusters": 4},
         "threshold": {"delta_min": 2 * graph.d_cut, "rho_min": 3},
         "named": {"centers": list(graph.cut(n_clusters=3).centers)[::2]},
     }
+    if release != "0.1.0":
+        cuts["named"]["centers"] = np.union1d(
+            cuts["named"]["centers"], np.flatnonzero(np.less(graph.dependent, 0))
+        ).tolist()
+        cuts |= {f"{rule}-least": cut | {"min_cluster_size": 12} for rule, cut in cuts.items()}
+        cuts["count-least"]["n_clusters"] = 3
+    arrays = {name: np.asarray(getattr(graph, name)) for name in ("rho", "delta", "dependent")}
+    return arrays | cut_arrays(graph, cuts, halo)
+
+
+def cut_arrays(graph, cuts, halo=False):
+    arrays = {}
     for rule, options in cuts.items():
         clustering = graph.cut(halo=halo, **options)
         for name in ["labels", "centers"] + ["halo"] * halo:
-            arrays[f"{rule}.{name}"] = getattr(clustering, name)
-    return {name: np.asarray(array) for name, array in arrays.items()}
+            arrays[f"{rule}.{name}"] = np.asarray(getattr(clustering, name))
+    return arrays
 
 
 def fit(model, table, name):

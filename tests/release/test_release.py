@@ -1,30 +1,43 @@
-"""Programs written against release 0.1.0 keep working, and what they saved keeps opening."""
+"""Programs written against a release keep working, and what they saved keeps opening."""
 
 import io
 import json
 import pickle
-from pathlib import Path
 
 import numpy as np
 import pytest
 from sklearn.base import clone
-from sklearn.metrics import adjusted_rand_score
 
 import dpc_fast
 import dpc_ref
 from tests.release import calls
+from tests.release.calls import RELEASES, folder_of
 
-FOLDER = Path(__file__).with_name("0.1.0")
-TABLE = np.loadtxt(FOLDER / "table.csv", delimiter=",", skiprows=1)
-RELEASED = json.loads((FOLDER / "interface.json").read_text())
+pytestmark = pytest.mark.filterwarnings("ignore:.*lone outlier")
+INTERFACES = {r: json.loads((folder_of(r) / "interface.json").read_text()) for r in RELEASES}
 
 
-def assert_as_released(group, arrays, without=()):
-    with np.load(FOLDER / "results.npz") as results:
+def each_released(part):
+    cases = [(release, name) for release in RELEASES for name in INTERFACES[release][part]]
+    return pytest.mark.parametrize(("release", "name"), cases)
+
+
+def each_saved(kind):
+    files = [path for release in RELEASES for path in sorted(folder_of(release).glob(f"{kind}-*"))]
+    cases = [(path.parent.name, path.stem.removeprefix(f"{kind}-")) for path in files]
+    return pytest.mark.parametrize(("release", "name"), [c for c in cases if c[1] != "command"])
+
+
+def table_of(release):
+    return np.loadtxt(folder_of(release) / "table.csv", delimiter=",", skiprows=1)
+
+
+def assert_as_released(release, group, arrays, has_halo=True):
+    with np.load(folder_of(release) / "results.npz") as results:
         expected = {
             key.split("/")[1]: results[key] for key in results if key.startswith(group + "/")
         }
-    assert set(arrays) == set(expected) - set(without)
+    assert set(arrays) == {name for name in expected if has_halo or not name.endswith(".halo")}
     for name, array in arrays.items():
         assert array.dtype.kind == expected[name].dtype.kind, name
         if array.dtype.kind == "f" and group in ("graph-haversine", "walk"):
@@ -34,8 +47,8 @@ def assert_as_released(group, arrays, without=()):
             np.testing.assert_array_equal(array, expected[name], err_msg=name)
 
 
-def unpickle(name):
-    return pickle.loads((FOLDER / f"model-{name}.pickle").read_bytes())
+def unpickle(release, name):
+    return pickle.loads((folder_of(release) / f"model-{name}.pickle").read_bytes())
 
 
 @pytest.fixture(scope="module")
@@ -43,65 +56,100 @@ def today():
     return calls.interface()
 
 
-@pytest.mark.parametrize("name", RELEASED["names"])
-def test_a_public_name_takes_its_arguments_as_it_did(name, today):
-    then, now = RELEASED["names"][name], today["names"][name]
+@each_released("names")
+def test_a_public_name_takes_its_arguments_as_it_did(release, name, today):
+    then, now = INTERFACES[release]["names"][name], today["names"][name]
     positional = [parameter for parameter in then if parameter[1] != "KEYWORD_ONLY"]
     assert now[: len(positional)] == positional
     assert [parameter for parameter in then if parameter not in now] == []
     assert [parameter for parameter in now if parameter not in then and parameter[2] is None] == []
 
 
-@pytest.mark.parametrize("command", RELEASED["flags"])
-def test_a_command_has_its_flags(command, today):
-    assert set(RELEASED["flags"][command]) <= set(today["flags"][command])
+@each_released("flags")
+def test_a_command_has_its_flags(release, name, today):
+    assert set(INTERFACES[release]["flags"][name]) <= set(today["flags"][name])
 
 
 @pytest.mark.parametrize("package", [dpc_fast, dpc_ref], ids=["fast", "ref"])
-@pytest.mark.parametrize("name", calls.SEARCHES)
-def test_a_search_and_its_cuts(name, package):
-    assert_as_released(f"graph-{name}", calls.graph_arrays(calls.search(TABLE, name, package)))
+@each_saved("graph")
+def test_a_search_and_its_cuts(release, name, package):
+    graph = calls.search(table_of(release), name, package)
+    assert_as_released(release, f"graph-{name}", calls.graph_arrays(graph, release))
 
 
-def test_random_walk():
+@pytest.mark.parametrize("release", RELEASES)
+def test_random_walk(release):
     points = dpc_fast.random_walk(20, 3, clusters=2, noise=0.1, seed=5)
-    assert_as_released("walk", {"points": points})
+    assert_as_released(release, "walk", {"points": points})
 
 
-@pytest.mark.parametrize("name", calls.SEARCHES)
-def test_a_graph_saved_by_the_library(name):
-    graph, has_points = dpc_fast.load_graph(FOLDER / f"graph-{name}.npz"), name != "precomputed"
-    lost = [] if has_points else ["count.halo", "threshold.halo", "named.halo"]
-    assert_as_released(f"graph-{name}", calls.graph_arrays(graph, halo=has_points), lost)
-    assert {key: getattr(graph, key) for key in calls.SEARCHES[name]} == calls.SEARCHES[name]
-    np.testing.assert_array_equal(graph.cut().labels, calls.search(TABLE, name).cut().labels)
+@each_saved("graph")
+def test_a_graph_saved_by_the_library(release, name):
+    graph = dpc_fast.load_graph(folder_of(release) / f"graph-{name}.npz")
+    has_distances = name not in (*calls.MATRICES, "function")
+    arrays = calls.graph_arrays(graph, release, has_distances)
+    assert_as_released(release, f"graph-{name}", arrays, has_distances)
+    given = calls.SEARCHES[name] | ({"metric": "function"} if name == "function" else {})
+    assert {key: getattr(graph, key) for key in given} == given
+    if has_distances or release == "0.1.0":  # It holds no tree.
+        fresh = calls.search(table_of(release), name)
+        np.testing.assert_array_equal(graph.cut().labels, fresh.cut().labels)
 
 
-def test_the_command_and_a_graph_that_it_saved():
-    table, expected = FOLDER / "table.csv", (FOLDER / "clustered.csv").read_text()
+@each_saved("tree")
+def test_a_saved_graph_keeps_its_tree_and_its_count(release, name, tmp_path):
+    graph = dpc_fast.load_graph(folder_of(release) / f"tree-{name}.npz")
+    graph.save(tmp_path / "again.npz")
+    for each in graph, dpc_fast.load_graph(tmp_path / "again.npz"):
+        assert_as_released(release, f"tree-{name}", calls.cut_arrays(each, calls.TREE_CUTS))
+
+
+def test_every_format_version_is_among_the_saved_graphs():
+    files = folder_of("0.2.0").glob("tree-*.npz")
+    assert {int(np.load(path)["dpc_graph_version"]) for path in files} == {1, 2, 3}
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_the_command_and_a_graph_that_it_saved(release):
+    folder = folder_of(release)
+    table, expected = folder / "table.csv", (folder / "clustered.csv").read_text()
     assert calls.dpc("cluster", table, *calls.COMMAND, *calls.COMMAND_CUT) == expected
-    assert calls.dpc("cut", FOLDER / "graph-command.npz", table, *calls.COMMAND_CUT) == expected
+    assert calls.dpc("cut", folder / "graph-command.npz", table, *calls.COMMAND_CUT) == expected
 
 
-@pytest.mark.parametrize("name", calls.ESTIMATORS)
-def test_a_pickled_estimator_loads_and_predicts(name):
-    for model in unpickle(name), pickle.loads(pickle.dumps(unpickle(name))):
+def test_the_command_cuts_a_saved_tree_as_it_did():
+    folder = folder_of("0.2.0")
+    labelled = calls.dpc("cut", folder / "tree-command.npz", folder / "table.csv")
+    assert labelled == (folder / "automatic.csv").read_text()
+
+
+@each_saved("model")
+def test_a_pickled_estimator_loads_and_predicts(release, name):
+    for model in unpickle(release, name), pickle.loads(pickle.dumps(unpickle(release, name))):
         assert repr(model) == repr(dpc_fast.DensityPeaks(**calls.ESTIMATORS[name]))
-        assert_as_released(f"model-{name}", calls.fitted_arrays(model))
-        labels = model.predict(calls.new_points(TABLE, name))
-        assert_as_released(f"predict-{name}", {"labels": labels})
-        assert len(model.graph_.cut(halo=True).centers) == 3
+        assert_as_released(release, f"model-{name}", calls.fitted_arrays(model))
+        labels = model.predict(calls.new_points(table_of(release), name))
+        assert_as_released(release, f"predict-{name}", {"labels": labels})
+        if model.linkage_ == "border":
+            arrays = calls.cut_arrays(model.graph_, calls.TREE_CUTS)
+            assert_as_released(release, f"model-tree-{name}", arrays)
+        elif release == "0.1.0":
+            assert len(model.graph_.cut(halo=True).centers) == 3
 
 
-@pytest.mark.parametrize("name", calls.ESTIMATORS)
-def test_a_pickled_estimator_fits_again(name):
-    fresh = dpc_fast.DensityPeaks(**calls.ESTIMATORS[name])
-    for model in unpickle(name), clone(unpickle(name)), fresh:
-        calls.fit(model, TABLE, name)
-        if name == "automatic":  # A release may choose better centers.
-            assert adjusted_rand_score(model.labels_, unpickle(name).labels_) == 1
-        else:
-            assert_as_released(f"model-{name}", calls.fitted_arrays(model))
+@each_saved("model")
+def test_a_pickled_estimator_fits_again(release, name):
+    table = table_of(release)
+    fresh = calls.fit(dpc_fast.DensityPeaks(**calls.ESTIMATORS[name]), table, name)
+    for model in unpickle(release, name), clone(unpickle(release, name)):
+        np.testing.assert_array_equal(calls.fit(model, table, name).labels_, fresh.labels_)
+    if fresh.linkage_ == "dependent":  # Otherwise a release may find better clusters.
+        assert_as_released(release, f"model-{name}", calls.fitted_arrays(fresh))
+        if release != "0.1.0" or "d_cut" in calls.ESTIMATORS[name]:
+            labels = fresh.predict(calls.new_points(table, name))
+            assert_as_released(release, f"predict-{name}", {"labels": labels})
+    elif release == "0.1.0":
+        assert fresh.n_clusters_ == 3
 
 
 def test_a_pickle_names_only_the_two_modules_that_keep_their_names():
@@ -112,5 +160,6 @@ def test_a_pickle_names_only_the_two_modules_that_keep_their_names():
             named.add(module)
             return super().find_class(module, name)
 
-    Watcher(io.BytesIO(pickle.dumps(dpc_fast.DensityPeaks().fit(TABLE[:, :2])))).load()
+    model = dpc_fast.DensityPeaks().fit(table_of("0.1.0")[:, :2])
+    Watcher(io.BytesIO(pickle.dumps(model))).load()
     assert {name for name in named if "dpc" in name} == {"dpc_fast._estimator", "dpc_fast._graph"}
