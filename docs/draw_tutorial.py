@@ -15,12 +15,12 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle, Rectangle
 
 from dpc_ref import decision_graph
-from dpc_ref._algorithms import approx, border, s_approx
+from dpc_ref._algorithms import approx, s_approx
+from dpc_ref._algorithms.border import basins, places, scales
 from dpc_ref._cut.labels import propagate_labels
 from dpc_ref._inputs.distance import distance
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree
-from dpc_ref._structures.landscape import survey
 
 POINTS = [(0, 0), (0, 2), (2, 1), (2, 3), (3, 3), (4, 3), (8, 3), (10, 4), (11, 6), (1, 8)]
 D_CUT, RHO_MIN, DELTA_MIN = 3, 2, 4
@@ -151,8 +151,11 @@ def draw_border(left, middle, right):
             style = {"arrowstyle": "-|>", "color": INK, "ls": line}
             left.annotate("", points[dependent], points[row], arrowprops=style)
 
-    land = survey(graph._problem)
-    steps = {land.rows[at]: land.rows[step.to] for at, step in border.steps_uphill(land).items()}
+    problem = graph._problem
+    every = places.find_places(problem)
+    found, k = scales.find_neighbours(problem, list(every.mass))
+    finest = scales.survey(every.mass, {}, found, k, every, places.Ruler(problem.space, 1, []))
+    steps = {row: step.to for row, step in basins.steps_uphill(finest).items()}
     basin = propagate_labels(steps, [row for row in range(len(points)) if row not in steps])
     show(middle, "Short steps make basins", [f"C{basin[row]}" for row in range(len(points))])
     for row, to in steps.items():

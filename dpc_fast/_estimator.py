@@ -65,13 +65,13 @@ class DensityPeaks(Estimator):
     halo_: Bools | None
     graph_: DecisionGraph
 
-    # What a pickle from release 0.1.0 lacks.
+    # What a pickle from an earlier release lacks.
     linkage: str | None = None
     min_cluster_size: int | None = None
     n_neighbors: int | None = None
     period: float | Sequence[float | None] | None = None
     linkage_ = "dependent"
-    _estimated_d_cut = False
+    _estimated_d_cut = _cut_by_border = False
 
     def __init__(
         self,
@@ -124,6 +124,7 @@ class DensityPeaks(Estimator):
             _check_room_for_clusters(cut.n_clusters, len(data.values))
             graph, clustering = cut_graph(self._search(data, options, cut, workers), cut, workers)
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
+        self._cut_by_border = self.linkage_ == "border"
         self.graph_ = graph_of(graph)
         self.d_cut_, self.kernel_ = self.graph_.d_cut, self.graph_.kernel
         self.labels_, self.halo_ = clustering.labels, clustering.halo
@@ -142,8 +143,8 @@ class DensityPeaks(Estimator):
     def predict(self, X: ArrayLike) -> Ints:
         """Give each row the label of its nearest fitted point, or -1 if that is too far away.
 
-        Too far is `d_cut` if it was given. Otherwise a loose cluster reaches farther, by the
-        spacing of its own points.
+        Too far is `d_cut` if it was given and the linkage is the paper's. Otherwise a loose
+        cluster reaches farther, by the spacing of its own points.
 
         Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
 
@@ -163,7 +164,7 @@ class DensityPeaks(Estimator):
             )
         self._check_column_count(queries.shape[1], remedy)
         reach = np.full(self.n_clusters_, graph.d_cut)
-        if self._estimated_d_cut:
+        if self._estimated_d_cut or self._cut_by_border:
             reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_)
         with Workers(self.n_jobs, self.progress) as workers:
             return predict_labels(graph, self.labels_, reach, queries, workers)

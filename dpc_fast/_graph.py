@@ -14,7 +14,7 @@ from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._cut.cut import cut_graph
 from dpc_fast._inputs.options import CutOptions, stored_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.problem import SAVED_TREE, BorderTree, Graph
 from dpc_fast._storage.graph_file import write_graph
 
 
@@ -115,7 +115,7 @@ class DecisionGraph:
     def _keep_tree(self, record: Graph) -> None:
         """As a plain dictionary, so that a pickle names no private class."""
         if record.tree is not None:
-            object.__setattr__(self, "_tree", record.tree._asdict())
+            object.__setattr__(self, "_tree", record.tree.as_saved())
 
 
 def graph_of(record: Graph) -> DecisionGraph:
@@ -134,7 +134,7 @@ def record_of(graph: DecisionGraph) -> Graph:
         algorithm=graph.algorithm, epsilon=graph.epsilon, kernel=graph.kernel, metric=graph.metric,
         n_neighbors=graph.n_neighbors, period=graph.period,
     )  # fmt: skip
-    tree = None if graph._tree is None else BorderTree(**graph._tree)
+    tree = None if graph._tree is None else BorderTree(*(graph._tree[name] for name in SAVED_TREE))
     return Graph(
         graph.rho, graph.delta, graph.dependent, graph._picks, graph.d_cut, options,
         graph._points, graph._weights, graph._matrix, tree,

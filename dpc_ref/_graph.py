@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from dpc_ref._algorithms.border import border_tree
-from dpc_ref._cut.border import cut_border
+from dpc_ref._cut.border import border_centers, cut_border
 from dpc_ref._cut.centers import Graph, best_centers, centers_above, given_centers, roots
 from dpc_ref._cut.dependent import cut_dependent, large_centers, warn_of_a_lone_center
 from dpc_ref._cut.halo import find_halo
@@ -83,15 +83,17 @@ class DecisionGraph:
     ) -> Clustering:
         """Choose centers by one of the first three arguments, and label every point.
 
+        With none of them, the number of clusters is chosen by the border linkage.
+
         Args:
             n_clusters: make exactly this many clusters.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include each that has no dependent point.
             rho_min: points with a lower rho are noise.
             halo: also find each cluster's halo, which takes a range search for each point.
-            linkage: "dependent" or None is the paper's rule. "border" joins the peaks along their
-                borders, and needs `n_clusters`. It is the default if more points than that have no
-                dependent point.
+            linkage: "dependent" is the paper's rule. "border" joins the peaks along their borders.
+                None is "border" if the centers are automatic, or if more than `n_clusters` points
+                have no dependent point, and otherwise "dependent".
             min_cluster_size: the least weight of a cluster, or without weights its number of rows.
 
         >>> from dpc_ref import decision_graph
@@ -110,11 +112,10 @@ class DecisionGraph:
         least = (
             None if min_cluster_size is None else check.count("min_cluster_size", min_cluster_size)
         )
-        if (
-            linkage is not None
-            and check.choice("linkage", linkage, LINKAGES) == "border"
-            and n_clusters is None
-        ):
+        is_automatic = n_clusters is None and delta_min is None and centers is None
+        if linkage is not None:
+            check.choice("linkage", linkage, LINKAGES)
+        if linkage == "border" and n_clusters is None and not is_automatic:
             raise ValueError(
                 f"{'centers' if delta_min is None else 'delta_min'} chooses centers in the "
                 f"decision graph, which linkage='border' does not cut; give n_clusters instead, "
@@ -136,7 +137,7 @@ class DecisionGraph:
         )
         if linkage is None and n_clusters is not None and n_clusters < len(roots(graph, rho_min)):
             linkage = "border"  # The paper's rule cannot make so few.
-        if linkage == "border" and n_clusters is not None:
+        if linkage == "border" or (linkage is None and is_automatic):
             labels, chosen = cut_border(graph, self._tree, n_clusters, rho_min, least)
         else:
             if n_clusters is not None and least is not None:
@@ -145,10 +146,12 @@ class DecisionGraph:
                 chosen = best_centers(graph, n_clusters, rho_min)
             elif delta_min is not None:
                 chosen = centers_above(graph, delta_min, rho_min)
+            elif is_automatic:
+                chosen = border_centers(graph, self._tree, rho_min, least)
             else:
                 chosen = given_centers(graph, centers, rho_min, least)
             labels, chosen = cut_dependent(graph, chosen, rho_min, least)
-            if least is None and centers is None:
+            if least is None and centers is None and not is_automatic:
                 warn_of_a_lone_center(graph, labels, chosen)
         if not chosen:
             warnings.warn(

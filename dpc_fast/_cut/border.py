@@ -21,12 +21,10 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
             Parameter("linkage", "dependent"),
         )  # fmt: skip
     stand_in = stand_ins(graph)
-    clustered = graph.rho >= options.rho_min
-    if least is not None:
-        clustered &= tree.company[stand_in] >= least
+    clustered = (graph.rho >= options.rho_min) & ~stands_apart(tree, least)[stand_in]
 
     k = options.n_clusters
-    rows = tree.order if k else tree.order[: tree.likeliest_count()]
+    rows = tree.order if k else tree.order[: _automatic_count(graph, tree, least)]
     if least is None and graph.picks is None and clustered.all():
         heads = rows[:k]
         n_clusters = len(heads)
@@ -46,6 +44,23 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
         graph, tree, labels, (labels >= 0) & (stand_in == np.arange(len(labels)))
     )
     return keep_clusters(labels, labels[centers]), centers
+
+
+def is_above_every_component(tree: BorderTree, least: int | None) -> bool:
+    """Such a least size asks for a coarser scale, where the components are parts of clusters."""
+    return least is not None and bool(least > tree.component.max())
+
+
+def stands_apart(tree: BorderTree, least: int | None) -> Bools:
+    """Mark the rows whose component is too light, where others are heavy enough."""
+    return tree.component < (0 if is_above_every_component(tree, least) else least or 0)
+
+
+def _automatic_count(graph: Graph, tree: BorderTree, least: int | None) -> int:
+    if least is None or not is_above_every_component(tree, least):
+        return tree.likeliest_count()
+    room = max(1, int(row_weights(graph).sum() // least))
+    return int(tree.support[:room].argmax()) + 1
 
 
 def stand_ins(graph: Graph) -> Ints:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._cut.border import cut_border
+from dpc_fast._cut.border import cut_border, is_above_every_component
 from dpc_fast._cut.centers import roots
 from dpc_fast._cut.dependent import cut_dependent, warn_of_a_lone_center
 from dpc_fast._cut.halo import find_halo
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import TREE_NEIGHBOURS, Graph
+from dpc_fast._stages.problem import Graph
 
 MANY_PLACES = 20  # Fewer repeated places are hardly a sample of one cloud.
 
@@ -35,7 +35,8 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         return graph, Cut(np.full(n, -1), np.empty(0, int), halo)
     options.check_for(graph.options.algorithm, graph.d_cut)
     cut = cut_border if linkage_of(graph, options) == "border" else cut_dependent
-    if neighbours_needed(options) or cut is cut_border:
+    uses_tree = not options.rules or cut is cut_border
+    if uses_tree:
         graph = with_tree(graph, workers)
     labels, centers = cut(graph, options)
     if not len(centers):
@@ -44,7 +45,14 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
             Parameter("min_cluster_size", options.min_cluster_size),
             ", counted by weight; lower it or leave it out",
         )
-    needs_lone_check = options.min_cluster_size is None and (cut is cut_border or not options.rules)
+    elif (
+        uses_tree and graph.tree and is_above_every_component(graph.tree, options.min_cluster_size)
+    ):
+        warn(
+            "no group reaches ", Parameter("min_cluster_size", options.min_cluster_size),
+            " alone, so groups that stand apart were joined; lower it to keep them apart",
+        )  # fmt: skip
+    needs_lone_check = options.min_cluster_size is None and uses_tree
     if needs_lone_check and len(apart := centers[graph.dependent[centers] < 0]) > 1:
         warn_of_a_lone_center(graph, labels, apart)  # A sparse graph may hold no pair of a row.
     if not options.rules:
@@ -71,7 +79,11 @@ def linkage_of(graph: Graph, options: CutOptions) -> str:
 
 def neighbours_needed(options: CutOptions) -> int:
     """Return how many neighbours of each point the cut's tree takes, or 0 if it needs no tree."""
-    return TREE_NEIGHBOURS if options.linkage == "border" or not options.rules else 0
+    if options.linkage != "border" and options.rules:
+        return 0
+    from dpc_fast._algorithms.border import constants  # Here, to keep the import quick.
+
+    return constants.NEIGHBOURS
 
 
 def with_tree(graph: Graph, workers: Workers) -> Graph:

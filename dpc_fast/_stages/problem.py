@@ -14,8 +14,8 @@ from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._inputs.weights import Weights
 
-# Enough that a chance gap on a line, about ln(n) points wide, parts no neighbours.
-TREE_NEIGHBOURS = 24
+# What saved graphs and pickles call the fields of a `BorderTree`.
+SAVED_TREE = "parent", "order", "looseness", "company", "support"
 
 
 class Data(NamedTuple):
@@ -72,8 +72,11 @@ class BorderTree(NamedTuple):
     parent: Ints  # by row; the root, which is `order[0]`, is its own
     order: Ints  # the rows that head a cluster, from the first to be split off
     looseness: Floats  # by row; the least in a cluster makes its center
-    company: Floats  # by row, the weight of its group, or of the heaviest that reaches that
-    support: Floats  # for 1, 2, ... clusters, how well the data bear that count out
+    component: Floats  # by row, the weight of the group that it stands in
+    support: Floats  # for 1, 2, ... clusters, the votes for that count
+
+    def as_saved(self) -> dict[str, Array]:
+        return dict(zip(SAVED_TREE, self, strict=True))
 
     def likeliest_count(self) -> int:
         return int(self.support.argmax()) + 1

@@ -13,13 +13,13 @@ def draw_sample(mass: Floats, size: int) -> tuple[Ints, Floats]:
     """
     if len(mass) <= size:
         return np.arange(len(mass)), mass
-    priority = mass / _uniform_hashes(len(mass))
+    priority = mass / uniform_hashes(len(mass))
     bar = np.partition(priority, -size - 1)[-size - 1]
     kept = np.flatnonzero(priority > bar)
     return kept, np.maximum(mass[kept], bar)
 
 
-def _uniform_hashes(n: int) -> Floats:
+def uniform_hashes(n: int) -> Floats:
     """SplitMix64 of 1 to n, in (0, 1]. NumPy's generators may change between versions."""
     bits = np.arange(1, n + 1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB):

@@ -39,7 +39,7 @@ def _check_layout(graph: Graph) -> None:
         layout += [
             ("tree.parent", tree.parent, np.int64, 1),
             ("tree.looseness", tree.looseness, np.float64, 1),
-            ("tree.company", tree.company, np.float64, 1),
+            ("tree.company", tree.component, np.float64, 1),
         ]
     n = graph.rho.size
     for name, array, dtype, ndim in layout:
@@ -91,7 +91,7 @@ def _check_dependents(graph: Graph) -> None:
 
 
 def _check_tree(tree: BorderTree) -> None:
-    n, (parent, order, looseness, company, support) = len(tree.parent), tree
+    n, (parent, order, looseness, component, support) = len(tree.parent), tree
     if order.dtype != np.int64 or support.dtype != np.float64 or {order.ndim, support.ndim} != {1}:
         raise ValueError("'tree.order' or 'tree.support' has the wrong type or shape")
     if not (0 < len(support) <= len(order) and np.isfinite(support).all()):
@@ -99,7 +99,7 @@ def _check_tree(tree: BorderTree) -> None:
     if order.min() < 0 or order.max() >= n or np.bincount(order).max() > 1:
         raise ValueError("'tree.order' does not list distinct rows")
     _require((parent >= 0) & (parent < n), "has a parent in the tree that is not there")
-    _require((looseness >= 0) & (company >= 0), "has an impossible looseness or company")
+    _require((looseness >= 0) & (component >= 0), "has an impossible looseness or company")
     for _ in range(n.bit_length()):
         parent = parent.take(parent)
     _require(parent == order[0], "does not lead to the root of the tree")

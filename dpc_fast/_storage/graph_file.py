@@ -13,7 +13,7 @@ from dpc_fast._cut.cut import with_tree
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.options import stored_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.problem import SAVED_TREE, BorderTree, Graph
 from dpc_fast._storage.consistency import check_consistency
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def write_graph(
         with Workers() as workers:
             graph = with_tree(graph, workers)
     n_neighbors = graph.options.kernel.n_neighbors
-    tree = {} if graph.tree is None else graph.tree._asdict()
+    tree = {} if graph.tree is None else graph.tree.as_saved()
     members = {
         "d_cut": np.float64(graph.d_cut),
         "epsilon": np.float64(graph.options.epsilon),
@@ -171,7 +171,7 @@ def _period(members: Mapping[str, Array]) -> list[float | None] | None:
 def _tree(members: Mapping[str, Array]) -> BorderTree | None:
     if not any(name.startswith(TREE) for name in members):
         return None
-    return BorderTree(*(_required(members, TREE + name) for name in BorderTree._fields))
+    return BorderTree(*(_required(members, TREE + name) for name in SAVED_TREE))
 
 
 def _required(members: Mapping[str, Array], name: str) -> Array:

@@ -10,21 +10,27 @@ from dpc_ref._structures.solution import BorderTree
 
 
 def cut_border(
-    graph: Graph, tree: BorderTree, k: int, rho_min: float, least: int | None
+    graph: Graph, tree: BorderTree, k: int | None, rho_min: float, least: int | None
 ) -> tuple[list[int], list[int]]:
-    """Return the labels and the centers."""
+    """Return the labels and the centers. Without `k`, the count with the most votes is taken."""
     rows, rank = range(len(graph.rho)), graph.order.rank
     # Under S-Approx-DPC, a row that is not a pick goes wherever its pick does.
     stand_in = [row if row in rank else graph.dependent[row] for row in rows]
+    support, lightest = tree.support, least or 0
+    if lightest > max(tree.component):  # That asks for a coarser scale, with fewer clusters.
+        support, lightest = support[: max(1, int(sum(graph.weights) // lightest))], 0
     clustered = [
         row
         for row in rows
-        if graph.rho[row] >= rho_min and tree.company[stand_in[row]] >= (least or 0)
+        if graph.rho[row] >= rho_min and tree.component[stand_in[row]] >= lightest
     ]
     weights = [0.0] * len(rows)
     for row in clustered:
         weights[stand_in[row]] += 1 if least is None else graph.weights[row]
-    heads = split(tree.parent, tree.order[:1], tree.order, weights, least or 1, k)
+    order = tree.order if k else tree.order[: support.index(max(support)) + 1]
+    heads = split(tree.parent, order[:1], order, weights, least or 1, k)
+    if sum(weights) < (least or 1):
+        clustered = []
     piece = propagate_labels(dict(enumerate(tree.parent)), heads)
 
     # A point with no dependent point comes first, since `centers` must include it.
@@ -40,3 +46,16 @@ def cut_border(
     for row in clustered:
         labels[row] = number[piece[stand_in[row]]]
     return labels, centers
+
+
+def border_centers(graph: Graph, tree: BorderTree, rho_min: float, least: int | None) -> list[int]:
+    """Automatic centers for the paper's rule: the first row of each cluster, and of any noise."""
+    labels, _ = cut_border(graph, tree, None, rho_min, least)
+    centers, seen = [], {NOISE}
+    for row in graph.order.rows:
+        dependent = graph.dependent[row]
+        leads_out = dependent < 0 or labels[row] == NOISE != labels[dependent]
+        if graph.rho[row] >= rho_min and (labels[row] not in seen or leads_out):
+            centers.append(row)
+            seen.add(labels[row])
+    return centers

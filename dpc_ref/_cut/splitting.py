@@ -23,10 +23,10 @@ def split(
     rows: Iterable[int],
     weights: list[float],
     least: float,
-    k: int,
+    k: int | None,
     forced: Container[int] = (),
 ) -> list[int]:
-    """Make heads of the `rows` that add a large piece, or are forced, until there are `k` such."""
+    """Make heads of the `rows` that add a large piece, or are forced, until `k` are large."""
 
     def count_large(heads: list[int]) -> int:
         return sum(size >= least for size in piece_sizes(parent, heads, weights))
@@ -37,7 +37,7 @@ def split(
             break
         if row not in heads and ((after := count_large([*heads, row])) > found or row in forced):
             heads, found = [*heads, row], after
-    if found < k:
+    if k is not None and found < k:
         raise ValueError(
             f"n_clusters={k} is more than the {found} that can be had; "
             f"{'ask for fewer, or ' * (found > 0)}lower or leave out rho_min and min_cluster_size"

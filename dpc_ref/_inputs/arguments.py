@@ -67,9 +67,5 @@ def distinct_rows(name: str, value: object, n: int) -> list[int]:
 
 def one_rule(**rules: object) -> None:
     given = [name for name, value in rules.items() if value is not None]
-    if not given:
-        raise ValueError(
-            f"give one of {', '.join(rules)}; only dpc_fast chooses centers automatically"
-        )
     if len(given) > 1:
         raise ValueError(f"give only one of {' and '.join(given)}, since each chooses the centers")

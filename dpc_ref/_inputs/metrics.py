@@ -9,8 +9,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from dpc_ref._inputs.distance import (
-    LARGEST,
-    SMALLEST,
     Neighbour,
     Point,
     count_one,
@@ -28,12 +26,12 @@ class Space:
 
     def __init__(self, points: list[Point]) -> None:
         self.points = points  # as given: they break ties in density order
-        self._embedded = [self._embed(row, point) for row, point in enumerate(points)]
+        self.embedded = [self._embed(row, point) for row, point in enumerate(points)]
 
     def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
         """Pair each of `others` with its squared distance from `row`."""
-        point = self._embedded[row]
-        return [(squared_distance(point, self._embedded[other]), other) for other in others]
+        point = self.embedded[row]
+        return [(squared_distance(point, self.embedded[other]), other) for other in others]
 
     def distance(self, squared: float) -> float:
         """Convert a result of `measure` to the metric's own units."""
@@ -45,14 +43,14 @@ class Space:
 
     def length(self, squared: float) -> float:
         """The border linkage's measure: a straight line between embedded points."""
-        return min(max(math.sqrt(squared), SMALLEST), LARGEST)
+        return math.sqrt(squared)
 
     def first_copies(self) -> list[int]:
         """For each row, the first that is the same point, by coordinates and then by row."""
         first: dict[Point, int] = {}
         for row in sorted(range(len(self.points)), key=self.points.__getitem__):
-            first.setdefault(self._embedded[row], row)
-        return [first[point] for point in self._embedded]
+            first.setdefault(self.embedded[row], row)
+        return [first[point] for point in self.embedded]
 
     def _embed(self, row: int, point: Point) -> Point:
         return point
@@ -112,8 +110,8 @@ class Wrapping(Space):
         super().__init__(points)
 
     def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
-        point = self._embedded[row]
-        return [(self._between(point, self._embedded[other]), other) for other in others]
+        point = self.embedded[row]
+        return [(self._between(point, self.embedded[other]), other) for other in others]
 
     def _between(self, a: Point, b: Point) -> float:
         count_one()
@@ -143,7 +141,7 @@ class Unsquared(Space):
         return squared
 
     def length(self, squared: float) -> float:
-        return min(max(squared, SMALLEST), LARGEST)
+        return squared
 
 
 class Manhattan(Unsquared, Wrapping):

@@ -18,4 +18,5 @@ class BorderTree(NamedTuple):
     parent: list[int]  # by row; the root, which is `order[0]`, is its own
     order: list[int]  # the rows that head a cluster, from the first to be split off
     looseness: list[float]  # by row; the least in a cluster makes its center
-    company: list[float]  # by row, the weight of its group, or of the heaviest that reaches that
+    component: list[float]  # by row, the weight of the group that it stands in
+    support: list[float]  # for 1, 2, ... clusters, the votes for that count

@@ -7,17 +7,16 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._algorithms import border
-from dpc_fast._algorithms.border import basins, places
+from dpc_fast._algorithms.border import constants
 from dpc_fast._arrays import best
 from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._arrays.forms import Stored
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers, recording
+from dpc_fast._stages.problem import SAVED_TREE
 from dpc_fast._stages.spaces.blocked import Blocked
 from dpc_fast._stages.spaces.flat import Flat
-from dpc_ref._algorithms import border as ref_border
-from dpc_ref._structures import landscape
+from dpc_ref._algorithms.border import constants as ref_constants
 from tests.cross.compare import (
     ALGORITHMS,
     assert_packages_agree,
@@ -30,7 +29,9 @@ from tests.cross.test_options import WEIGHTS, make_weights
 from tests.cross.test_options import places as globe
 from tests.seeding import seeded
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(lone outlier|every point is noise)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(lone outlier|every point is noise|no group|is a cluster)"
+)
 
 
 def outcome(graph, **options):
@@ -47,9 +48,12 @@ def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
     graph.cut(linkage="border", n_clusters=1)
     with tiny_chunks():
         tiny.cut(linkage="border", n_clusters=1, n_jobs=n_jobs)
-    for name, values in expected._tree._asdict().items():
-        np.testing.assert_array_equal(graph._tree[name], values, err_msg=name)
-        np.testing.assert_array_equal(tiny._tree[name], values, err_msg=name)
+    for name, values in zip(SAVED_TREE, expected._tree, strict=True):
+        np.testing.assert_array_equal(tiny._tree[name], graph._tree[name], err_msg=name)
+        if name == "support":  # Votes that cancel leave only their rounding errors.
+            np.testing.assert_allclose(graph._tree[name], values, atol=1e-6)
+        else:
+            np.testing.assert_array_equal(graph._tree[name], values, err_msg=name)
 
     rho_min = float(np.quantile(expected.rho, 0.3))
     cuts = [{"n_clusters": k, "linkage": "border"} for k in (2, 5, len(points) // 2 + 1)]
@@ -57,6 +61,11 @@ def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
     rules = [*cuts[:2], cuts[3], {"n_clusters": 1}, {"n_clusters": 3, "rho_min": rho_min}]
     rules += [{"n_clusters": 4}, {"delta_min": 1.5 * d_cut}]
     cuts += [rule | {"min_cluster_size": least} for rule in rules for least in (2, 9)]
+    cuts += [
+        {"linkage": linkage} | options
+        for linkage in (None, "dependent")
+        for options in ({}, {"rho_min": rho_min}, *({"min_cluster_size": n} for n in (3, 25)))
+    ]
     for cut in cuts:
         assert outcome(graph, halo=True, **cut) == outcome(expected, halo=True, **cut), cut
 
@@ -116,17 +125,12 @@ def test_the_tree_and_its_cuts(algorithm, case, kind):
 
 @seeded(30)
 @given(point_sets(90), st.none() | WEIGHTS, st.sampled_from([2, 3, 5]), st.sampled_from([40, 999]))
-def test_islands_samples_and_wide_steps(case, kind, k, most):
+def test_islands_samples_and_many_scales(case, kind, k, most):
     """With so few neighbours and places, small data has all that only large data otherwise has."""
     with pytest.MonkeyPatch.context() as patch:
-        for modules, name, value in [
-            ((border,), "TREE_NEIGHBOURS", k),
-            ((landscape,), "NEIGHBOURS", k),
-            ((places, landscape), "MOST_PLACES", most),
-            ((basins, ref_border), "PLACES_A_CHOICE", 8),
-        ]:
-            for module in modules:
-                patch.setattr(module, name, value)
+        for module in constants, ref_constants:
+            patch.setattr(module, "NEIGHBOURS", k)
+            patch.setattr(module, "MOST_PLACES", most)
         assert_same_trees_and_cuts(*case, weights=kind and make_weights(kind, len(case[0])))
 
 
@@ -146,7 +150,7 @@ def test_the_pool_changes_nothing(force_pool):
     with recording() as stages:
         assert_same_trees_and_cuts(points, 1, n_jobs=2)
         graph = dpc_fast.decision_graph(points, 1, kernel="knn", n_jobs=2)
-    assert sum(stage.pooled for stage in stages if stage.name == "neighbours") == 2
+    assert sum(stage.pooled for stage in stages if stage.name == "neighbours") > 2
     assert graph.rho.tolist() == dpc_ref.decision_graph(points, 1, kernel="knn").rho
 
 

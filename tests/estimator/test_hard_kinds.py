@@ -105,8 +105,19 @@ def test_predict_knows_new_members_of_loose_clusters_and_strangers(metric, cut):
     (points, truth), (new, _) = (groups(RNG(seed), centers, 150, spreads) for seed in (0, 1))
     model = DensityPeaks(metric=metric, **cut).fit(points[truth < 5])
     np.testing.assert_array_equal(model.predict(new), np.append(model.labels_, [-1] * 150))
-    model.set_params(d_cut=model.d_cut_).fit(points[truth < 5])
-    assert set(model.predict(new[truth == 4])) == {-1}
+    model.set_params(d_cut=model.d_cut_, n_clusters=5).fit(points[truth < 5])
+    assert set(model.predict(new[truth == 4])) == {-1}  # The paper's rule keeps to a given d_cut.
+
+
+@pytest.mark.parametrize("metric", ["cosine", "euclidean"])
+def test_the_settings_that_repeat_a_fit_repeat_its_predictions(metric):
+    centers, spreads = RNG(3).normal(size=(6, 384)), [0.4, 0.5, 0.6, 0.7, 0.8, 0.5]
+    (points, truth), (new, _) = (groups(RNG(seed), centers, 100, spreads) for seed in (0, 1))
+    model = DensityPeaks(metric=metric).fit(points[truth < 5])
+    settings = {"kernel": model.kernel_, "n_clusters": model.n_clusters_, "linkage": "border"}
+    again = DensityPeaks(model.d_cut_, metric=metric, **settings).fit(points[truth < 5])
+    np.testing.assert_array_equal(again.predict(new), model.predict(new))
+    np.testing.assert_array_equal(again.predict(new) < 0, truth == 5)
 
 
 def test_predict_beside_a_tight_cluster_and_a_loose_one():

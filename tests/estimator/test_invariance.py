@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks
-from dpc_fast._algorithms.border import places
+from dpc_fast._algorithms.border import constants
 from dpc_fast._parallel import workers
 from dpc_fast._stages import estimate_d_cut
 from tests.estimator.generated import blobs, rounded
@@ -17,7 +17,7 @@ WEIGHTS = np.random.default_rng(1).integers(1, 4, len(POINTS))
 @pytest.fixture(autouse=True, params=["whole", "sampled"])
 def _sample_size(request, monkeypatch):
     if request.param == "sampled":
-        monkeypatch.setattr(places, "MOST_PLACES", 500)
+        monkeypatch.setattr(constants, "MOST_PLACES", 500)
         monkeypatch.setattr(estimate_d_cut, "SAMPLE_SIZE", 200)
 
 

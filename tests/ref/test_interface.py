@@ -123,7 +123,6 @@ def test_wrong_types_are_named(options, message):
 @pytest.mark.parametrize(
     ("algorithm", "arguments", "error", "message"),
     [
-        ("exact", {}, ValueError, "give one of n_clusters, delta_min, centers"),
         ("exact", {"n_clusters": 1, "delta_min": 2}, ValueError, "only one of n_clusters and"),
         ("exact", {"n_clusters": 0}, ValueError, "at least 1, not 0"),
         ("exact", {"n_clusters": 2.0}, TypeError, "must be an integer, not 2.0"),

@@ -2,83 +2,77 @@
 
 The paper links a peak to its nearest denser point, however wide a gap lies between them. Here only
 the short links stay. They make small *basins*, which are then joined along their shared borders.
+That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
 """
 
 import numpy as np
 
-from dpc_fast._algorithms.border.basins import find_basins, survey
-from dpc_fast._algorithms.border.company import find_company
-from dpc_fast._algorithms.border.count import support_for_counts
-from dpc_fast._algorithms.border.joins import find_borders, join_basins
-from dpc_fast._algorithms.border.places import Places, find_places
+from dpc_fast._algorithms.border import constants
+from dpc_fast._algorithms.border.components import weigh_components
+from dpc_fast._algorithms.border.joins import Hierarchy, build_hierarchy
+from dpc_fast._algorithms.border.places import Places, Ruler, find_places, median
+from dpc_fast._algorithms.border.scales import Scale, find_scales, neighbours_among
+from dpc_fast._algorithms.border.votes import cut_hierarchy, elect
 from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.neighbours import farthest_found
-from dpc_fast._stages.problem import TREE_NEIGHBOURS, BorderTree, Data
+from dpc_fast._stages.problem import BorderTree, Data
 from dpc_fast._stages.spaces import space_of
-
-CLOSE = 5  # The distance to this neighbour is a place's *spacing*. Fewer make it too noisy.
 
 
 def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | None) -> BorderTree:
     """`near` may hold the neighbours of the distinct points. It serves if all are places."""
     metric, space, places = data.metric, space_of(data, workers), find_places(data, workers)
-    rows = places.rows
+    rows, parent = places.rows, places.rows[places.leader]
     if len(rows) == 1:
-        return BorderTree(
-            parent=rows[places.leader],
-            order=rows,
-            looseness=_looseness(places, np.zeros(1)),
-            company=np.full(len(places.leader), places.own_weight.sum()),
-            support=np.zeros(1),
-        )
+        weight = np.full(len(parent), places.own_weight.sum())
+        return BorderTree(parent, rows, _looseness(places, np.zeros(1)), weight, np.ones(1))
 
-    k = min(TREE_NEIGHBOURS, len(rows) // 2)
-    if near is None or near.ids.shape != (k, len(rows)):
-        near = space.neighbours(rows, rows, k)
-    k = _usual_count(near)
-    near = Neighbours(near.ids[:k], near.squared[:k])
-    is_measured = near.squared[min(CLOSE, k) - 1] < metric.limit(d_cut)
-    _fill_missing_links(near)
-    land = survey(near, metric, places.mass)
-    basins = find_basins(land)
-    borders = find_borders(land, basins)
-    joins = join_basins(borders, basins, places, space, metric)
+    near = neighbours_among(rows, space, near)
+    ruler = Ruler.of(metric, median(farthest_found(near)), data.embedded[rows])
+    scales = list(find_scales(places, near, space, ruler))
+    # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
+    too_fine = sum(median(scale.radius) < constants.REACH * ruler.step for scale in scales[:-1])
+    hierarchies = [
+        build_hierarchy(scales[finest:], places, space, ruler)
+        for finest in range(too_fine, len(scales))
+    ]
+    winner, support = elect(hierarchies)
 
-    step = basins.step.copy()
-    step[basins.peaks] = basins.peaks[joins.parent]
-    parent = rows[places.leader]
-    parent[rows] = rows[step]
-    order = np.append(basins.peaks[joins.order], _longest_first(basins.length))
-    return BorderTree(
-        parent=parent,
-        order=rows[order],
-        looseness=_looseness(places, np.where(is_measured, 0, land.spread)),
-        company=find_company(land, min(CLOSE, k), places),
-        support=support_for_counts(places, land, basins, borders, joins),
-    )
+    links, order = _link_places(winner)
+    parent[rows] = rows[links]
+    clusters = cut_hierarchy(winner, int(support.argmax()) + 1)
+    if support.argmax() == 0 and _are_piles(scales[0], places):
+        support = np.append(np.pad(support, (0, len(rows)))[: len(rows) - 1], 1)
+        clusters = np.arange(len(rows))
+    is_measured = near.squared[: constants.HANDFUL][-1] < metric.limit(d_cut)
+    looseness = _looseness(places, np.where(is_measured, 0, scales[0].spread))
+    component = weigh_components(winner.scale, clusters, places, ruler)
+    return BorderTree(parent, rows[order], looseness, component, support)
 
 
-def _usual_count(near: Neighbours) -> int:
-    """In a sparse graph, take only as many neighbours as half of the places have."""
-    if near.ids[-1].min() >= 0:
-        return len(near.ids)
-    return max(1, int(np.sum(2 * np.count_nonzero(near.ids >= 0, axis=1) >= near.ids.shape[1])))
+def _link_places(hierarchy: Hierarchy) -> tuple[Ints, Ints]:
+    """Return each place's parent, and the places' order: the peaks, then the longest links."""
+    thinning, basins = hierarchy.scale.thinning, hierarchy.basins
+    parent, length = thinning.parent.copy(), thinning.length.copy()
+    parent[thinning.kept], length[thinning.kept] = thinning.kept[basins.step], basins.length
+    peaks = thinning.kept[basins.peaks]
+    parent[peaks] = peaks[hierarchy.parent]
+    longest_first, _ = sort_rows([-length], len(length))
+    return parent, np.append(peaks, longest_first[: len(length) - len(peaks)])
 
 
-def _fill_missing_links(near: Neighbours) -> None:
-    """Such a link leads back to its own place, so it binds nothing. It is as long as the last."""
-    if near.ids[-1].min() < 0:
-        rank, place = np.nonzero(near.ids < 0)
-        near.squared[rank, place] = farthest_found(near)[place]
-        near.ids[rank, place] = place
-
-
-def _longest_first(length: Floats) -> Ints:
-    """Order the links inside the basins, for cuts into more clusters than there are peaks."""
-    return sort_rows([-length], len(length))[0][: np.count_nonzero(length)]
+def _are_piles(finest: Scale, places: Places) -> bool:
+    """Whether the data are a few crowded places, and not values rounded to a lattice."""
+    copies, length = places.weight[places.rows], finest.length
+    if (
+        len(copies) > constants.MOST_PILES
+        or median(copies * (copies % 1 == 0)) <= constants.HANDFUL
+    ):
+        return False
+    return len(length) < constants.HANDFUL or median(length[1] - length[0]) > 0
 
 
 def _looseness(places: Places, by_place: Floats) -> Floats:

@@ -1,34 +1,15 @@
-"""A density from each place's neighbours, and the basins that the short links uphill make."""
+"""The *basins* that the short links uphill make, and the borders between them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._algorithms.border.places import as_length
+from dpc_fast._algorithms.border import constants
+from dpc_fast._algorithms.border.evidence import Border
+from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.forest import find_roots
-from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._inputs.metrics import Metric
-
-RIM = 1.001  # just over 1, so that neighbours which are all equally far still count
-# The second neighbour is 0.48 times as far as the eighth in a plane, and 0.23 times on a line.
-CURVE_RATIO = 0.44
-# A step uphill chooses among a few neighbours. Larger data can afford more, and so larger basins.
-CHOICES = 3, 12
-PLACES_A_CHOICE = 4000
-
-
-class Landscape(NamedTuple):
-    """Each place's neighbours, one rank a row. Sums over them run from the nearest outwards."""
-
-    ids: Ints  # (k, places)
-    distance: Floats
-    closeness: Floats  # from 1 at the place itself to nearly 0 at its last neighbour
-    binding: Floats  # what the link adds to a border: its closeness, sharpened along curves
-    mass: Floats  # (places,)
-    mass_around: Floats  # its own and its neighbours', by closeness
-    spread: Floats  # the lower, the denser
 
 
 class Basins(NamedTuple):
@@ -38,44 +19,86 @@ class Basins(NamedTuple):
     basin: Ints  # by place
 
 
-def survey(near: Neighbours, metric: Metric, mass: Floats) -> Landscape:
-    distance = as_length(near.squared, metric)
-    closeness, mass_around = np.empty_like(distance), mass.copy()
-    for ids, length, close in zip(near.ids, distance, closeness, strict=True):
-        ratio = length / distance[-1]
-        taper = RIM - ratio * ratio
-        np.multiply(taper, taper, out=close)
-        mass_around += mass.take(ids) * close
-    spread = distance[-1] / np.sqrt(mass_around)
-    return Landscape(
-        near.ids, distance, closeness, _bind(distance, closeness), mass, mass_around, spread
-    )
+class Groups(NamedTuple):
+    """By basin, the group that it heads. Joins change these arrays."""
+
+    mass: Floats
+    size: Floats  # its places
+    peak: Floats  # its highest log density
+    core: Floats  # its longest core distance
+    half: Floats  # the smaller side of its most even split,
+    bisection: Floats  # and the width of the border there
 
 
-def _bind(distance: Floats, closeness: Floats) -> Floats:
-    """Along a curve the same neighbours reach much farther, as far as the next arm of a spiral."""
-    k, m = distance.shape
-    if k < 8 or 2 * np.count_nonzero(distance[1] < CURVE_RATIO * distance[7]) <= m:
-        return closeness
-    squared = closeness * closeness
-    return squared * squared
+class Borders(NamedTuple):
+    higher: Ints  # the group with the denser peak
+    lower: Ints
+    border: Border
 
 
-def find_basins(land: Landscape) -> Basins:
-    places = np.arange(len(land.mass))
-    densest_first, _ = sort_rows([land.spread], len(places))
-    rank = np.empty_like(places)
-    rank[densest_first] = places
-    step, length = places.copy(), np.zeros(len(places))
-    k = int(np.clip(len(places) // PLACES_A_CHOICE, *CHOICES))
-    # No step crosses a gap: the first bound sees one in few dimensions, and the second in many.
-    nearest, last = land.distance[0], land.distance[-1]
-    longest = np.minimum(k * nearest, nearest + (last - nearest) * (2 / 3))
-    # From the farthest inwards, so that the nearest denser neighbour has the last word.
-    for ids, distance in zip(land.ids[:k][::-1], land.distance[:k][::-1], strict=True):
-        uphill = np.flatnonzero((rank.take(ids) < rank) & (distance <= longest))
-        step[uphill], length[uphill] = ids.take(uphill), distance.take(uphill)
-    peaks = densest_first[length.take(densest_first) == 0]
-    number = np.empty_like(places)
+def find_basins(scale: Scale) -> Basins:
+    """No step is longer than its core distance, so none leaves a group of FEWEST points."""
+    rank, movers = scale.rank, np.flatnonzero(~scale.is_pile)
+    step, length = scale.first_link(movers, lambda here, to: rank[to] < rank[here], scale.core)
+    peaks = np.flatnonzero(length == 0)
+    peaks = peaks[scale.rank[peaks].argsort()]
+    number = np.empty_like(step)
     number[peaks] = np.arange(len(peaks))
     return Basins(step, length, peaks, number.take(find_roots(step)))
+
+
+def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
+    """Each link lies inside a basin, or is a small border of its own."""
+    basin, mass, n = basins.basin, scale.mass, len(basins.peaks)
+    height = np.log(scale.mass_around) - scale.dimension * np.log(scale.radius)
+    share = mass / scale.mass_around
+    relative_mass = share * (1 + scale.closeness.sum(axis=0))
+    power = constants.CURVE_POWER if scale.dimension < constants.CURVE_DIMENSION else 1
+
+    inside, crossings = np.zeros(len(mass)), []
+    for ids, length, closeness in zip(scale.ids, scale.length, scale.closeness, strict=True):
+        is_inside, links = basin.take(ids) == basin, relative_mass * relative_mass.take(ids)
+        inside += links * closeness * is_inside
+        here = np.flatnonzero(~is_inside)
+        there, links, close = ids.take(here), links.take(here), closeness.take(here)
+        flow = share.take(here) * mass.take(there) * close**power
+        flow /= np.maximum(scale.spread.take(here), scale.spread.take(there))
+        saddle = np.minimum(height.take(here), height.take(there))
+        ends = basin.take(here), basin.take(there)
+        crossings.append((*ends, flow, links, links * close, saddle, length.take(here)))
+    ours, theirs, *border = map(np.concatenate, zip(*crossings, strict=True))
+
+    size = _add_up(basin, np.ones(len(mass)), n)
+    groups = Groups(
+        _add_up(basin, mass, n), size, _highest(basin, height, n), _highest(basin, scale.core, n),
+        size / 2, _add_up(basin, inside, n) / 2,
+    )  # fmt: skip
+    return groups, merge_borders(ours, theirs, Border(*border))
+
+
+def merge_borders(ours: Ints, theirs: Ints, border: Border) -> Borders:
+    """Make one border of all that lie between the same two groups, in the order of the pairs."""
+    if not len(ours):
+        return Borders(ours, theirs, border)
+    higher, lower = np.minimum(ours, theirs), np.maximum(ours, theirs)
+    order, starts = sort_rows([higher.astype(np.int64) * (lower.max() + 1) + lower], len(ours))
+    pair = np.empty_like(order)
+    pair[order] = np.cumsum(starts) - 1
+    first = order[starts]
+    n = len(first)
+    merged = Border(
+        _add_up(pair, border.flow, n), _add_up(pair, border.links, n),
+        _add_up(pair, border.width, n), _highest(pair, border.saddle, n),
+        -_highest(pair, -border.shortest, n),
+    )  # fmt: skip
+    return Borders(higher.take(first), lower.take(first), merged)
+
+
+def _add_up(bins: Ints, amounts: Floats, n: int) -> Floats:
+    return np.bincount(bins, amounts, n).astype(np.float64, copy=False)
+
+
+def _highest(bins: Ints, values: Floats, n: int) -> Floats:
+    highest = np.full(n, -np.inf)
+    np.maximum.at(highest, bins, values)
+    return highest

@@ -1,83 +1,96 @@
-"""Joins the basins, the most strongly bound first, into one tree."""
+"""Joins one scale's basins, the most strongly bound first, into a tree."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._algorithms.border.basins import Basins, Landscape
-from dpc_fast._algorithms.border.places import Places, as_length
-from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._algorithms.border.basins import (
+    Basins,
+    Borders,
+    Groups,
+    describe_basins,
+    find_basins,
+    merge_borders,
+)
+from dpc_fast._algorithms.border.evidence import Border, Sides, weigh_joins
+from dpc_fast._algorithms.border.places import Places, Ruler, snap
+from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._inputs.metrics import Metric
 from dpc_fast._stages.spaces.space import Space
 
 
-class Borders(NamedTuple):
-    """The links from a place to a neighbour in another basin, gathered by pair of basins."""
+class Hierarchy(NamedTuple):
+    """Here the basins are numbered in the order of the cuts, so a parent's number is the lower."""
 
-    higher: Ints  # by border, the basin with the denser peak
-    lower: Ints
-    weight: Floats
-    link: Ints  # by link, its flat position in the landscape's (k, places) arrays
-    here: Ints  # the place that it starts from
-    there: Ints
-    border: Ints
+    scale: Scale
+    basins: Basins
+    parent: Ints  # by basin, the head of the group that its own group joined
+    evidence: Floats  # of that join, from the second basin on
+    strength: Floats  # of that join, as a logarithm; -inf for an island
+    n_parts: int  # that are infinitely far from each other; their heads come first
 
 
 class Joins(NamedTuple):
-    parent: Ints  # by basin, the head of the group that its own group joined
-    strength: Floats  # of that join; 0 for an island, which borders on nothing
-    order: Ints  # the basins, from the root and the last to join
-    n_unreachable: int  # the islands that are infinitely far from all larger ones; they come first
+    """Some joins that were made at once."""
+
+    head: Ints
+    joiner: Ints
+    bond: Floats
+    border: Border
+    sides: Sides
 
 
-def find_borders(land: Landscape, basins: Basins) -> Borders:
-    by_rank = [np.flatnonzero(basins.basin.take(ids) != basins.basin) for ids in land.ids]
-    here = np.concatenate(by_rank)
-    link = np.concatenate([each + rank * len(land.mass) for rank, each in enumerate(by_rank)])
-    there = land.ids.take(link).astype(np.intp)
-    weight = np.minimum(land.mass.take(here), land.mass.take(there)) * land.binding.take(link)
-    weight /= np.maximum(land.spread.take(here), land.spread.take(there))
-    higher, lower, border = _distinct_pairs(basins.basin.take(here), basins.basin.take(there))
-    return Borders(higher, lower, _add_up(border, weight, len(higher)), link, here, there, border)
-
-
-def join_basins(
-    borders: Borders, basins: Basins, places: Places, space: Space, metric: Metric
-) -> Joins:
-    """Average linkage on a graph, as in Bonald, Charpentier, Galland and Hollocou (2018)."""
+def build_hierarchy(scales: list[Scale], places: Places, space: Space, ruler: Ruler) -> Hierarchy:
+    """Of the first of `scales`. The coarser ones tell whether it is a line from afar."""
+    scale, dimension = scales[0], min(each.dimension for each in scales[:-1] or scales)
+    basins = find_basins(scale)
+    groups, borders = describe_basins(scale, basins)
+    rounds = _join_along_borders(groups, borders)
     n = len(basins.peaks)
-    size = _add_up(basins.basin, places.mass, n)
-    parent, strength, joined_in = np.arange(n), np.zeros(n), np.zeros(n, np.intp)
-    weakest_inside = np.full(n, np.inf)
-    higher, lower, weight = borders[:3]
-    n_rounds = 0
-    while len(weight):
-        bond = weight / (size.take(higher) * size.take(lower))
-        best = _mutually_best(higher, lower, bond, n)
-        head, joiner = higher.take(best), lower.take(best)
-        n_rounds += 1
-        parent[joiner], joined_in[joiner] = head, n_rounds
-        # No join counts as stronger than one inside it, so that the cuts undo them in turn.
-        inside = np.minimum(weakest_inside[head], weakest_inside[joiner])
-        strength[joiner] = weakest_inside[head] = np.minimum(bond.take(best), inside)
-        size[head] += size[joiner]
-        higher, lower = parent.take(higher), parent.take(lower)
-        left = np.flatnonzero(higher != lower)
-        higher, lower, border = _distinct_pairs(higher.take(left), lower.take(left))
-        weight = _add_up(border, weight.take(left), len(higher))
+    joined_in = np.zeros(n, np.intp)
+    for round_number, joins in enumerate(rounds, 1):
+        joined_in[joins.joiner] = round_number
 
-    # Islands have no border to go by, so they follow the paper: size stands in for density.
     islands = np.flatnonzero(joined_in == 0)
-    islands = islands[np.argsort(-size[islands], kind="stable")]
-    rows = places.rows[basins.peaks[islands]]
-    nearest, squared = space.nearest_earlier(rows)
-    parent[islands[1:]] = islands[np.maximum(nearest[1:], 0)]
-    gamma = size[islands[1:]] * as_length(squared[1:], metric)
-    islands[1:] = islands[1:][np.argsort(-gamma, kind="stable")]
-    others = np.flatnonzero(joined_in)
+    islands = islands[np.argsort(-snap(groups.mass[islands]), kind="stable")]
+    rows = places.rows[scale.thinning.kept[basins.peaks[islands]]]
+    last, n_parts = _join_islands(groups, islands, rows, space, ruler)
+
+    every = [*rounds, last]
+    border = Border(*map(np.concatenate, zip(*(joins.border for joins in every), strict=True)))
+    sides = Sides(*map(np.concatenate, zip(*(joins.sides for joins in every), strict=True)))
+    joiners = np.concatenate([joins.joiner for joins in every])
+    parent, evidence, promotion = np.arange(n), np.zeros(n), np.zeros(n)
+    parent[joiners] = np.concatenate([joins.head for joins in every])
+    evidence[joiners], promotion[joiners] = weigh_joins(border, sides, scale, dimension)
+
+    others, strength = np.flatnonzero(joined_in), _strengths(rounds, promotion)
     others = others[np.lexsort((-joined_in[others], strength[others]))]
-    return Joins(parent, strength, np.append(islands, others), int(np.sum(nearest[1:] < 0)))
+    order = np.concatenate([islands[:1], last.joiner, others])
+    number = np.argsort(order)
+    basins = basins._replace(peaks=basins.peaks[order], basin=number.take(basins.basin))
+    return Hierarchy(
+        scale, basins, number[parent[order]], evidence[order[1:]], strength[order[1:]], n_parts
+    )
+
+
+def _join_along_borders(groups: Groups, borders: Borders) -> list[Joins]:
+    """Average linkage on a graph, as in Bonald, Charpentier, Galland and Hollocou (2018)."""
+    rounds, head_of = [], np.arange(len(groups.mass))
+    higher, lower, border = borders
+    while len(higher):
+        bond = snap(border.flow / (groups.mass.take(higher) * groups.mass.take(lower)))
+        best = _mutually_best(higher, lower, bond, len(head_of))
+        head, joiner, closed = higher.take(best), lower.take(best), _take(border, best)
+        rounds.append(Joins(head, joiner, bond.take(best), closed, _sides(groups, head, joiner)))
+        _unite(groups, head, joiner, closed.width)
+        head_of[joiner] = head
+        higher, lower = head_of.take(higher), head_of.take(lower)
+        left = np.flatnonzero(higher != lower)
+        higher, lower, border = merge_borders(
+            higher.take(left), lower.take(left), _take(border, left)
+        )
+    return rounds
 
 
 def _mutually_best(higher: Ints, lower: Ints, bond: Floats, n: int) -> Ints:
@@ -92,20 +105,57 @@ def _mutually_best(higher: Ints, lower: Ints, bond: Floats, n: int) -> Ints:
     return np.flatnonzero(np.bincount(chosen, minlength=len(bond)) == 2)
 
 
-def _distinct_pairs(ours: Ints, theirs: Ints) -> tuple[Ints, Ints, Ints]:
-    """Return the distinct unordered pairs in order, and which of them each given pair is."""
-    if not len(ours):
-        return ours, theirs, ours
-    first, second = np.minimum(ours, theirs), np.maximum(ours, theirs)
-    order, starts = sort_rows([first.astype(np.int64) * (second.max() + 1) + second], len(first))
-    which = np.empty_like(order)
-    which[order] = np.cumsum(starts) - 1
-    distinct = order[starts]
-    return first.take(distinct), second.take(distinct), which
+def _take(border: Border, which: Ints) -> Border:
+    return Border(*(field.take(which) for field in border))
 
 
-def _add_up(bins: Ints, amounts: Floats, n: int) -> Floats:
-    """Add strictly in the order given, as the definitions do."""
-    sums = np.zeros(n)
-    np.add.at(sums, bins, amounts)
-    return sums
+def _sides(groups: Groups, one: Ints, other: Ints) -> Sides:
+    return Sides(
+        size=np.minimum(groups.size[one], groups.size[other]),
+        peak=np.minimum(groups.peak[one], groups.peak[other]),
+        bisection=np.sqrt(groups.bisection[one] * groups.bisection[other]),
+        core=np.maximum(groups.core[one], groups.core[other]),
+    )
+
+
+def _unite(groups: Groups, head: Ints, joiner: Ints, width: Floats) -> None:
+    """The most even split is the head's, the joiner's, or the one that this join closes."""
+    mass, size, peak, core, half, bisection = groups
+    closed = np.minimum(size[head], size[joiner]), width
+    for smaller, across in (half[joiner], bisection[joiner]), closed:
+        is_more_even = smaller > half[head]
+        more_even = head[is_more_even]
+        half[more_even], bisection[more_even] = smaller[is_more_even], across[is_more_even]
+    for total in mass, size:
+        total[head] += total[joiner]
+    for highest in peak, core:
+        highest[head] = np.maximum(highest[head], highest[joiner])
+
+
+def _join_islands(
+    groups: Groups, islands: Ints, rows: Ints, space: Space, ruler: Ruler
+) -> tuple[Joins, int]:
+    """Islands have no border to go by, so they follow the paper: mass stands in for density."""
+    nearest, squared = space.nearest_earlier(rows)
+    length, parent = ruler.lengths(squared), np.maximum(nearest, 0)
+    sides = _sides(groups, islands[parent], islands)
+    gamma = np.where(nearest < 0, np.inf, snap(groups.mass[islands] * length))
+    # Hang each island on the first ancestor that is parted before it. That changes no cut.
+    while len(early := np.flatnonzero(gamma[parent] < gamma)):
+        parent[early] = parent[parent[early]]
+    order = np.argsort(-gamma, kind="stable")[1:]
+    nothing = np.zeros(len(order))
+    border = Border(nothing, nothing, nothing, nothing - np.inf, length[order])
+    sides = Sides(*(field[order] for field in sides))
+    joins = Joins(islands[parent[order]], islands[order], nothing, border, sides)
+    return joins, int(np.sum(nearest < 0))
+
+
+def _strengths(rounds: list[Joins], promotion: Floats) -> Floats:
+    """No join counts as stronger than one inside it, so that the cuts undo them in turn."""
+    strength, weakest_inside = np.full(len(promotion), -np.inf), np.full(len(promotion), np.inf)
+    for head, joiner, bond, _, _ in rounds:
+        inside = np.minimum(weakest_inside[head], weakest_inside[joiner])
+        own = snap(np.log(bond) - promotion[joiner])
+        strength[joiner] = weakest_inside[head] = np.minimum(own, inside)
+    return strength

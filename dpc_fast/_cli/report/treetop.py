@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Ints
-from dpc_fast._cut.border import center_looseness, stand_ins
+from dpc_fast._cut.border import center_looseness, stand_ins, stands_apart
 from dpc_fast._cut.centers import in_density_order
 from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._stages.problem import BorderTree, Graph
@@ -23,8 +23,8 @@ class Treetop(NamedTuple):
 
 def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | None) -> Treetop:
     stand_in, looseness = stand_ins(graph), center_looseness(graph, tree)
-    has_company = tree.company[stand_in] >= (least or 0)
-    rows = np.flatnonzero(has_company & (stand_in == np.arange(len(stand_in))))
+    is_clustered = ~stands_apart(tree, least)[stand_in]
+    rows = np.flatnonzero(is_clustered & (stand_in == np.arange(len(stand_in))))
     rows = in_density_order(graph, rows)
     thickest_first = np.argsort(looseness[rows], kind="stable")
     most_leaves = max(most_leaves, len(tree.support))  # so that the automatic cut is among them
@@ -42,5 +42,5 @@ def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | 
             break
         most_leaves = most_leaves * 2 // 3
     contenders = rows[thickest_first[contends[thickest_first]]]
-    leaf = np.where(has_company, piece[stand_in], len(heads))
+    leaf = np.where(is_clustered, piece[stand_in], len(heads))
     return Treetop(piece[tree.parent[heads]], leaf, contenders, len(heads) == len(tree.order))

@@ -1,0 +1,145 @@
+"""The data at each *scale*: all the places, then a third of them, then a ninth, and so on."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._algorithms.border import constants
+from dpc_fast._algorithms.border.places import Places, Ruler, median, snap
+from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._stages.neighbours import farthest_found
+from dpc_fast._stages.sample import uniform_hashes
+from dpc_fast._stages.spaces.space import Space
+
+Wanted = Callable[[Ints, Ints], Bools]  # of links, by the places at their two ends
+
+
+class Thinning(NamedTuple):
+    """Which places a scale keeps. All but `kept` and `mass` are by place of the finest scale."""
+
+    kept: Ints
+    mass: Floats  # of each kept place, with that of all which it stands for
+    home: Ints  # the position in `kept` of the place that stands for it
+    parent: Ints  # the place that it left its mass to; itself if it is kept
+    length: Floats  # to that
+
+
+class Scale(NamedTuple):
+    """The kept places and their links. Tables have a row for each rank, from the nearest."""
+
+    thinning: Thinning
+    ids: Ints  # (k, places); where there is no link, the place itself
+    length: Floats
+    closeness: Floats  # from 1 at the place itself to 0 at its radius
+    radius: Floats
+    core: Floats  # the distance within which it has FEWEST points
+    is_pile: Bools
+    mass_around: Floats  # its own and its neighbours', by closeness
+    spread: Floats  # the lower, the denser
+    rank: Ints  # by spread
+    dimension: float
+
+    @property
+    def mass(self) -> Floats:
+        return self.thinning.mass
+
+    def first_link(self, places: Ints, is_wanted: Wanted, longest: Floats) -> tuple[Ints, Floats]:
+        """Return, by place, the nearest wanted neighbour and its length, or else itself and 0."""
+        found, length = np.arange(len(self.rank)), np.zeros(len(self.rank))
+        for ids, lengths in zip(self.ids, self.length, strict=True):
+            places = places[lengths.take(places) <= longest.take(places)]
+            is_hit = is_wanted(places, ids.take(places))
+            hits, places = places[is_hit], places[~is_hit]
+            found[hits], length[hits] = ids.take(hits), lengths.take(hits)
+        return found, length
+
+
+def find_scales(places: Places, near: Neighbours, space: Space, ruler: Ruler) -> Iterator[Scale]:
+    """Thin the places for as long as enough are left, each with all its neighbours."""
+    every = np.arange(len(places.rows))
+    thinning = Thinning(every, places.mass, every, every, np.zeros(len(every)))
+    while True:
+        yield (scale := _survey(thinning, near, places, ruler))
+        thinning = _thin(scale)
+        rows = places.rows[thinning.kept]
+        if not constants.NEIGHBOURS <= len(rows) <= len(scale.mass) / 2:
+            return
+        near = neighbours_among(rows, space)
+        if near.ids[-1].min() < 0:
+            return
+
+
+def neighbours_among(rows: Ints, space: Space, near: Neighbours | None = None) -> Neighbours:
+    """`near` serves if it is of all these rows. A sparse graph may give fewer neighbours."""
+    k = min(constants.NEIGHBOURS, len(rows) // 2)
+    if near is None or near.ids.shape != (k, len(rows)):
+        near = space.neighbours(rows, rows, k)
+    if near.ids[-1].min() < 0:
+        k = max(1, int(median(np.count_nonzero(near.ids >= 0, axis=0))))
+    return Neighbours(near.ids[:k], near.squared[:k])
+
+
+def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
+    mass = thinning.mass
+    ids, length, radius = _links(near, ruler)
+    closeness, mass_around, log_ratio = np.empty_like(length), mass.copy(), 0.0
+    for others, lengths, close in zip(ids, length, closeness, strict=True):
+        ratio = lengths / radius
+        np.square(1 - ratio * ratio, out=close)
+        mass_around += mass.take(others) * close
+        log_ratio -= float(np.log(ratio).mean())
+    # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
+    dimension = 1 / min(1, max(log_ratio / max(1, len(ids) - 1), 1 / constants.NEIGHBOURS))
+
+    spread = snap(radius / np.sqrt(mass_around))
+    rank = np.empty(len(mass), np.int32)
+    rank[sort_rows([spread], len(mass))[0]] = np.arange(len(mass))
+    core = length[: constants.FEWEST - 1][-1]
+    is_pile = places.mass[thinning.kept] >= constants.FEWEST * median(mass)
+    core = np.maximum(np.where(is_pile, np.minimum(core, median(core)), core), ruler.step)
+    return Scale(
+        thinning,
+        ids,
+        length,
+        closeness,
+        radius,
+        core,
+        is_pile,
+        mass_around,
+        spread,
+        rank,
+        dimension,
+    )
+
+
+def _links(near: Neighbours, ruler: Ruler) -> tuple[Ints, Floats, Floats]:
+    """Only neighbours inside the radius are linked, since rounding picks among those on it."""
+    length, radius = ruler.lengths(near.squared), ruler.lengths(farthest_found(near))
+    radius[(near.ids[-1] < 0) | (length[0] == radius)] *= 1 + 2.0**-constants.BITS
+    is_link = (near.ids >= 0) & (length < radius)
+    ids = np.where(is_link, near.ids, np.arange(len(radius), dtype=np.int32))
+    np.copyto(length, radius, where=~is_link)
+
+    # Links that now tie go by number.
+    is_swapped = (length[1:] == length[:-1]) & (ids[1:] < ids[:-1]) & is_link[1:]
+    tied = np.flatnonzero(is_swapped.any(axis=0))
+    order = np.lexsort((ids[:, tied], length[:, tied]), axis=0)
+    ids[:, tied] = ids[order, tied]
+    return ids, length, radius
+
+
+def _thin(scale: Scale) -> Thinning:
+    """Keep each place that outranks its nearest ones. That leaves them more even than a sample."""
+    old, places = scale.thinning, np.arange(len(scale.mass))
+    priority = scale.mass / uniform_hashes(len(places)).take(scale.rank)
+    is_kept = priority.take(scale.ids[: constants.FEWEST - 1]).max(axis=0) <= priority
+    heir, length = scale.first_link(places[~is_kept], lambda _, to: is_kept[to], scale.radius)
+    stays = heir == places
+    position = (np.cumsum(stays) - 1).take(heir)
+    parent, lengths = old.parent.copy(), old.length.copy()
+    parent[old.kept], lengths[old.kept] = old.kept.take(heir), length
+    mass = np.bincount(position, scale.mass).astype(np.float64)
+    return Thinning(old.kept[stays], mass, position.take(old.home), parent, lengths)

@@ -1,0 +1,111 @@
+"""The number of clusters. Each scale proposes a cut of its own tree, and then the scales vote."""
+
+from collections import Counter
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._algorithms.border import constants
+from dpc_fast._algorithms.border.joins import Hierarchy
+from dpc_fast._algorithms.border.places import snap
+from dpc_fast._arrays.forest import find_roots
+from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.types import Floats, Ints
+
+
+class Proposal(NamedTuple):
+    hierarchy: Hierarchy
+    scores: Floats  # for 1, 2, ... clusters
+    n_clusters: int
+    vote: float  # from 0 to 1
+
+
+def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
+    """Return the hierarchy that the scales agree with most, and the votes for each count."""
+    proposals = [_propose(hierarchy) for hierarchy in hierarchies]
+    votes = np.array([each.vote for each in proposals])
+    agreement = np.eye(len(proposals))
+    for finer, coarser in combinations(np.flatnonzero(votes), 2):
+        hierarchy, _, count, _ = proposals[finer]
+        agreement[finer, coarser] = _agreements(hierarchy, count, proposals[coarser])[-1]
+    standing = (np.maximum(agreement, agreement.T) * votes).sum(axis=1)
+    winner = int(np.argmax(standing * constants.COARSER ** np.arange(len(votes))))
+    support = _support(proposals, winner)
+    if support.argmax() == 0 and winner:  # Where there are no clusters, finer is better.
+        return hierarchies[0], _support(proposals[:1], 0)
+    return hierarchies[winner], support
+
+
+def _propose(hierarchy: Hierarchy) -> Proposal:
+    """A good count undoes joins that have evidence, and stops before a leap in their strength."""
+    evidence, limit, n_parts = hierarchy.evidence, constants.CONVINCING, hierarchy.n_parts
+    if not len(evidence):
+        return Proposal(hierarchy, np.zeros(1), 1, 0.0)
+    terms = evidence.copy()
+    terms[: n_parts - 1] = np.maximum(terms[: n_parts - 1], 0)  # These are parted in any case.
+    with np.errstate(invalid="ignore"):
+        leap = np.nan_to_num(np.diff(hierarchy.strength, append=hierarchy.strength[-1]))
+    scores = np.append(0, np.cumsum(terms) + np.minimum(constants.LEAP * leap, limit))
+    fewest = max(2, n_parts)
+    count = fewest + int(scores[fewest - 1 :].argmax())
+    conviction = min(scores[count - 1], evidence[: count - 1].max())
+    return Proposal(hierarchy, scores, count, max(float(conviction), 0) / limit)
+
+
+def _support(proposals: list[Proposal], winner: int) -> Floats:
+    """The winner votes by its scores, and the others by how well a cut agrees with theirs."""
+    hierarchy, scores, count, vote = proposals[winner]
+    scores = scores[: max(2 * count, constants.NEIGHBOURS)]
+    support = vote - (scores[count - 1] - scores) / (count * constants.CONVINCING)
+    for number, voter in enumerate(proposals):
+        if voter.vote and number != winner:
+            weight = voter.vote * constants.COARSER ** abs(number - winner)
+            support += weight * _agreements(hierarchy, len(scores), voter)
+    fewest = hierarchy.n_parts
+    support[: fewest - 1] = 0
+    support[fewest - 1] = max(constants.QUORUM, support[fewest - 1] if fewest > 1 else 0)
+    return snap(support)
+
+
+def cut_hierarchy(hierarchy: Hierarchy, count: int) -> Ints:
+    """Return the cluster of each place of the finest scale."""
+    parent = hierarchy.parent.copy()
+    parent[:count] = np.arange(count)
+    return find_roots(parent).take(hierarchy.basins.basin).take(hierarchy.scale.thinning.home)
+
+
+def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
+    """Return the adjusted Rand index of the cuts into 1 to `most` clusters with a proposal.
+
+    It compares the pairs of mass that each puts together. Making the joins again updates both sums.
+    """
+    finer = max(hierarchy.scale, voter.hierarchy.scale, key=lambda scale: len(scale.mass))
+    ours = cut_hierarchy(hierarchy, most).take(finer.thinning.kept)
+    theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters).take(finer.thinning.kept)
+    mass = finer.mass / finer.mass.sum()
+    order, starts = sort_rows([ours.astype(np.int64) * voter.n_clusters + theirs], len(mass))
+    overlap, first = np.add.reduceat(mass.take(order), np.flatnonzero(starts)), order[starts]
+    tallies: list[Counter[int]] = [Counter() for _ in range(most)]
+    for cluster, other, amount in zip(
+        ours[first].tolist(), theirs[first].tolist(), overlap.tolist(), strict=True
+    ):
+        tallies[cluster][other] = amount
+
+    size = np.bincount(ours, mass).tolist()
+    in_both, in_ours = [np.square(overlap).sum()], [np.square(size).sum()]
+    for joiner in range(most - 1, 0, -1):
+        head = hierarchy.parent[joiner]
+        small, large = sorted((tallies[joiner], tallies[head]), key=len)
+        in_both.append(in_both[-1] + 2 * sum(large[key] * amount for key, amount in small.items()))
+        in_ours.append(in_ours[-1] + 2 * size[head] * size[joiner])
+        large.update(small)
+        tallies[head] = large
+        size[head] += size[joiner]
+    both, one = np.array(in_both[::-1]), np.array(in_ours[::-1])
+    other = np.square(np.bincount(theirs, mass)).sum()
+    by_chance = one * other
+    index: Floats = (both - by_chance) / np.maximum(
+        (one + other) / 2 - by_chance, 2.0**-constants.BITS
+    )
+    return np.square(np.maximum(index, 0))

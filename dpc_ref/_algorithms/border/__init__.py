@@ -1,0 +1,85 @@
+"""The border linkage's tree. It is ours, not the paper's; docs/definitions.md defines it.
+
+The paper links a peak to its nearest denser point, however wide a gap lies between them. Here only
+the short links stay. They make small *basins*, which are then joined along their shared borders.
+That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
+
+Read `places.py`, `scales.py`, `basins.py`, `joins.py`, `evidence.py` and `votes.py` in that order.
+"""
+
+import math
+from statistics import median_low
+
+from dpc_ref._algorithms.border import constants
+from dpc_ref._algorithms.border.components import weigh_components
+from dpc_ref._algorithms.border.joins import Hierarchy, build_hierarchy
+from dpc_ref._algorithms.border.places import Places, Ruler, find_places
+from dpc_ref._algorithms.border.scales import Scale, farthest, find_neighbours, find_scales
+from dpc_ref._algorithms.border.votes import elect
+from dpc_ref._inputs.problem import Problem
+from dpc_ref._structures.solution import BorderTree
+
+
+def border_tree(problem: Problem) -> BorderTree:
+    places, space = find_places(problem), problem.space
+    rows, weights = list(places.mass), [w * problem.kernel.unit for w in problem.kernel.whole]
+    if len(rows) == 1:
+        looseness = _looseness(places, {rows[0]: 0.0})
+        return BorderTree(places.leader, rows, looseness, [sum(weights)] * len(weights), [1.0])
+
+    found, k = find_neighbours(problem, rows)
+    ruler = Ruler(space, median_low(map(farthest, found.values())), rows)
+    scales = list(find_scales(problem, places, found, k, ruler))
+    too_fine = sum(sees_rounding(scale, ruler) for scale in scales[:-1])
+    hierarchies = [build_hierarchy(scales[i:], ruler) for i in range(too_fine, len(scales))]
+    winner, support = elect(hierarchies, places.mass)
+
+    links = link_places(winner, rows)
+    parent = [links.get(row, leader) for row, leader in enumerate(places.leader)]
+    count = support.index(max(support)) + 1
+    clusters = winner.cut(count, rows)
+    if count == 1 and are_piles(scales[0], places):
+        support = [*(support + [0.0] * len(rows))[: len(rows) - 1], 1.0]
+        clusters = rows
+    cluster = dict(zip(rows, clusters, strict=True))
+    component = weigh_components(winner.scale, cluster, places, weights, ruler)
+
+    spread = {row: place.spread for row, place in scales[0].places.items()}
+    for row, near in found.items():  # With a handful of neighbours, rho means something.
+        if (last := near[min(constants.HANDFUL, k) - 1 :]) and space.distance(
+            last[0][0]
+        ) < problem.d_cut:
+            spread[row] = 0.0
+    return BorderTree(parent, list(links), _looseness(places, spread), component, support)
+
+
+def sees_rounding(scale: Scale, ruler: Ruler) -> bool:
+    """A neighbourhood that spans few rounding steps sees the stripes that rounding makes."""
+    radius = median_low(place.radius for place in scale.places.values())
+    return radius < constants.REACH * ruler.step
+
+
+def link_places(hierarchy: Hierarchy, rows: list[int]) -> dict[int, int]:
+    """Map each place to its parent, in the order of the cuts: the peaks, then the longest links."""
+    peaks, steps = hierarchy.peaks, hierarchy.steps | hierarchy.scale.dropped
+    links = {peaks[hierarchy.root]: peaks[hierarchy.root]}
+    links |= {peaks[join.joiner]: peaks[join.head] for join in hierarchy.joins}
+    others = sorted((row for row in rows if row in steps), key=lambda row: -steps[row].length)
+    return links | {row: steps[row].to for row in others}
+
+
+def are_piles(finest: Scale, places: Places) -> bool:
+    """Whether the data are a few crowded places, and not values rounded to a lattice."""
+    copies = [0 if places.weight[row] % 1 else places.weight[row] for row in finest.places]
+    if len(copies) > constants.MOST_PILES or median_low(copies) <= constants.HANDFUL:
+        return False
+    lengths = [
+        [*(link.length for link in place.links), place.radius, place.radius]
+        for place in finest.places.values()
+    ]
+    return finest.k < constants.HANDFUL or median_low(each[1] - each[0] for each in lengths) > 0
+
+
+def _looseness(places: Places, by_place: dict[int, float]) -> list[float]:
+    pairs = zip(places.leader, places.weight, strict=True)
+    return [by_place[leader] if weight else math.inf for leader, weight in pairs]

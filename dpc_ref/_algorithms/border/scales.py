@@ -1,0 +1,145 @@
+"""The data at each *scale*: all the places, then a third of them, then a ninth, and so on.
+
+A place is known by its row. Time: a search for NEIGHBOURS neighbours from each place of each scale,
+which is half as much again as at the finest.
+"""
+
+import math
+from collections.abc import Iterator
+from statistics import fmean, median_low
+from typing import NamedTuple
+
+from dpc_ref._algorithms.border import constants
+from dpc_ref._algorithms.border.places import Places, Ruler, snap, uniform
+from dpc_ref._inputs.distance import Neighbour
+from dpc_ref._inputs.problem import Problem
+from dpc_ref._structures.places import NeighbourSearch
+
+Neighbours = dict[int, list[Neighbour]]  # by place, the nearest first
+
+
+class Step(NamedTuple):
+    to: int
+    length: float
+
+
+class Link(NamedTuple):
+    to: int
+    length: float
+    closeness: float  # from 1 at the place itself to 0 at its radius
+
+
+class Place(NamedTuple):
+    mass: float  # its own, and that of all which it stands for
+    links: list[Link]  # the nearest first
+    radius: float
+    core: float  # the distance within which it has FEWEST points
+    is_pile: bool
+    mass_around: float  # its own and its neighbours', by closeness
+    spread: float  # the lower, the denser
+
+
+class Scale(NamedTuple):
+    places: dict[int, Place]
+    k: int  # neighbours of each
+    dimension: float
+    dropped: dict[int, Step]  # for each place of the finer scales, the one that it left its mass to
+
+    def densest_first(self) -> list[int]:
+        return sorted(self.places, key=lambda row: self.places[row].spread)
+
+    def home(self, row: int) -> int:
+        """Return the place that stands for one of the finest scale."""
+        while row in self.dropped:
+            row = self.dropped[row].to
+        return row
+
+
+def find_neighbours(problem: Problem, rows: list[int]) -> tuple[Neighbours, int]:
+    """Also return how many each should have. In a sparse graph, that is what half of them have."""
+    search, k = NeighbourSearch(problem, rows), min(constants.NEIGHBOURS, len(rows) // 2)
+    found = {row: search.nearest(row, k) for row in rows}
+    k = max(1, median_low(map(len, found.values())))
+    return {row: near[:k] for row, near in found.items()}, k
+
+
+def farthest(near: list[Neighbour]) -> float:
+    return near[-1][0] if near else math.inf
+
+
+def find_scales(
+    problem: Problem, places: Places, found: Neighbours, k: int, ruler: Ruler
+) -> Iterator[Scale]:
+    """Thin the places for as long as enough are left, each with all its neighbours."""
+    mass, dropped = places.mass, dict[int, Step]()
+    while True:
+        yield (scale := survey(mass, dropped, found, k, places, ruler))
+        heirs = thin(scale)
+        mass = {row: 0.0 for row in scale.places if row not in heirs}
+        for row, place in scale.places.items():
+            mass[heirs[row].to if row in heirs else row] += place.mass
+        if not constants.NEIGHBOURS <= len(mass) <= len(scale.places) / 2:
+            return
+        dropped, (found, k) = dropped | heirs, find_neighbours(problem, list(mass))
+        if any(len(near) < k for near in found.values()):
+            return
+
+
+def survey(
+    mass: dict[int, float],
+    dropped: dict[int, Step],
+    found: Neighbours,
+    k: int,
+    places: Places,
+    ruler: Ruler,
+) -> Scale:
+    number, usual_mass = {row: i for i, row in enumerate(mass)}, median_low(mass.values())
+    surveyed, log_ratios = {}, []
+    for row, near in found.items():
+        lengths = sorted((ruler.length(squared), number[to], to) for squared, to in near)
+        radius = ruler.length(farthest(near))
+        if len(near) < k or lengths[0][0] == radius:
+            radius *= 1 + 2.0**-constants.BITS
+        # Only neighbours inside the radius are linked, since rounding picks among those on it.
+        links = [
+            Link(to, length, (1 - (length / radius) ** 2) ** 2)
+            for length, _, to in lengths
+            if length < radius
+        ]
+        around = mass[row] + sum(mass[link.to] * link.closeness for link in links)
+        nth = min(constants.FEWEST - 1, k)
+        core = links[nth - 1].length if len(links) >= nth else radius
+        is_pile = places.mass[row] >= constants.FEWEST * usual_mass
+        spread = snap(radius / math.sqrt(around))
+        surveyed[row] = Place(mass[row], links, radius, core, is_pile, around, spread)
+        log_ratios.append(sum(math.log(radius / link.length) for link in links) / max(1, k - 1))
+
+    # A pile is as tight as any group, and no group is tighter than the data's rounding.
+    usual_core = median_low(place.core for place in surveyed.values())
+    for row, place in surveyed.items():
+        core = min(place.core, usual_core) if place.is_pile else place.core
+        surveyed[row] = place._replace(core=max(core, ruler.step))
+    # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
+    dimension = 1 / min(1, max(fmean(log_ratios), 1 / constants.NEIGHBOURS))
+    return Scale(surveyed, k, dimension, dropped)
+
+
+def thin(scale: Scale) -> dict[int, Step]:
+    """Keep each place that outranks its nearest ones. Return the heirs of the others.
+
+    That leaves the places more even than a sample would, and no small group is lost.
+    """
+    priority = {
+        row: scale.places[row].mass / uniform(rank)
+        for rank, row in enumerate(scale.densest_first(), start=1)
+    }
+    kept = {
+        row
+        for row, place in scale.places.items()
+        if all(priority[link.to] <= priority[row] for link in place.links[: constants.FEWEST - 1])
+    }
+    heirs = {}
+    for row, place in scale.places.items():
+        if row not in kept and (links := [link for link in place.links if link.to in kept]):
+            heirs[row] = Step(links[0].to, links[0].length)
+    return heirs

@@ -1,0 +1,88 @@
+"""The number of clusters. Each scale proposes a cut of its own tree, and then the scales vote.
+
+Time: O(m) for each cut that is compared with a proposal, with m places.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+from dpc_ref._algorithms.border import constants
+from dpc_ref._algorithms.border.joins import Hierarchy
+from dpc_ref._algorithms.border.places import snap
+
+
+class Proposal(NamedTuple):
+    hierarchy: Hierarchy
+    scores: list[float]  # for 1, 2, ... clusters
+    n_clusters: int
+    vote: float  # from 0 to 1
+    clusters: list[int]  # by place of the finest scale
+
+
+def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarchy, list[float]]:
+    """Return the hierarchy that the scales agree with most, and the votes for each count."""
+    proposals = [propose(hierarchy, list(mass)) for hierarchy in hierarchies]
+
+    def standing(number: int) -> float:
+        ours = proposals[number]
+        votes = sum(each.vote * agreement(ours.clusters, each.clusters, mass) for each in proposals)
+        return votes * constants.COARSER**number if ours.vote else 0
+
+    winner = max(range(len(proposals)), key=standing)
+    support = count_votes(proposals, winner, mass)
+    if support[0] == max(support) and winner:  # Where there are no clusters, finer is better.
+        return hierarchies[0], count_votes(proposals[:1], 0, mass)
+    return hierarchies[winner], support
+
+
+def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
+    """A good count undoes joins that have evidence, and stops before a leap in their strength."""
+    joins, total, scores = hierarchy.joins, 0.0, [0.0]
+    if not joins:
+        return Proposal(hierarchy, scores, 1, 0.0, hierarchy.cut(1, rows))
+    for join, following in zip(joins, [*joins[1:], joins[-1]], strict=True):
+        is_parted_anyway = len(scores) < hierarchy.n_parts
+        total += max(join.evidence, 0) if is_parted_anyway else join.evidence
+        leap = following.strength - join.strength if following.strength > -math.inf else 0
+        scores.append(total + min(constants.LEAP * leap, constants.CONVINCING))
+    counts = range(max(2, hierarchy.n_parts), len(scores) + 1)
+    count = max(counts, key=lambda count: scores[count - 1])
+    conviction = min(scores[count - 1], max(join.evidence for join in joins[: count - 1]))
+    vote = max(conviction, 0) / constants.CONVINCING
+    return Proposal(hierarchy, scores, count, vote, hierarchy.cut(count, rows))
+
+
+def count_votes(proposals: list[Proposal], winner: int, mass: dict[int, float]) -> list[float]:
+    """The winner votes by its scores, and the others by how well a cut agrees with theirs."""
+    hierarchy, scores, proposed, vote, _ = proposals[winner]
+    support = []
+    for count, score in enumerate(scores[: max(2 * proposed, constants.NEIGHBOURS)], start=1):
+        votes = vote - (scores[proposed - 1] - score) / (proposed * constants.CONVINCING)
+        clusters = hierarchy.cut(count, list(mass))
+        for number, voter in enumerate(proposals):
+            if number != winner:
+                weight = voter.vote * constants.COARSER ** abs(number - winner)
+                votes += weight * agreement(clusters, voter.clusters, mass)
+        if count < hierarchy.n_parts or count == 1:
+            votes = 0
+        support.append(snap(max(votes, constants.QUORUM) if count == hierarchy.n_parts else votes))
+    return support
+
+
+def agreement(ours: list[int], theirs: list[int], mass: dict[int, float]) -> float:
+    """The square of the adjusted Rand index, by mass, or 0 if that is no better than chance."""
+    total = sum(mass.values())
+
+    def share_of_pairs(clusters: Iterable[Hashable]) -> float:
+        shares: dict[Hashable, float] = defaultdict(float)
+        for cluster, amount in zip(clusters, mass.values(), strict=True):
+            shares[cluster] += amount / total
+        return sum(share**2 for share in shares.values())
+
+    one, other = share_of_pairs(ours), share_of_pairs(theirs)
+    both, by_chance = share_of_pairs(zip(ours, theirs, strict=True)), one * other
+    return (
+        max((both - by_chance) / max((one + other) / 2 - by_chance, 2.0**-constants.BITS), 0) ** 2
+    )
