@@ -1,4 +1,4 @@
-"""How good the clusters are: python -m tests.bench.quality [suite] [generated] [featureless]
+"""How good the clusters are: python -m tests.bench.quality [PART ...]
 
 The score is the adjusted Rand index (ARI) against the known labels, with their noise left out.
 A set with several labellings gets its best. Every method has its defaults, and what a method calls
@@ -18,12 +18,13 @@ from sklearn.metrics import adjusted_rand_score
 from dpc_fast import DensityPeaks
 from tests.bench.harness import markdown_table
 from tests.estimator import scenes
+from tests.estimator.everyday import EVERYDAY, is_right
 from tests.estimator.generated import CLUSTERED, FEATURELESS
-from tests.shared_data import SHARED
+from tests.shared_data import SHARED, load_csv
 
-SUITE = SHARED / "data" / "suite"
+SUITE, FIELDS = SHARED / "data" / "suite", SHARED / "data" / "fields"
 BATTERIES = {"shapes": ("fcps", "graves", "other", "sipu", "wut"), "real sets": ("real",)}
-FIRST_SEED = 3000  # The method was developed on clustered cases with seeds below this.
+FIRST_SEED = 4000  # The method was developed on seeds below this.
 MOST_HDBSCAN_POINTS = 20_000  # Its time grows with the square of the points.
 
 # name: (class, whether it is told the count, its other arguments)
@@ -45,6 +46,18 @@ def load_suite(batteries):
         for path in sorted((SUITE / battery).glob("*.data.gz")):
             labellings = sorted(path.parent.glob(path.name.replace("data.gz", "labels*.gz")))
             yield np.loadtxt(path), [np.loadtxt(each, int) - 1 for each in labellings]
+
+
+def load_fields():
+    """Return the sets that the default was designed on, and those that were held out."""
+    sets = []
+    for path in sorted(FIELDS.glob("*.npz")):
+        with np.load(path) as stored:
+            if stored["labels"].max() > 1:
+                sets.append((stored["points"].astype(float), [np.maximum(stored["labels"], 0) - 1]))
+    if not sets:
+        sys.exit(f"The field sets are not in {FIELDS}; docs/performance.md says what they are.")
+    return sets[::2], sets[1::2]
 
 
 def score(name, points, labellings):
@@ -71,7 +84,7 @@ def score(name, points, labellings):
 
 def mean_score(name, sets):
     scores = [each for each in (score(name, *one) for one in sets) if each is not None]
-    return f"{mean(scores):.2f}" + (f" ({len(scores)} sets)" if len(scores) < len(sets) else "")
+    return f"{mean(scores):.3f}" + (f" ({len(scores)} sets)" if len(scores) < len(sets) else "")
 
 
 def compare(columns):
@@ -90,6 +103,43 @@ def suite():
     if not SUITE.exists():
         sys.exit(f"The suite is not in {SUITE}; docs/performance.md says where to get it.")
     return compare({name: list(load_suite(batteries)) for name, batteries in BATTERIES.items()})
+
+
+def fields():
+    design, held_out = load_fields()
+    return compare({"design sets": design, "held-out sets": held_out})
+
+
+def stability():
+    """How far a fit on nine tenths of the rows agrees with the fit on all, on those rows."""
+
+    def agreement(points):
+        labels, n = DensityPeaks().fit_predict(points), len(points)
+        samples = (np.random.default_rng(seed).permutation(n)[: n * 9 // 10] for seed in range(3))
+        return mean(
+            adjusted_rand_score(labels[rows], DensityPeaks().fit_predict(points[rows]))
+            for rows in samples
+        )
+
+    cells = [f"{mean(agreement(points) for points, _ in sets):.3f}" for sets in load_fields()]
+    return markdown_table(["Mean ARI", "Design sets", "Held-out sets"], [["90% of rows", *cells]])
+
+
+def syn():
+    points, truth = load_csv("syn.csv.gz"), load_csv("syn-authors-labels.csv.gz")
+    model = DensityPeaks().fit(points)
+    index = adjusted_rand_score(truth[truth >= 0], model.labels_[truth >= 0])
+    return f"Syn: {model.n_clusters_} clusters, and an ARI of {index:.3f} with the authors' labels."
+
+
+def everyday():
+    def passes(make, seed):
+        data, truth, options = make(np.random.default_rng(seed))
+        return is_right(truth, DensityPeaks(**options).fit(data))
+
+    seeds = range(FIRST_SEED, FIRST_SEED + 50)
+    rows = [[make.__name__, sum(passes(make, seed) for seed in seeds)] for make in EVERYDAY]
+    return markdown_table(["Kind", f"Right of {len(seeds)}"], rows)
 
 
 def generated():
@@ -126,7 +176,10 @@ def featureless():
 
 
 def main():
-    parts = {part.__name__: part for part in (generated, featureless, suite)}
+    parts = {
+        part.__name__: part
+        for part in (everyday, generated, featureless, suite, fields, stability, syn)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
     for name in parser.parse_args().parts or parts:

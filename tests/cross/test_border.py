@@ -1,5 +1,7 @@
 """The two packages agree on the neighbours, the kNN kernel, the tree and every cut of it."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -27,7 +29,10 @@ from tests.cross.compare import (
 from tests.cross.test_fast_paths import shell, spy
 from tests.cross.test_options import WEIGHTS, make_weights
 from tests.cross.test_options import places as globe
+from tests.estimator.everyday import EVERYDAY
+from tests.estimator.scenes import groups, strands
 from tests.seeding import seeded
+from tests.shared_data import ROOT
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(lone outlier|every point is noise|no group|is a cluster)"
@@ -142,6 +147,30 @@ def test_the_other_metrics(metric, seed):
     d_cut = {"haversine": 150, "cosine": 1e-4, "precomputed": 2}[metric]
     assert_same_trees_and_cuts(data, d_cut, metric=metric, weights=weights if seed % 2 else None)
     assert_packages_agree(data, d_cut, metric=metric, kernel="knn", weights=weights)
+
+
+@pytest.mark.parametrize(
+    "make", [*EVERYDAY[2:4], *EVERYDAY[5:6], *EVERYDAY[7:]], ids=lambda m: m.__name__
+)
+def test_everyday_data_where_the_scales_disagree(make):
+    data, _, options = make(np.random.default_rng(0))
+    data = data[:: -(-len(data) // 600), :16]
+    assert_same_trees_and_cuts(data, 0.3, metric=options.get("metric", "euclidean"))
+
+
+@pytest.mark.parametrize("draw", [strands, lambda rng: groups(rng, rng.random((30, 2)), 8, 0)])
+def test_curves_and_repeated_places(draw):
+    assert_same_trees_and_cuts(draw(np.random.default_rng(3))[0][:600], 0.3)
+
+
+def test_the_constants_are_few_and_are_those_of_the_definitions():
+    ours, theirs = (
+        {k: v for k, v in vars(m).items() if k.isupper()} for m in (constants, ref_constants)
+    )
+    definitions = (ROOT / "docs" / "definitions.md").read_text(encoding="utf-8")
+    defined = re.findall(r"^\| `([A-Z_]+)` \| ([\d.,]+) \|", definitions, re.MULTILINE)
+    assert ours == theirs == {name: float(value.replace(",", "")) for name, value in defined}
+    assert len(ours) <= 20
 
 
 def test_the_pool_changes_nothing(force_pool):

@@ -115,6 +115,22 @@ CLUSTERED = {
     "rings": partial(rings, n=1500),
 }
 
+
+def thin_cloud(rng, n, d):
+    return rng.normal(size=(n, d)) * [rng.choice([30, 300]), *[1] * (d - 1)]
+
+
+def slanting_cloud(rng, n, d):
+    return thin_cloud(rng, n, d) @ np.linalg.qr(rng.normal(size=(d, d)))[0]
+
+
+def striped_cloud(rng, n, d):
+    """Only the widest column is rounded."""
+    points = rng.normal(size=(n, d)) * rng.choice([0.3, 1, 3])
+    points[:, 0] = np.round(rng.choice([3, 6, 15]) * rng.normal(size=n))
+    return points
+
+
 FEATURELESS = {
     "blob": lambda rng, n, d: rng.normal(size=(n, d)),
     "uniform": lambda rng, n, d: rng.random((n, d)),
@@ -123,4 +139,8 @@ FEATURELESS = {
     "rounded blob": lambda rng, n, d: np.round(3 * rng.normal(size=(n, d))),
     "uniform integers": lambda rng, n, d: rng.integers(20, size=(n, d)).astype(float),
     "repeated uniform": lambda rng, n, d: rng.random((n // 3, d))[rng.integers(n // 3, size=n)],
+    "thin cloud": thin_cloud,
+    "slanting cloud": slanting_cloud,
+    "rounded slanting cloud": lambda rng, n, d: np.round(slanting_cloud(rng, n, d) / 2),
+    "cloud with a rounded column": striped_cloud,
 }

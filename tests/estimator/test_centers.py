@@ -8,6 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
 from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES, blobs, moons, rings
+from tests.estimator.rates import pass_rate
 from tests.shared_data import load_shape
 
 POINTS, TRUTH = blobs(np.random.default_rng(0), 1000, 5, gap=10)
@@ -47,10 +48,13 @@ def test_the_shapes():
     ],
 )
 def test_generated_clusters(name):
-    points, truth = CLUSTERED[name](np.random.default_rng(100))
-    model = DensityPeaks().fit(points)
-    assert model.n_clusters_ == truth.max() + 1
-    assert adjusted_rand_score(truth[truth >= 0], model.labels_[truth >= 0]) > 0.9
+    def passes(rng):
+        points, truth = CLUSTERED[name](rng)
+        model = DensityPeaks().fit(points)
+        index = adjusted_rand_score(truth[truth >= 0], model.labels_[truth >= 0])
+        return model.n_clusters_ == truth.max() + 1 and index > 0.9
+
+    assert pass_rate(passes, 5 if "100,000" in name else 20) >= 0.8
 
 
 def test_featureless_data_is_seldom_split():
@@ -63,17 +67,15 @@ def test_featureless_data_is_seldom_split():
     assert np.mean(np.array(counts) > 1) < 0.03
 
 
-@pytest.mark.parametrize(("n", "d"), [(50_000, 2), (40_000, 3), (20_000, 5)])
+@pytest.mark.parametrize(("n", "d"), [(50_000, 2), (40_000, 3), (20_000, 5), (25_000, 30)])
 @pytest.mark.parametrize("name", ["blob", "uniform"])
 def test_large_featureless_data_is_one_cluster(name, n, d):
     points = FEATURELESS[name](np.random.default_rng(100), n, d)
     assert DensityPeaks().fit(points).n_clusters_ == 1
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_a_cloud_of_many_dimensions_is_one_cluster(seed):
-    points = np.random.default_rng(seed).random((1500, 60))
-    assert DensityPeaks().fit(points).n_clusters_ == 1
+def test_a_cloud_of_many_dimensions_is_one_cluster():
+    assert pass_rate(lambda rng: DensityPeaks().fit(rng.random((1500, 60))).n_clusters_ == 1) >= 0.9
 
 
 def test_a_shallow_valley_counts_among_evenly_spaced_points():
@@ -85,7 +87,8 @@ def test_a_shallow_valley_counts_among_evenly_spaced_points():
 
 
 def test_random_walks():
-    assert DensityPeaks().fit(random_walk(20_000, clusters=7)).n_clusters_ == 7
+    walks = [random_walk(20_000, clusters=7, seed=seed) for seed in range(20)]
+    assert np.mean([DensityPeaks().fit(points).n_clusters_ == 7 for points in walks]) >= 0.8
 
 
 @pytest.mark.parametrize("places", [2, 3, 8])

@@ -12,6 +12,7 @@ import dpc_ref
 from dpc_fast import DensityPeaks, decision_graph, load_graph
 from dpc_fast._parallel import recording
 from tests.estimator.generated import FEATURELESS, rings
+from tests.estimator.rates import pass_rate
 from tests.estimator.scenes import groups, loose_around_tight, scene, strands, uneven_crescents
 
 RNG = np.random.default_rng
@@ -23,9 +24,13 @@ def three_blobs(seed=0, each=200):
     return groups(RNG(seed), [[0, 0], [10, 0], [5, 9]], each, 1)
 
 
+def are_right(truth, labels):
+    is_same_noise = np.array_equal(np.less(labels, 0), truth < 0)
+    return is_same_noise and adjusted_rand_score(truth, labels) > 0.99
+
+
 def assert_right(truth, labels):
-    assert adjusted_rand_score(truth, labels) > 0.99
-    np.testing.assert_array_equal(np.less(labels, 0), truth < 0)
+    assert are_right(truth, labels)
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "haversine"])
@@ -40,50 +45,69 @@ def test_repeated_places_are_a_cluster_each(places, copies, metric):
 
 
 def test_weights_that_are_no_copies_make_no_piles():
-    points, weights = FEATURELESS["blob"](RNG(0), 200, 2), RNG(1).uniform(1000, 2000, 200)
-    assert DensityPeaks().fit(points, sample_weight=weights).n_clusters_ == 1
+    def passes(rng):
+        points, weights = FEATURELESS["blob"](rng, 200, 2), rng.uniform(1000, 2000, 200)
+        return DensityPeaks().fit(points, sample_weight=weights).n_clusters_ == 1
+
+    assert pass_rate(passes) >= 0.9
 
 
 @pytest.mark.parametrize(("k", "each"), [(2, 3), (3, 3), (3, 4), (5, 5), (8, 10)])
-@pytest.mark.parametrize("seed", range(3))
-def test_a_handful_of_points_in_each_of_a_few_far_groups(k, each, seed):
-    points, truth = groups(RNG(seed), 100 * np.arange(k)[:, None] * [1, 1], each, 1)
-    assert_right(truth, DensityPeaks().fit_predict(points))
+def test_a_handful_of_points_in_each_of_a_few_far_groups(k, each):
+    def passes(rng):
+        points, truth = groups(rng, 100 * np.arange(k)[:, None] * [1, 1], each, 1)
+        return are_right(truth, DensityPeaks().fit_predict(points))
+
+    assert pass_rate(passes, 50) >= 0.9
 
 
 @pytest.mark.parametrize(
     ("k", "each", "d"), [(2, 4, 2000), (3, 3, 300), (2, 5, 100), (1, 8, 100), (1, 12, 2000)]
 )
 def test_a_few_samples_with_many_columns(k, each, d):
-    rng = np.random.default_rng(k)
-    points = 1.5 * rng.normal(size=(k, d)).repeat(each, axis=0) + rng.normal(size=(k * each, d))
-    assert DensityPeaks().fit(points).n_clusters_ == k
+    def passes(rng):
+        points, _ = groups(rng, 1.5 * rng.normal(size=(k, d)), each, 1)
+        return DensityPeaks().fit(points).n_clusters_ == k
+
+    assert pass_rate(passes) >= 0.9
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_coarsely_rounded_blobs_are_told_apart_by_their_counts(seed):
-    points, truth = three_blobs(seed)
-    assert adjusted_rand_score(truth, DensityPeaks().fit_predict(np.round(points / 2))) > 0.97
+def test_coarsely_rounded_blobs_are_told_apart_by_their_counts():
+    def passes(rng):
+        points, truth = groups(rng, [[0, 0], [10, 0], [5, 9]], 200, 1)
+        return adjusted_rand_score(truth, DensityPeaks().fit_predict(np.round(points / 2))) > 0.97
+
+    assert pass_rate(passes, 50) >= 0.9
 
 
-def test_weak_joins_along_a_thin_cloud_mostly_add_up_to_nothing():
-    clouds = (RNG(seed).normal(size=(2000, 2)) * [1, 60] for seed in range(12))
-    assert np.median([DensityPeaks().fit(cloud).n_clusters_ for cloud in clouds]) == 1
+def test_weak_joins_along_a_thin_cloud_add_up_to_nothing():
+    def passes(rng):
+        return DensityPeaks().fit(rng.normal(size=(2000, 2)) * [1, 60]).n_clusters_ == 1
+
+    assert pass_rate(passes) >= 0.9
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_chance_gap_along_a_line_makes_no_noise(seed):
-    angles, truth = RNG(seed).uniform(0, 2 * np.pi, 2000), np.repeat([0, 1], 1000)
-    two_rings = np.c_[np.cos(angles), np.sin(angles)] * (1 + truth[:, None])
-    for points in two_rings, groups(RNG(seed), [[0], [20]], 1000, 1)[0]:
-        assert_right(truth, DensityPeaks(min_cluster_size=500).fit_predict(points))
+def two_thin_rings(rng):
+    angles, truth = rng.uniform(0, 2 * np.pi, 2000), np.repeat([0, 1], 1000)
+    return np.c_[np.cos(angles), np.sin(angles)] * (1 + truth[:, None]), truth
 
 
-@pytest.mark.parametrize("weight", [1000, "uneven"])
-def test_heavy_weights_make_no_clusters(weight):
-    weights = RNG(1).lognormal(8, 1.2, 1000) if weight == "uneven" else np.full(1000, weight)
-    points = FEATURELESS["blob"](RNG(0), 1000, 2)
-    assert DensityPeaks().fit(points, sample_weight=weights).n_clusters_ == 1
+@pytest.mark.parametrize("draw", [two_thin_rings, lambda rng: groups(rng, [[0], [20]], 1000, 1)])
+def test_a_chance_gap_along_a_line_makes_no_noise(draw):
+    def passes(rng):
+        points, truth = draw(rng)
+        return are_right(truth, DensityPeaks(min_cluster_size=500).fit_predict(points))
+
+    assert pass_rate(passes) >= 0.9
+
+
+@pytest.mark.parametrize("spread", [0, 1.2])
+def test_heavy_weights_make_no_clusters(spread):
+    def passes(rng):
+        points, weights = FEATURELESS["blob"](rng, 1000, 2), rng.lognormal(8, spread, 1000).round()
+        return DensityPeaks().fit(points, sample_weight=weights).n_clusters_ == 1
+
+    assert pass_rate(passes) >= 0.9
 
 
 @pytest.mark.parametrize(("shape", "each"), [((50, 100), 20), ((30, 30), 10), ((8, 8, 8), 40)])

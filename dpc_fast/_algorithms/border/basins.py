@@ -50,7 +50,9 @@ def find_basins(scale: Scale) -> Basins:
 def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     """Each link lies inside a basin, or is a small border of its own."""
     basin, mass, n = basins.basin, scale.mass, len(basins.peaks)
-    height = np.log(scale.mass_around) - scale.dimension * np.log(scale.radius)
+    # In many dimensions the radii vary by chance, far more than the density that they imply.
+    dimension = min(scale.dimension, constants.HANDFUL)
+    height = np.log(scale.mass_around) - dimension * np.log(scale.radius)
     share = mass / scale.mass_around
     relative_mass = share * (1 + scale.closeness.sum(axis=0))
     power = constants.CURVE_POWER if scale.dimension < constants.CURVE_DIMENSION else 1
@@ -65,7 +67,9 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
         flow /= np.maximum(scale.spread.take(here), scale.spread.take(there))
         saddle = np.minimum(height.take(here), height.take(there))
         ends = basin.take(here), basin.take(there)
-        crossings.append((*ends, flow, links, links * close, saddle, length.take(here)))
+        # The links of an outlier are all long, so they say little of a margin.
+        peers = links * np.minimum(scale.radius.take(there) / scale.radius.take(here), 1) ** 2
+        crossings.append((*ends, flow, peers, links * close, saddle, length.take(here)))
     ours, theirs, *border = map(np.concatenate, zip(*crossings, strict=True))
 
     size = _add_up(basin, np.ones(len(mass)), n)

@@ -7,7 +7,7 @@ They are those of docs/definitions.md, and of dpc_ref.
 MOST_PLACES = 2**18  # Beyond this a sample stands in, so that time and memory stay bounded.
 NEIGHBOURS = 24  # Enough that a chance gap on a line, about ln(n) points wide, parts no neighbours.
 FEWEST = 3  # points that can be a group. Thinning keeps one place in so many.
-HANDFUL = 5  # More neighbours, copies or values than this are no accident.
+HANDFUL = 5  # Where "a few" ends: of neighbours, copies, values in a column, or dimensions.
 REACH = 2.75  # times a length is still near it.
 BITS = 24  # of a number count, so that what ties in one unit of length ties in any other.
 
@@ -17,16 +17,16 @@ CURVE_POWER = 4  # where links reach the next arm of a spiral, and must fade fas
 PROMOTION = 1.8  # How far its gap moves a join forward in the order.
 
 # The evidence of a join. Its bottleneck has the weight 1.
-PERSISTENCE = 1.3
-MARGIN = 6.5
-GAP = 1.2
-LUCK = 2.7
-ORDINARY_MARGIN = 0.5  # The links across any border are about half as close as usual.
-BAR = 1.2  # What a join inside one cluster tends to get.
+PERSISTENCE = 1.2
+MARGIN = 5.5
+GAP = 0.9
+LUCK = 2.4
+ORDINARY_MARGIN = 0.7  # The links across any border are less close than usual.
+BAR = 1.1  # What a join inside one cluster tends to get.
 
 # The count.
-CONVINCING = 3.5  # More evidence adds nothing, so that no join outvotes the rest.
-LEAP = 0.15  # the evidence that a factor of e in strength stands for
-COARSER = 0.8  # What a scale counts for, beside the next finer one.
-QUORUM = 0.27  # votes, for more than one cluster. A convinced scale has one.
+CONVINCING = 3.0  # More evidence adds nothing, so that no join outvotes the rest.
+LEAP = 0.25  # the evidence that a factor of e in strength stands for
+COARSER = 0.83  # What a scale counts for, beside the next finer one.
+QUORUM = 0.33  # votes, for more than one cluster. A convinced scale has one.
 MOST_PILES = 256  # More places than this are a sample of some density, whatever their weights.

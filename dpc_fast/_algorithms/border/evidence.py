@@ -13,8 +13,8 @@ class Border(NamedTuple):
     """The links between two groups. Each field has an entry for each border."""
 
     flow: Floats  # what binds the two
-    links: Floats  # how many they are
-    width: Floats  # the same, with each counted by its closeness
+    links: Floats  # how many they are, without those from outliers
+    width: Floats  # all of them, each counted by its closeness
     saddle: Floats  # the log density at the highest crossing
     shortest: Floats
 

@@ -31,9 +31,11 @@ def describe_basins(scale: Scale, basin: dict[int, int]) -> tuple[list[Group], B
     """Each link lies inside a basin, or adds to a border."""
     places = scale.places
     power = constants.CURVE_POWER if scale.dimension < constants.CURVE_DIMENSION else 1
+    # In many dimensions the radii vary by chance, far more than the density that they imply.
+    dimension = min(scale.dimension, constants.HANDFUL)
     height, relative_mass, members = {}, {}, defaultdict(list)
     for row, place in places.items():
-        height[row] = math.log(place.mass_around) - scale.dimension * math.log(place.radius)
+        height[row] = math.log(place.mass_around) - dimension * math.log(place.radius)
         usual_mass = place.mass_around / (1 + sum(link.closeness for link in place.links))
         relative_mass[row] = place.mass / usual_mass
         members[basin[row]].append(row)
@@ -49,7 +51,9 @@ def describe_basins(scale: Scale, basin: dict[int, int]) -> tuple[list[Group], B
             # More flows along a link that is short, and in the thick of the data.
             flow = place.mass * places[to].mass * closeness**power / place.mass_around
             flow /= max(place.spread, places[to].spread)
-            link = Border(flow, count, count * closeness, min(height[row], height[to]), length)
+            # The links of an outlier are all long, so they say little of a margin.
+            peers = count * min(places[to].radius / place.radius, 1) ** 2
+            link = Border(flow, peers, count * closeness, min(height[row], height[to]), length)
             pair = ordered(basin[row], basin[to])
             borders[pair] = borders[pair].merged(link)
 

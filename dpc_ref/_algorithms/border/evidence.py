@@ -10,8 +10,8 @@ class Border(NamedTuple):
     """The links between two groups."""
 
     flow: float = 0.0  # what binds the two
-    links: float = 0.0  # how many they are
-    width: float = 0.0  # the same, with each counted by its closeness
+    links: float = 0.0  # how many they are, without those from outliers
+    width: float = 0.0  # all of them, each counted by its closeness
     saddle: float = -math.inf  # the log density at the highest crossing
     shortest: float = math.inf
 
