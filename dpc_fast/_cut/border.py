@@ -21,7 +21,7 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
             Parameter("linkage", "dependent"),
         )  # fmt: skip
     stand_in = stand_ins(graph)
-    clustered = (graph.rho >= options.rho_min) & ~stands_apart(tree, least)[stand_in]
+    clustered = (graph.rho >= options.rho_min) & ~stands_apart(graph, tree, least)[stand_in]
 
     k = options.n_clusters
     rows = tree.order if k else tree.order[: _automatic_count(graph, tree, least)]
@@ -46,18 +46,24 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     return keep_clusters(labels, labels[centers]), centers
 
 
-def is_above_every_component(tree: BorderTree, least: int | None) -> bool:
-    """Such a least size asks for a coarser scale, where the components are parts of clusters."""
-    return least is not None and bool(least > tree.component.max())
+def asks_for_coarser(graph: Graph, tree: BorderTree, least: int | None) -> bool:
+    """Whether no automatic cluster has the least size, and most of the weight would be noise."""
+    if least is None:
+        return False
+    weights = row_weights(graph)
+    if 2 * weights[tree.component < least].sum() <= weights.sum():
+        return False
+    clusters = propagate_labels(tree.parent, tree.order[: tree.likeliest_count()])
+    return bool(np.bincount(clusters, weights).max() < least)
 
 
-def stands_apart(tree: BorderTree, least: int | None) -> Bools:
-    """Mark the rows whose component is too light, where others are heavy enough."""
-    return tree.component < (0 if is_above_every_component(tree, least) else least or 0)
+def stands_apart(graph: Graph, tree: BorderTree, least: int | None) -> Bools:
+    """Mark the rows whose component is too light. At a coarser scale, there are none."""
+    return tree.component < (0 if asks_for_coarser(graph, tree, least) else least or 0)
 
 
 def _automatic_count(graph: Graph, tree: BorderTree, least: int | None) -> int:
-    if least is None or not is_above_every_component(tree, least):
+    if least is None or not asks_for_coarser(graph, tree, least):
         return tree.likeliest_count()
     room = max(1, int(row_weights(graph).sum() // least))
     return int(tree.support[:room].argmax()) + 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._cut.border import cut_border, is_above_every_component
+from dpc_fast._cut.border import asks_for_coarser, cut_border
 from dpc_fast._cut.centers import roots
 from dpc_fast._cut.dependent import cut_dependent, warn_of_a_lone_center
 from dpc_fast._cut.halo import find_halo
@@ -45,9 +45,7 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
             Parameter("min_cluster_size", options.min_cluster_size),
             ", counted by weight; lower it or leave it out",
         )
-    elif (
-        uses_tree and graph.tree and is_above_every_component(graph.tree, options.min_cluster_size)
-    ):
+    elif uses_tree and graph.tree and asks_for_coarser(graph, graph.tree, options.min_cluster_size):
         warn(
             "no group reaches ", Parameter("min_cluster_size", options.min_cluster_size),
             " alone, so groups that stand apart were joined; lower it to keep them apart",

@@ -5,7 +5,7 @@ It is ours. Time: O(n log n), and O(n) for each join that it tries to undo (see 
 
 from dpc_ref._cut.centers import Graph
 from dpc_ref._cut.labels import NOISE, propagate_labels
-from dpc_ref._cut.splitting import split
+from dpc_ref._cut.splitting import piece_sizes, split
 from dpc_ref._structures.solution import BorderTree
 
 
@@ -17,7 +17,7 @@ def cut_border(
     # Under S-Approx-DPC, a row that is not a pick goes wherever its pick does.
     stand_in = [row if row in rank else graph.dependent[row] for row in rows]
     support, lightest = tree.support, least or 0
-    if lightest > max(tree.component):  # That asks for a coarser scale, with fewer clusters.
+    if asks_for_coarser(graph, tree, lightest):
         support, lightest = support[: max(1, int(sum(graph.weights) // lightest))], 0
     clustered = [
         row
@@ -46,6 +46,15 @@ def cut_border(
     for row in clustered:
         labels[row] = number[piece[stand_in[row]]]
     return labels, centers
+
+
+def asks_for_coarser(graph: Graph, tree: BorderTree, least: int) -> bool:
+    """Whether no automatic cluster has the least size, and most of the weight would be noise."""
+    pairs = zip(graph.weights, tree.component, strict=True)
+    if 2 * sum(weight for weight, component in pairs if component < least) <= sum(graph.weights):
+        return False
+    heads = tree.order[: tree.support.index(max(tree.support)) + 1]
+    return max(piece_sizes(tree.parent, heads, graph.weights)) < least
 
 
 def border_centers(graph: Graph, tree: BorderTree, rho_min: float, least: int | None) -> list[int]:

@@ -45,7 +45,7 @@ def _propose(hierarchy: Hierarchy) -> Proposal:
     terms = evidence.copy()
     terms[: n_parts - 1] = np.maximum(terms[: n_parts - 1], 0)  # These are parted in any case.
     with np.errstate(invalid="ignore"):
-        leap = np.nan_to_num(np.diff(hierarchy.strength, append=hierarchy.strength[-1]))
+        leap = np.nan_to_num(np.diff(hierarchy.strength, append=np.inf))
     scores = np.append(0, np.cumsum(terms) + np.minimum(constants.LEAP * leap, limit))
     fewest = max(2, n_parts)
     count = fewest + int(scores[fewest - 1 :].argmax())

@@ -23,7 +23,7 @@ class Treetop(NamedTuple):
 
 def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | None) -> Treetop:
     stand_in, looseness = stand_ins(graph), center_looseness(graph, tree)
-    is_clustered = ~stands_apart(tree, least)[stand_in]
+    is_clustered = ~stands_apart(graph, tree, least)[stand_in]
     rows = np.flatnonzero(is_clustered & (stand_in == np.arange(len(stand_in))))
     rows = in_density_order(graph, rows)
     thickest_first = np.argsort(looseness[rows], kind="stable")

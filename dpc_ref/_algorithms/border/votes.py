@@ -42,10 +42,11 @@ def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
     joins, total, scores = hierarchy.joins, 0.0, [0.0]
     if not joins:
         return Proposal(hierarchy, scores, 1, 0.0, hierarchy.cut(1, rows))
-    for join, following in zip(joins, [*joins[1:], joins[-1]], strict=True):
+    strengths = [*(join.strength for join in joins), math.inf]
+    for join, following in zip(joins, strengths[1:], strict=True):
         is_parted_anyway = len(scores) < hierarchy.n_parts
         total += max(join.evidence, 0) if is_parted_anyway else join.evidence
-        leap = following.strength - join.strength if following.strength > -math.inf else 0
+        leap = following - join.strength if following > -math.inf else 0
         scores.append(total + min(constants.LEAP * leap, constants.CONVINCING))
     counts = range(max(2, hierarchy.n_parts), len(scores) + 1)
     count = max(counts, key=lambda count: scores[count - 1])
