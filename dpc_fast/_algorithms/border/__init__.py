@@ -36,8 +36,8 @@ def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | N
     # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
     too_fine = sum(median(scale.radius) < constants.REACH * ruler.step for scale in scales[:-1])
     hierarchies = [
-        build_hierarchy(scales[finest:], places, space, ruler)
-        for finest in range(too_fine, len(scales))
+        build_hierarchy(scales, which, places, space, ruler)
+        for which in range(too_fine, len(scales))
     ]
     winner, support = elect(hierarchies)
 

@@ -40,9 +40,10 @@ class Joins(NamedTuple):
     sides: Sides
 
 
-def build_hierarchy(scales: list[Scale], places: Places, space: Space, ruler: Ruler) -> Hierarchy:
-    """Of the first of `scales`. The coarser ones tell whether it is a line from afar."""
-    scale, dimension = scales[0], min(each.dimension for each in scales[:-1] or scales)
+def build_hierarchy(
+    scales: list[Scale], which: int, places: Places, space: Space, ruler: Ruler
+) -> Hierarchy:
+    scale = scales[which]
     basins = find_basins(scale)
     groups, borders = describe_basins(scale, basins)
     rounds = _join_along_borders(groups, borders)
@@ -62,7 +63,7 @@ def build_hierarchy(scales: list[Scale], places: Places, space: Space, ruler: Ru
     joiners = np.concatenate([joins.joiner for joins in every])
     parent, evidence, promotion = np.arange(n), np.zeros(n), np.zeros(n)
     parent[joiners] = np.concatenate([joins.head for joins in every])
-    evidence[joiners], promotion[joiners] = weigh_joins(border, sides, scale, dimension)
+    evidence[joiners], promotion[joiners] = weigh_joins(border, sides, scales, which)
 
     others, strength = np.flatnonzero(joined_in), _strengths(rounds, promotion)
     others = others[np.lexsort((-joined_in[others], strength[others]))]

@@ -46,6 +46,11 @@ class Scale(NamedTuple):
     def mass(self) -> Floats:
         return self.thinning.mass
 
+    def evenness(self) -> float:
+        """Return 1 where nearest neighbours weigh the same, and less where they differ."""
+        nearest = self.mass.take(self.ids[0])
+        return float(np.mean(np.minimum(self.mass, nearest) / np.maximum(self.mass, nearest)))
+
     def first_link(self, places: Ints, is_wanted: Wanted, longest: Floats) -> tuple[Ints, Floats]:
         """Return, by place, the nearest wanted neighbour and its length, or else itself and 0."""
         found, length = np.arange(len(self.rank)), np.zeros(len(self.rank))

@@ -31,7 +31,7 @@ def border_tree(problem: Problem) -> BorderTree:
     ruler = Ruler(space, median_low(map(farthest, found.values())), rows)
     scales = list(find_scales(problem, places, found, k, ruler))
     too_fine = sum(sees_rounding(scale, ruler) for scale in scales[:-1])
-    hierarchies = [build_hierarchy(scales[i:], ruler) for i in range(too_fine, len(scales))]
+    hierarchies = [build_hierarchy(scales, i, ruler) for i in range(too_fine, len(scales))]
     winner, support = elect(hierarchies, places.mass)
 
     links = link_places(winner, rows)

@@ -25,8 +25,8 @@ ORDINARY_MARGIN = 0.7  # The links across any border are less close than usual.
 BAR = 1.0  # What a join inside one cluster tends to get.
 
 # The count.
-CONVINCING = 3.0  # More evidence adds nothing, so that no join outvotes the rest.
+CONVINCING = 2.4  # More evidence adds nothing, so that no join outvotes the rest.
 LEAP = 0.35  # the evidence that a factor of e in strength stands for
-COARSER = 0.85  # What a scale counts for, beside the next finer one.
-QUORUM = 0.33  # votes, for more than one cluster. A convinced scale has one.
+COARSER = 0.84  # What a scale counts for, beside the next finer one.
+QUORUM = 0.38  # votes, for more than one cluster. A convinced scale has one.
 MOST_PILES = 256  # More places than this are a sample of some density, whatever their weights.

@@ -54,6 +54,7 @@ class Judge(NamedTuple):
     closeness: float  # their mean
     dimension: float
     least_dimension: float  # here and at the coarser scales
+    evenness: float  # of the weights, at the finest scale
     share: float  # of all the places, those that the scale keeps
 
     def weigh(self, one: Group, other: Group, border: Border) -> tuple[float, float]:
@@ -63,15 +64,16 @@ class Judge(NamedTuple):
         bottleneck = math.log((math.sqrt(one.bisection * other.bisection) + 1) / (border.width + 1))
         # The density drops between them. The root of a count has the same error at any density.
         drop = min(border.saddle - min(one.peak, other.peak), 0)
-        persistence = math.sqrt(min(size, k)) * (1 - math.exp(drop / 2))
+        persistence = math.sqrt(self.evenness * min(size, k)) * (1 - math.exp(drop / 2))
         # Many links cross, but none is short, as between the arms of a spiral.
         usual = constants.ORDINARY_MARGIN * self.closeness * border.links
         margin = max(math.log((usual + k) / (border.width + k)), 0)
         # Even the shortest is longer than any core distance. In more dimensions that means more.
         ratio = border.shortest / max(one.core, other.core)
         gap = math.sqrt(self.dimension) * max(math.log(ratio), 0)
-        # Larger sides have more chances of a valley, above all on a line. Thinning evens those out.
-        luck = self.share * math.log1p(size / k) / self.least_dimension**2
+        # Larger sides have more chances of a valley, above all if they look like a line from afar.
+        # Thinning evens those chances out.
+        luck = self.share * math.log1p(min(size / k, k)) / self.least_dimension**2
         evidence = (
             bottleneck
             + constants.PERSISTENCE * persistence

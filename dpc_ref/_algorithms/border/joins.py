@@ -40,9 +40,8 @@ class Hierarchy(NamedTuple):
         return [cluster[self.basin[self.scale.home(row)]] for row in rows]
 
 
-def build_hierarchy(scales: list[Scale], ruler: Ruler) -> Hierarchy:
-    """Of the first of `scales`. The coarser ones tell whether it is a line from afar."""
-    scale, m = scales[0], len(scales[0].places)
+def build_hierarchy(scales: list[Scale], which: int, ruler: Ruler) -> Hierarchy:
+    scale, m = scales[which], len(scales[which].places)
     steps = steps_uphill(scale)
     peaks = [row for row in scale.densest_first() if row not in steps]
     basin = propagate_labels({row: step.to for row, step in steps.items()}, peaks)
@@ -53,8 +52,9 @@ def build_hierarchy(scales: list[Scale], ruler: Ruler) -> Hierarchy:
         k=scale.k,
         closeness=closeness / (m * scale.k),
         dimension=scale.dimension,
-        least_dimension=min(each.dimension for each in scales[:-1] or scales),
-        share=m / (m + len(scale.dropped)),
+        least_dimension=min(each.dimension for each in scales[which:]),
+        evenness=scales[0].evenness(),
+        share=m / len(scales[0].places),
     )
     joins = join_along_borders(groups, borders, judge)
     islands = sorted(set(range(len(peaks))) - {join.joiner for join in joins})

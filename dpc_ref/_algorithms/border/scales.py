@@ -48,6 +48,14 @@ class Scale(NamedTuple):
     def densest_first(self) -> list[int]:
         return sorted(self.places, key=lambda row: self.places[row].spread)
 
+    def evenness(self) -> float:
+        """Return 1 where nearest neighbours weigh the same, and less where they differ."""
+        pairs = (
+            (place.mass, self.places[place.links[0].to if place.links else row].mass)
+            for row, place in self.places.items()
+        )
+        return fmean(min(pair) / max(pair) for pair in pairs)
+
     def home(self, row: int) -> int:
         """Return the place that stands for one of the finest scale."""
         while row in self.dropped:
