@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from dpc_fast import DensityPeaks, decision_graph
 from dpc_fast._algorithms import border
-from dpc_fast._algorithms.border import constants, joins, scales
+from dpc_fast._algorithms.border import constants, joins, scales, votes
 from tests.bench.harness import markdown_table
 from tests.bench.quality import BATTERIES, FIRST_SEED, load_fields, load_suite
 from tests.estimator.everyday import EVERYDAY, is_right
@@ -48,6 +48,8 @@ PARTS = {
     "rounding step": (border.Ruler, "of", lambda *a: RULER(*a)._replace(step=0.0)),
     "piles": (scales, "_survey", without_piles),
     "bottleneck": (joins, "weigh_joins", without_bottleneck),
+    "evenness": (scales.Scale, "evenness", lambda _: 1.0),
+    "clarity": (votes.Proposal, "clarity", 0.0),
     "fading along curves": (constants, "CURVE_POWER", 1),
     "a cluster for each pile": (constants, "MOST_PILES", 0),
     **{
@@ -99,8 +101,8 @@ def scores(sets):
     return mean(automatic), mean(given)
 
 
-def count(points):
-    return len(decision_graph(points, 1e-9).cut().centers)
+def count(points, weights=None):
+    return len(decision_graph(points, 1e-9, weights=weights).cut().centers)
 
 
 def measure(name):
@@ -117,7 +119,9 @@ def measure(name):
             make(np.random.default_rng([FIRST_SEED, n, d]), n, d)
             for make, n, d in product(FEATURELESS.values(), (100, 400, 1500), (1, 2, 3, 8))
         )
-        cells.append(mean(count(cloud) > 1 for cloud in clouds))
+        is_split = [count(cloud) > 1 for cloud in clouds]
+        weighted = draws(lambda rng: (rng.normal(size=(1000, 2)), rng.lognormal(0, 1.2, 1000)), 12)
+        cells.append(mean([*is_split, *(count(*case) > 1 for case in weighted)]))
         cases = draws(lambda rng: rounded(rng, 0.4, n=600, k=6, gap=3.5), 20)
         cells.append(mean(count(points) != count(points * 0.1) for points, _ in cases))
     return [name, *(f"{cell:.3f}" for cell in cells)]

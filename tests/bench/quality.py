@@ -24,7 +24,7 @@ from tests.shared_data import SHARED, load_csv
 
 SUITE, FIELDS = SHARED / "data" / "suite", SHARED / "data" / "fields"
 BATTERIES = {"shapes": ("fcps", "graves", "other", "sipu", "wut"), "real sets": ("real",)}
-FIRST_SEED = 4000  # The method was developed on seeds below this.
+FIRST_SEED = 5000  # The method was developed on seeds below this.
 MOST_HDBSCAN_POINTS = 20_000  # Its time grows with the square of the points.
 
 # name: (class, whether it is told the count, its other arguments)
@@ -159,13 +159,13 @@ def generated():
 
 def featureless():
     sizes, rows = (30, 300, 3000, 30_000), []
-    for name, make in FEATURELESS.items():
+    for kind, (name, make) in enumerate(FEATURELESS.items()):
         cells = []
         for n in sizes:
-            seeds = range(FIRST_SEED, FIRST_SEED + (1 if n > 10_000 else 3))
+            seeds = range(FIRST_SEED, FIRST_SEED + (1 if n > 10_000 else 6))
             split = [
                 DensityPeaks(n_jobs=2)
-                .fit(make(np.random.default_rng([seed, n, d]), n, d))
+                .fit(make(np.random.default_rng([seed, kind, n, d]), n, d))
                 .n_clusters_
                 > 1
                 for seed, d in itertools.product(seeds, (1, 2, 3, 5, 30))

@@ -48,7 +48,7 @@ def weigh_joins(
     # Thinning evens those chances out.
     share = len(scale.mass) / len(finest.mass)
     least_dimension = min(each.dimension for each in scales[which:])
-    luck = share * np.log1p(np.minimum(sides.size / k, k)) / least_dimension**2
+    luck = np.sqrt(share) * np.log1p(np.minimum(sides.size / k, k)) / least_dimension**2
     evidence = (
         bottleneck
         + constants.PERSISTENCE * persistence

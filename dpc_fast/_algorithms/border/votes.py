@@ -20,6 +20,12 @@ class Proposal(NamedTuple):
     n_clusters: int
     vote: float  # from 0 to 1
 
+    @property
+    def clarity(self) -> float:
+        """The score for each join that it undoes, from 0 to 1. Doubtful joins lower it."""
+        most = max(1, self.n_clusters - 1) * constants.CONVINCING
+        return min(max(float(self.scores[self.n_clusters - 1]) / most, 0), 1)
+
 
 def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
     """Return the hierarchy that the scales agree with most, and the votes for each count."""
@@ -30,7 +36,8 @@ def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
         hierarchy, _, count, _ = proposals[finer]
         agreement[finer, coarser] = _agreements(hierarchy, count, proposals[coarser])[-1]
     standing = (np.maximum(agreement, agreement.T) * votes).sum(axis=1)
-    winner = int(np.argmax(standing * constants.COARSER ** np.arange(len(votes))))
+    standing *= [(1 + each.clarity) * constants.COARSER**i for i, each in enumerate(proposals)]
+    winner = int(standing.argmax())
     support = _support(proposals, winner)
     if support.argmax() == 0 and winner:  # Where there are no clusters, finer is better.
         return hierarchies[0], _support(proposals[:1], 0)

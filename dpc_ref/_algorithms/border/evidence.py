@@ -73,7 +73,7 @@ class Judge(NamedTuple):
         gap = math.sqrt(self.dimension) * max(math.log(ratio), 0)
         # Larger sides have more chances of a valley, above all if they look like a line from afar.
         # Thinning evens those chances out.
-        luck = self.share * math.log1p(min(size / k, k)) / self.least_dimension**2
+        luck = math.sqrt(self.share) * math.log1p(min(size / k, k)) / self.least_dimension**2
         evidence = (
             bottleneck
             + constants.PERSISTENCE * persistence

@@ -20,6 +20,12 @@ class Proposal(NamedTuple):
     vote: float  # from 0 to 1
     clusters: list[int]  # by place of the finest scale
 
+    @property
+    def clarity(self) -> float:
+        """The score for each join that it undoes, from 0 to 1. Doubtful joins lower it."""
+        most = max(1, self.n_clusters - 1) * constants.CONVINCING
+        return min(max(self.scores[self.n_clusters - 1] / most, 0), 1)
+
 
 def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarchy, list[float]]:
     """Return the hierarchy that the scales agree with most, and the votes for each count."""
@@ -28,7 +34,7 @@ def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarc
     def standing(number: int) -> float:
         ours = proposals[number]
         votes = sum(each.vote * agreement(ours.clusters, each.clusters, mass) for each in proposals)
-        return votes * constants.COARSER**number if ours.vote else 0
+        return votes * (1 + ours.clarity) * constants.COARSER**number if ours.vote else 0
 
     winner = max(range(len(proposals)), key=standing)
     support = count_votes(proposals, winner, mass)
