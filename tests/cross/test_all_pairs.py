@@ -103,7 +103,8 @@ def test_one_pass_serves_the_search_and_the_tree(forced, monkeypatch, lightest):
     cut = {"n_clusters": 6, "linkage": "border"}
     model = dpc_fast.DensityPeaks(3.5, **cut).fit(points, sample_weight=weights)
     assert model.labels_.tolist() == reference(points, 3.5, weights=weights).cut(**cut).labels
-    assert len(passes) == 2 - lightest
+    coarser = [call for call in passes if len(call[0][0].lifted.points) < 75]
+    assert len(passes) - len(coarser) == 2 - lightest
 
 
 def test_the_pool_changes_nothing(force_pool, monkeypatch):

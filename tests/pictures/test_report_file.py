@@ -33,7 +33,7 @@ def bushy_graph(n, dim=2):
     tree = BorderTree(parent, np.arange(n), rng.random(n), np.ones(n), np.zeros(1))
     arrays = rng.random((n, dim)), rng.random(n), None
     options = (1.0, "exact", 1.0, "gaussian", "euclidean")
-    return DecisionGraph(rho, delta, dependent, *options, *arrays, _tree=tree._asdict())
+    return DecisionGraph(rho, delta, dependent, *options, *arrays, _tree=tree.as_saved())
 
 
 @pytest.mark.parametrize(

@@ -31,12 +31,13 @@ def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
     """Return the hierarchy that the scales agree with most, and the votes for each count."""
     proposals = [_propose(hierarchy) for hierarchy in hierarchies]
     votes = np.array([each.vote for each in proposals])
-    agreement = np.eye(len(proposals))
+    agreement = np.zeros((len(votes), len(votes)))
     for finer, coarser in combinations(np.flatnonzero(votes), 2):
         hierarchy, _, count, _ = proposals[finer]
         agreement[finer, coarser] = _agreements(hierarchy, count, proposals[coarser])[-1]
-    standing = (np.maximum(agreement, agreement.T) * votes).sum(axis=1)
-    standing *= [(1 + each.clarity) * constants.COARSER**i for i, each in enumerate(proposals)]
+    backing = ((agreement + agreement.T) * votes).sum(axis=1)
+    standing = votes + backing * [1 + each.clarity for each in proposals]
+    standing *= constants.COARSER ** np.arange(len(votes))
     winner = int(standing.argmax())
     support = _support(proposals, winner)
     if support.argmax() == 0 and winner:  # Where there are no clusters, finer is better.

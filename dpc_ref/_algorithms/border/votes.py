@@ -33,8 +33,9 @@ def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarc
 
     def standing(number: int) -> float:
         ours = proposals[number]
-        votes = sum(each.vote * agreement(ours.clusters, each.clusters, mass) for each in proposals)
-        return votes * (1 + ours.clarity) * constants.COARSER**number if ours.vote else 0
+        others = (each for each in proposals if each is not ours and ours.vote)
+        backing = sum(each.vote * agreement(ours.clusters, each.clusters, mass) for each in others)
+        return (ours.vote + backing * (1 + ours.clarity)) * constants.COARSER**number
 
     winner = max(range(len(proposals)), key=standing)
     support = count_votes(proposals, winner, mass)
