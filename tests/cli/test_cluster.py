@@ -138,7 +138,7 @@ def test_warnings_follow_rows_that_went_to_the_terminal(folder, monkeypatch):
 
 
 def test_one_cluster_comes_with_the_next_likeliest_count():
-    np.savetxt("in.csv", np.indices((18, 18)).reshape(2, -1).T)
+    np.savetxt("in.csv", np.random.default_rng(0).normal(size=(300, 2)))
     run = dpc("cluster", "in.csv")
     count, flags = re.search(r"next likeliest count is (\d+): (.*)", run.err).groups()
     assert set(run.labels) == {0}
