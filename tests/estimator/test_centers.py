@@ -88,7 +88,9 @@ def test_a_shallow_valley_counts_among_evenly_spaced_points():
 
 def test_random_walks():
     walks = [random_walk(20_000, clusters=7, seed=seed) for seed in range(20)]
-    assert np.mean([DensityPeaks().fit(points).n_clusters_ == 7 for points in walks]) >= 0.8
+    sizes = [np.bincount(DensityPeaks().fit_predict(points)) for points in walks]
+    assert np.mean([np.sum(each > 100) == 7 for each in sizes]) >= 0.9
+    assert np.mean([len(each) == 7 for each in sizes]) >= 0.6  # Clumps of noise can add tiny ones.
 
 
 @pytest.mark.parametrize("places", [2, 3, 8])

@@ -5,22 +5,34 @@ import pytest
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph
-from tests.estimator.everyday import EVERYDAY, is_right, lumpy_walks, whole_minutes
+from tests.estimator.everyday import (
+    EVERYDAY,
+    is_right,
+    lumpy_walks,
+    overlapping_blobs,
+    whole_minutes,
+)
 from tests.estimator.generated import rounded, striped_cloud
 from tests.estimator.rates import pass_rate
 from tests.estimator.scenes import groups
 from tests.shared_data import load_csv
 
+SEEDS = {lumpy_walks: 10, whole_minutes: 200, overlapping_blobs: 200}  # More where it is close.
+MISSED = pytest.mark.xfail(strict=True, reason="it is right on 78% of the seeds")
 FAMILIES = np.add([[[0, 0]], [[40, 0]], [[20, 35]]], [[0, 0], [8, 0], [4, 7]]).reshape(-1, 2)
 
 
-@pytest.mark.parametrize("make", EVERYDAY, ids=lambda make: make.__name__)
+@pytest.mark.parametrize(
+    "make",
+    [pytest.param(make, marks=[MISSED] * (make is overlapping_blobs)) for make in EVERYDAY],
+    ids=lambda make: make.__name__,
+)
 def test_an_everyday_kind(make):
     def passes(rng):
         data, truth, options = make(rng)
         return is_right(truth, DensityPeaks(**options).fit(data))
 
-    assert pass_rate(passes, 10 if make is lumpy_walks else 30) >= 0.8
+    assert pass_rate(passes, SEEDS.get(make, 30)) >= 0.8
 
 
 def test_syn():

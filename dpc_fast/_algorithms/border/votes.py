@@ -84,7 +84,7 @@ def cut_hierarchy(hierarchy: Hierarchy, count: int) -> Ints:
 
 
 def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
-    """Return the adjusted Rand index of the cuts into 1 to `most` clusters with a proposal.
+    """Return the squared adjusted Rand index of a proposal with each cut up to `most` clusters.
 
     It compares the pairs of mass that each puts together. Making the joins again updates both sums.
     """
