@@ -43,7 +43,7 @@ def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | N
 
     links, order = _link_places(winner)
     parent[rows] = rows[links]
-    clusters = cut_hierarchy(winner, int(support.argmax()) + 1)
+    clusters = cut_hierarchy(winner, int(support.argmax()) + 1, scales[0])
     if support.argmax() == 0 and _are_piles(scales[0], places):
         support = np.append(np.pad(support, (0, len(rows)))[: len(rows) - 1], 1)
         clusters = np.arange(len(rows))

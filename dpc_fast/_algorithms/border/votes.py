@@ -9,6 +9,7 @@ import numpy as np
 from dpc_fast._algorithms.border import constants
 from dpc_fast._algorithms.border.joins import Hierarchy
 from dpc_fast._algorithms.border.places import snap
+from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
@@ -76,11 +77,12 @@ def _support(proposals: list[Proposal], winner: int) -> Floats:
     return snap(support)
 
 
-def cut_hierarchy(hierarchy: Hierarchy, count: int) -> Ints:
-    """Return the cluster of each place of the finest scale."""
+def cut_hierarchy(hierarchy: Hierarchy, count: int, scale: Scale) -> Ints:
+    """Return the cluster of each place of `scale`, which is the hierarchy's own or a finer one."""
     parent = hierarchy.parent.copy()
     parent[:count] = np.arange(count)
-    return find_roots(parent).take(hierarchy.basins.basin).take(hierarchy.scale.thinning.home)
+    home = hierarchy.scale.thinning.home.take(scale.thinning.kept)
+    return find_roots(parent).take(hierarchy.basins.basin).take(home)
 
 
 def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
@@ -89,8 +91,8 @@ def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
     It compares the pairs of mass that each puts together. Making the joins again updates both sums.
     """
     finer = max(hierarchy.scale, voter.hierarchy.scale, key=lambda scale: len(scale.mass))
-    ours = cut_hierarchy(hierarchy, most).take(finer.thinning.kept)
-    theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters).take(finer.thinning.kept)
+    ours = cut_hierarchy(hierarchy, most, finer)
+    theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters, finer)
     mass = finer.mass / finer.mass.sum()
     order, starts = sort_rows([ours.astype(np.int64) * voter.n_clusters + theirs], len(mass))
     overlap, first = np.add.reduceat(mass.take(order), np.flatnonzero(starts)), order[starts]

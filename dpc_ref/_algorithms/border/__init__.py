@@ -46,9 +46,8 @@ def border_tree(problem: Problem) -> BorderTree:
 
     spread = {row: place.spread for row, place in scales[0].places.items()}
     for row, near in found.items():  # With a handful of neighbours, rho means something.
-        if (last := near[min(constants.HANDFUL, k) - 1 :]) and space.distance(
-            last[0][0]
-        ) < problem.d_cut:
+        last = near[min(constants.HANDFUL, k) - 1 :]
+        if last and space.distance(last[0][0]) < problem.d_cut:
             spread[row] = 0.0
     return BorderTree(parent, list(links), _looseness(places, spread), component, support)
 
