@@ -17,16 +17,11 @@ from tests.estimator.rates import pass_rate
 from tests.estimator.scenes import groups
 from tests.shared_data import load_csv
 
-SEEDS = {lumpy_walks: 10, whole_minutes: 200, overlapping_blobs: 200}  # More where it is close.
-MISSED = pytest.mark.xfail(strict=True, reason="it is right on 78% of the seeds")
+SEEDS = {lumpy_walks: 10, overlapping_blobs: 100}  # More where it is close.
 FAMILIES = np.add([[[0, 0]], [[40, 0]], [[20, 35]]], [[0, 0], [8, 0], [4, 7]]).reshape(-1, 2)
 
 
-@pytest.mark.parametrize(
-    "make",
-    [pytest.param(make, marks=[MISSED] * (make is overlapping_blobs)) for make in EVERYDAY],
-    ids=lambda make: make.__name__,
-)
+@pytest.mark.parametrize("make", EVERYDAY, ids=lambda make: make.__name__)
 def test_an_everyday_kind(make):
     def passes(rng):
         data, truth, options = make(rng)

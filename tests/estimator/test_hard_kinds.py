@@ -20,11 +20,6 @@ BOTH = pytest.mark.parametrize("package", [dpc_fast, dpc_ref], ids=["fast", "ref
 LINKAGES = pytest.mark.parametrize("linkage", ["dependent", "border"])
 
 
-def missed(reason):
-    """Mark a right result that the default does not give, so that mending it shows."""
-    return pytest.mark.xfail(strict=True, reason=reason)
-
-
 def three_blobs(seed=0, each=200):
     return groups(RNG(seed), [[0, 0], [10, 0], [5, 9]], each, 1)
 
@@ -121,14 +116,7 @@ def test_many_small_groups(shape, each):
     assert_right(truth, DensityPeaks().fit_predict(points))
 
 
-@pytest.mark.parametrize(
-    ("k", "d", "each"),
-    [
-        (200, 128, 8),
-        (60, 512, 6),
-        pytest.param(300, 64, 12, marks=missed("a coarser scale outvotes 3 of 300")),
-    ],
-)
+@pytest.mark.parametrize(("k", "d", "each"), [(200, 128, 8), (60, 512, 6), (300, 64, 12)])
 def test_few_embeddings_each(k, d, each):
     points, truth = groups(RNG(0), RNG(2).normal(size=(k, d)), each, 0.7)
     assert_right(truth, DensityPeaks(metric="cosine").fit_predict(points))
@@ -224,13 +212,7 @@ def test_a_center_spent_on_a_lone_outlier_is_announced_with_a_remedy(package, we
         graph.cut(n_clusters=3, linkage="border")
 
 
-@pytest.mark.parametrize(
-    ("draw", "least"),
-    [
-        pytest.param(loose_around_tight, 0.85, marks=missed("small, loose groups merge")),
-        (uneven_crescents, 0.95),
-    ],
-)
+@pytest.mark.parametrize(("draw", "least"), [(loose_around_tight, 0.85), (uneven_crescents, 0.95)])
 def test_small_data_with_weak_valleys(draw, least):
     draws = [draw(RNG(seed)) for seed in range(100, 120)]
     scores = [adjusted_rand_score(truth, DensityPeaks().fit_predict(x)) for x, truth in draws]

@@ -12,7 +12,9 @@ from dpc_fast._algorithms.border.components import weigh_components
 from dpc_fast._algorithms.border.joins import Hierarchy, build_hierarchy
 from dpc_fast._algorithms.border.places import Places, Ruler, find_places, median
 from dpc_fast._algorithms.border.scales import Scale, find_scales, neighbours_among
+from dpc_fast._algorithms.border.smoothing import smooth_borders
 from dpc_fast._algorithms.border.votes import cut_hierarchy, elect
+from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
@@ -41,10 +43,12 @@ def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | N
     ]
     winner, support = elect(hierarchies)
 
-    links, order = _link_places(winner)
+    count = int(support.argmax()) + 1
+    links, order = _link_places(winner, count, len(support))
     parent[rows] = rows[links]
-    clusters = cut_hierarchy(winner, int(support.argmax()) + 1, scales[0])
-    if support.argmax() == 0 and _are_piles(scales[0], places):
+    links[order[:count]] = order[:count]
+    clusters = find_roots(links)
+    if count == 1 and _are_piles(scales[0], places):
         support = np.append(np.pad(support, (0, len(rows)))[: len(rows) - 1], 1)
         clusters = np.arange(len(rows))
     is_measured = near.squared[: constants.HANDFUL][-1] < metric.limit(d_cut)
@@ -53,13 +57,17 @@ def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | N
     return BorderTree(parent, rows[order], looseness, component, support)
 
 
-def _link_places(hierarchy: Hierarchy) -> tuple[Ints, Ints]:
+def _link_places(hierarchy: Hierarchy, count: int, n_heads: int) -> tuple[Ints, Ints]:
     """Return each place's parent, and the places' order: the peaks, then the longest links."""
-    thinning, basins = hierarchy.scale.thinning, hierarchy.basins
-    parent, length = thinning.parent.copy(), thinning.length.copy()
-    parent[thinning.kept], length[thinning.kept] = thinning.kept[basins.step], basins.length
-    peaks = thinning.kept[basins.peaks]
-    parent[peaks] = peaks[hierarchy.parent]
+    scale, basins = hierarchy.scale, hierarchy.basins
+    links = basins.step.copy()
+    links[basins.peaks] = basins.peaks[hierarchy.parent]
+    clusters = cut_hierarchy(hierarchy, count, scale)
+    links = smooth_borders(scale, links, clusters, basins.peaks[:n_heads])
+
+    kept, parent, length = scale.thinning.kept, scale.thinning.parent, scale.thinning.length
+    parent, length, peaks = parent.copy(), length.copy(), kept[basins.peaks]
+    parent[kept], length[kept] = kept[links], basins.length
     longest_first, _ = sort_rows([-length], len(length))
     return parent, np.append(peaks, longest_first[: len(length) - len(peaks)])
 

@@ -55,7 +55,6 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     height = np.log(scale.mass_around) - dimension * np.log(scale.radius)
     share = mass / scale.mass_around
     relative_mass = share * (1 + scale.closeness.sum(axis=0))
-    power = constants.CURVE_POWER if scale.dimension < constants.CURVE_DIMENSION else 1
 
     inside, crossings = np.zeros(len(mass)), []
     for ids, length, closeness in zip(scale.ids, scale.length, scale.closeness, strict=True):
@@ -63,7 +62,7 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
         inside += links * closeness * is_inside
         here = np.flatnonzero(~is_inside)
         there, links, close = ids.take(here), links.take(here), closeness.take(here)
-        flow = share.take(here) * mass.take(there) * close**power
+        flow = share.take(here) * mass.take(there) * close**scale.fading
         flow /= np.maximum(scale.spread.take(here), scale.spread.take(there))
         saddle = np.minimum(height.take(here), height.take(there))
         ends = basin.take(here), basin.take(there)

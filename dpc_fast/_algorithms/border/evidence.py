@@ -41,7 +41,7 @@ def weigh_joins(
     persistence = np.sqrt(finest.evenness() * np.minimum(sides.size, k)) * (1 - np.exp(drop / 2))
     # Many links cross, but none is short, as between the arms of a spiral.
     usual = constants.ORDINARY_MARGIN * scale.closeness.mean() * border.links
-    margin = np.maximum(np.log((usual + k) / (border.width + k)), 0)
+    margin = np.maximum(np.log((usual + k) / (border.width + k)), 0) / scale.sharpness
     # Even the shortest is longer than any core distance. In more dimensions that means more.
     gap = np.sqrt(dimension) * np.maximum(np.log(border.shortest / sides.core), 0)
     # Larger sides have more chances of a valley, above all if they look like a line from afar.

@@ -16,6 +16,7 @@ from dpc_fast._algorithms.border.evidence import Border, Sides, weigh_joins
 from dpc_fast._algorithms.border.places import Places, Ruler, snap
 from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._stages.spaces.space import Space
 
 
@@ -157,6 +158,6 @@ def _strengths(rounds: list[Joins], promotion: Floats) -> Floats:
     strength, weakest_inside = np.full(len(promotion), -np.inf), np.full(len(promotion), np.inf)
     for head, joiner, bond, _, _ in rounds:
         inside = np.minimum(weakest_inside[head], weakest_inside[joiner])
-        own = snap(np.log(bond) - promotion[joiner])
+        own = snap(np.log(np.maximum(bond, SMALLEST**2)) - promotion[joiner])
         strength[joiner] = weakest_inside[head] = np.minimum(own, inside)
     return strength

@@ -41,10 +41,16 @@ class Scale(NamedTuple):
     spread: Floats  # the lower, the denser
     rank: Ints  # by spread
     dimension: float
+    sharpness: float  # the power to which closeness is raised
 
     @property
     def mass(self) -> Floats:
         return self.thinning.mass
+
+    @property
+    def fading(self) -> int:
+        """The further power of closeness in a link's pull."""
+        return constants.CURVE_POWER if self.dimension < constants.CURVE_DIMENSION else 1
 
     def evenness(self) -> float:
         """Return 1 where nearest neighbours weigh the same, and less where they differ."""
@@ -87,13 +93,20 @@ def neighbours_among(rows: Ints, space: Space, near: Neighbours | None = None) -
     return Neighbours(near.ids[:k], near.squared[:k])
 
 
+def sharpness_for(n: int) -> float:
+    """In small data the neighbours span whole groups, so closeness falls faster. Tiny data has
+    fewer neighbours instead."""
+    return max(1, min(constants.NEIGHBOURS**2 / n, n / constants.NEIGHBOURS))
+
+
 def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
     mass = thinning.mass
     ids, length, radius = _links(near, ruler)
+    sharpness = sharpness_for(len(places.rows))
     closeness, mass_around, log_ratio = np.empty_like(length), mass.copy(), 0.0
     for others, lengths, close in zip(ids, length, closeness, strict=True):
         ratio = lengths / radius
-        np.square(1 - ratio * ratio, out=close)
+        close[:] = (1 - ratio * ratio) ** (2 * sharpness)
         mass_around += mass.take(others) * close
         log_ratio -= float(np.log(ratio).mean())
     # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
@@ -106,18 +119,9 @@ def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) 
     is_pile = places.mass[thinning.kept] >= constants.FEWEST * median(mass)
     core = np.maximum(np.where(is_pile, np.minimum(core, median(core)), core), ruler.step)
     return Scale(
-        thinning,
-        ids,
-        length,
-        closeness,
-        radius,
-        core,
-        is_pile,
-        mass_around,
-        spread,
-        rank,
-        dimension,
-    )
+        thinning, ids, length, closeness, radius, core, is_pile, mass_around, spread, rank,
+        dimension, sharpness,
+    )  # fmt: skip
 
 
 def _links(near: Neighbours, ruler: Ruler) -> tuple[Ints, Floats, Floats]:

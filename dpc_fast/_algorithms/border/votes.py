@@ -66,7 +66,9 @@ def _support(proposals: list[Proposal], winner: int) -> Floats:
     """The winner votes by its scores, and the others by how well a cut agrees with theirs."""
     hierarchy, scores, count, vote = proposals[winner]
     scores = scores[: max(2 * count, constants.NEIGHBOURS)]
-    support = vote - (scores[count - 1] - scores) / (count * constants.CONVINCING)
+    # Among many clusters, each join still counts for so much that no coarser scale wears them down.
+    most = min(count, constants.NEIGHBOURS) * constants.CONVINCING
+    support = vote - (scores[count - 1] - scores) / most
     for number, voter in enumerate(proposals):
         if voter.vote and number != winner:
             weight = voter.vote * constants.COARSER ** abs(number - winner)

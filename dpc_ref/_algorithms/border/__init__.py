@@ -4,7 +4,7 @@ The paper links a peak to its nearest denser point, however wide a gap lies betw
 the short links stay. They make small *basins*, which are then joined along their shared borders.
 That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
 
-Read `places.py`, `scales.py`, `basins.py`, `joins.py`, `evidence.py` and `votes.py` in that order.
+Read `places`, `scales`, `basins`, `joins`, `evidence`, `votes` and `smoothing` in that order.
 """
 
 import math
@@ -15,7 +15,9 @@ from dpc_ref._algorithms.border.components import weigh_components
 from dpc_ref._algorithms.border.joins import Hierarchy, build_hierarchy
 from dpc_ref._algorithms.border.places import Places, Ruler, find_places
 from dpc_ref._algorithms.border.scales import Scale, farthest, find_neighbours, find_scales
+from dpc_ref._algorithms.border.smoothing import smooth_borders
 from dpc_ref._algorithms.border.votes import elect
+from dpc_ref._cut.labels import propagate_labels
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.solution import BorderTree
 
@@ -34,14 +36,14 @@ def border_tree(problem: Problem) -> BorderTree:
     hierarchies = [build_hierarchy(scales, i, ruler) for i in range(too_fine, len(scales))]
     winner, support = elect(hierarchies, places.mass)
 
-    links = link_places(winner, rows)
+    count, links = support.index(max(support)) + 1, link_places(winner, rows)
+    cluster = propagate_labels(links, list(links)[:count])
+    links |= smooth_borders(winner.scale, links, cluster, set(list(links)[: len(support)]))
     parent = [links.get(row, leader) for row, leader in enumerate(places.leader)]
-    count = support.index(max(support)) + 1
-    clusters = winner.cut(count, rows)
+    cluster = propagate_labels(links, list(links)[:count])
     if count == 1 and are_piles(scales[0], places):
         support = [*(support + [0.0] * len(rows))[: len(rows) - 1], 1.0]
-        clusters = rows
-    cluster = dict(zip(rows, clusters, strict=True))
+        cluster = {row: row for row in rows}
     component = weigh_components(winner.scale, cluster, places, weights, ruler)
 
     spread = {row: place.spread for row, place in scales[0].places.items()}

@@ -30,7 +30,6 @@ def steps_uphill(scale: Scale) -> dict[int, Step]:
 def describe_basins(scale: Scale, basin: dict[int, int]) -> tuple[list[Group], Borders]:
     """Each link lies inside a basin, or adds to a border."""
     places = scale.places
-    power = constants.CURVE_POWER if scale.dimension < constants.CURVE_DIMENSION else 1
     # In many dimensions the radii vary by chance, far more than the density that they imply.
     dimension = min(scale.dimension, constants.HANDFUL)
     height, relative_mass, members = {}, {}, defaultdict(list)
@@ -49,7 +48,7 @@ def describe_basins(scale: Scale, basin: dict[int, int]) -> tuple[list[Group], B
                 inside[basin[row]] += count * closeness
                 continue
             # More flows along a link that is short, and in the thick of the data.
-            flow = place.mass * places[to].mass * closeness**power / place.mass_around
+            flow = place.mass * places[to].mass * closeness**scale.fading / place.mass_around
             flow /= max(place.spread, places[to].spread)
             # The links of an outlier are all long, so they say little of a margin.
             peers = count * min(places[to].radius / place.radius, 1) ** 2

@@ -17,16 +17,16 @@ CURVE_POWER = 4  # where links reach the next arm of a spiral, and must fade fas
 PROMOTION = 1.8  # How far its gap moves a join forward in the order.
 
 # The evidence of a join. Its bottleneck has the weight 1.
-PERSISTENCE = 1.15
-MARGIN = 5.2
-GAP = 0.85
-LUCK = 2.35
+PERSISTENCE = 1.3
+MARGIN = 4.9
+GAP = 1.0
+LUCK = 2.65
 ORDINARY_MARGIN = 0.7  # The links across any border are less close than usual.
 BAR = 1.0  # What a join inside one cluster tends to get.
 
 # The count.
-CONVINCING = 2.4  # More evidence adds nothing, so that no join outvotes the rest.
-LEAP = 0.35  # the evidence that a factor of e in strength stands for
-COARSER = 0.84  # What a scale counts for, beside the next finer one.
-QUORUM = 0.38  # votes, for more than one cluster. A convinced scale has one.
+CONVINCING = 2.5  # More evidence adds nothing, so that no join outvotes the rest.
+LEAP = 0.36  # the evidence that a factor of e in strength stands for
+COARSER = 0.85  # What a scale counts for, beside the next finer one.
+QUORUM = 0.37  # votes, for more than one cluster. A convinced scale has one.
 MOST_PILES = 256  # More places than this are a sample of some density, whatever their weights.

@@ -52,6 +52,7 @@ class Judge(NamedTuple):
 
     k: int  # neighbours of a place
     closeness: float  # their mean
+    sharpness: float
     dimension: float
     least_dimension: float  # here and at the coarser scales
     evenness: float  # of the weights, at the finest scale
@@ -67,7 +68,7 @@ class Judge(NamedTuple):
         persistence = math.sqrt(self.evenness * min(size, k)) * (1 - math.exp(drop / 2))
         # Many links cross, but none is short, as between the arms of a spiral.
         usual = constants.ORDINARY_MARGIN * self.closeness * border.links
-        margin = max(math.log((usual + k) / (border.width + k)), 0)
+        margin = max(math.log((usual + k) / (border.width + k)), 0) / self.sharpness
         # Even the shortest is longer than any core distance. In more dimensions that means more.
         ratio = border.shortest / max(one.core, other.core)
         gap = math.sqrt(self.dimension) * max(math.log(ratio), 0)

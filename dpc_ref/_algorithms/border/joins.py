@@ -13,6 +13,7 @@ from dpc_ref._algorithms.border.evidence import Border, Group, Judge
 from dpc_ref._algorithms.border.places import Ruler, snap
 from dpc_ref._algorithms.border.scales import Scale, Step
 from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._inputs.distance import SMALLEST
 
 
 class Join(NamedTuple):
@@ -51,6 +52,7 @@ def build_hierarchy(scales: list[Scale], which: int, ruler: Ruler) -> Hierarchy:
     judge = Judge(
         k=scale.k,
         closeness=closeness / (m * scale.k),
+        sharpness=scale.sharpness,
         dimension=scale.dimension,
         least_dimension=min(each.dimension for each in scales[which:]),
         evenness=scales[0].evenness(),
@@ -81,7 +83,7 @@ def join_along_borders(groups: list[Group], borders: Borders, judge: Judge) -> l
         for joiner, head in sorted(head_of.items()):
             evidence, promotion = judge.weigh(groups[head], groups[joiner], borders[head, joiner])
             # No join counts as stronger than one inside it, so that the cuts undo them in turn.
-            strength = snap(math.log(bond[head, joiner]) - promotion)
+            strength = snap(math.log(max(bond[head, joiner], SMALLEST**2)) - promotion)
             weakest_inside[head] = min(strength, weakest_inside[head], weakest_inside[joiner])
             made.append(Join(joiner, head, evidence, weakest_inside[head]))
             groups[head] = groups[head].joined(groups[joiner], borders[head, joiner])

@@ -43,7 +43,13 @@ class Scale(NamedTuple):
     places: dict[int, Place]
     k: int  # neighbours of each
     dimension: float
+    sharpness: float  # the power to which closeness is raised
     dropped: dict[int, Step]  # for each place of the finer scales, the one that it left its mass to
+
+    @property
+    def fading(self) -> int:
+        """The further power of closeness in a link's pull."""
+        return constants.CURVE_POWER if self.dimension < constants.CURVE_DIMENSION else 1
 
     def densest_first(self) -> list[int]:
         return sorted(self.places, key=lambda row: self.places[row].spread)
@@ -93,6 +99,12 @@ def find_scales(
             return
 
 
+def sharpness_for(n: int) -> float:
+    """In small data the neighbours span whole groups, so closeness falls faster. Tiny data has
+    fewer neighbours instead."""
+    return max(1, min(constants.NEIGHBOURS**2 / n, n / constants.NEIGHBOURS))
+
+
 def survey(
     mass: dict[int, float],
     dropped: dict[int, Step],
@@ -102,6 +114,7 @@ def survey(
     ruler: Ruler,
 ) -> Scale:
     number, usual_mass = {row: i for i, row in enumerate(mass)}, median_low(mass.values())
+    sharpness = sharpness_for(len(places.mass))
     surveyed, log_ratios = {}, []
     for row, near in found.items():
         lengths = sorted((ruler.length(squared), number[to], to) for squared, to in near)
@@ -110,7 +123,7 @@ def survey(
             radius *= 1 + 2.0**-constants.BITS
         # Only neighbours inside the radius are linked, since rounding picks among those on it.
         links = [
-            Link(to, length, (1 - (length / radius) ** 2) ** 2)
+            Link(to, length, (1 - (length / radius) ** 2) ** (2 * sharpness))
             for length, _, to in lengths
             if length < radius
         ]
@@ -129,7 +142,7 @@ def survey(
         surveyed[row] = place._replace(core=max(core, ruler.step))
     # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
     dimension = 1 / min(1, max(fmean(log_ratios), 1 / constants.NEIGHBOURS))
-    return Scale(surveyed, k, dimension, dropped)
+    return Scale(surveyed, k, dimension, sharpness, dropped)
 
 
 def thin(scale: Scale) -> dict[int, Step]:

@@ -65,9 +65,10 @@ def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
 def count_votes(proposals: list[Proposal], winner: int, mass: dict[int, float]) -> list[float]:
     """The winner votes by its scores, and the others by how well a cut agrees with theirs."""
     hierarchy, scores, proposed, vote, _ = proposals[winner]
-    support = []
+    # Among many clusters, each join still counts for so much that no coarser scale wears them down.
+    support, most = [], min(proposed, constants.NEIGHBOURS) * constants.CONVINCING
     for count, score in enumerate(scores[: max(2 * proposed, constants.NEIGHBOURS)], start=1):
-        votes = vote - (scores[proposed - 1] - score) / (proposed * constants.CONVINCING)
+        votes = vote - (scores[proposed - 1] - score) / most
         clusters = hierarchy.cut(count, list(mass))
         for number, voter in enumerate(proposals):
             if number != winner:
