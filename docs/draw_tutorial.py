@@ -16,8 +16,8 @@ from matplotlib.patches import Circle, Rectangle
 
 from dpc_ref import decision_graph
 from dpc_ref._algorithms import approx, s_approx
-from dpc_ref._algorithms.border import basins, places, scales
 from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._extensions.border import basins, places, scales
 from dpc_ref._inputs.distance import distance
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree

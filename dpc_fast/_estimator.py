@@ -68,6 +68,8 @@ class DensityPeaks(Estimator):
     # What a pickle from an earlier release lacks.
     linkage: str | None = None
     min_cluster_size: int | None = None
+    max_cluster_size: int | None = None
+    noise = False
     n_neighbors: int | None = None
     period: float | Sequence[float | None] | None = None
     linkage_ = "dependent"
@@ -77,7 +79,7 @@ class DensityPeaks(Estimator):
         self,
         d_cut: float | None = None,
         *,
-        n_clusters: int | None = None,
+        n_clusters: int | tuple[int, int] | None = None,
         rho_min: float = 0,
         delta_min: float | None = None,
         algorithm: str = "exact",
@@ -88,6 +90,8 @@ class DensityPeaks(Estimator):
         halo: bool = False,
         linkage: str | None = None,
         min_cluster_size: int | None = None,
+        max_cluster_size: int | None = None,
+        noise: bool = False,
         n_neighbors: int | None = None,
         n_jobs: int | None = None,
         progress: bool = False,
@@ -104,6 +108,8 @@ class DensityPeaks(Estimator):
         self.halo = halo
         self.linkage = linkage
         self.min_cluster_size = min_cluster_size
+        self.max_cluster_size = max_cluster_size
+        self.noise = noise
         self.n_neighbors = n_neighbors
         self.n_jobs = n_jobs
         self.progress = progress
@@ -165,7 +171,7 @@ class DensityPeaks(Estimator):
         self._check_column_count(queries.shape[1], remedy)
         reach = np.full(self.n_clusters_, graph.d_cut)
         if self._estimated_d_cut or self._cut_by_border:
-            reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_)
+            reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_, graph.d_cut)
         with Workers(self.n_jobs, self.progress) as workers:
             return predict_labels(graph, self.labels_, reach, queries, workers)
 

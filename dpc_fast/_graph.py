@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from dpc_fast._arrays.forms import Matrix
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
-from dpc_fast._cut.cut import cut_graph
-from dpc_fast._inputs.options import CutOptions, stored_options
+from dpc_fast._cut.cut import counts_of, cut_graph
+from dpc_fast._inputs.options import cut_options, stored_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import SAVED_TREE, BorderTree, Graph
+from dpc_fast._stages.problem import BorderTree, Graph
 from dpc_fast._storage.graph_file import write_graph
 
 
@@ -26,11 +26,14 @@ class Clustering:
         labels: (n,) each row's cluster, from 0 in the density order of the centers; -1 is noise.
         centers: (k,) the row of each cluster's center, in label order.
         halo: (n,) whether each row is in its cluster's halo; None unless the cut asked for it.
+        probabilities: (n,) how firmly each row belongs to its cluster, from 0 to 1, and 0 for
+            noise; None unless the cut asked for them.
     """
 
     labels: Ints
     centers: Ints
     halo: Bools | None = None
+    probabilities: Floats | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,17 +64,21 @@ class DecisionGraph:
     n_neighbors: int | None = None
     _tree: dict[str, Array] | None = field(default=None, repr=False)
     period: tuple[float | None, ...] | None = None
+    _foreground: dict[str, Array] | None = field(default=None, repr=False)
 
     def cut(
         self,
         *,
-        n_clusters: int | None = None,
+        n_clusters: int | tuple[int, int] | None = None,
         delta_min: float | None = None,
         centers: ArrayLike | None = None,
         rho_min: float = 0,
         halo: bool = False,
         linkage: str | None = None,
         min_cluster_size: int | None = None,
+        max_cluster_size: int | None = None,
+        noise: bool = False,
+        probabilities: bool = False,
         n_jobs: int | None = None,
     ) -> Clustering:
         """Choose centers and label every point.
@@ -81,7 +88,10 @@ class DecisionGraph:
         for each point's neighbours; the graph then keeps the tree that this gives.
 
         Args:
-            n_clusters: make exactly this many clusters.
+            n_clusters: make exactly this many clusters. One number alone selects the paper's rule,
+                which cuts across rings and other winding shapes; add linkage="border" to keep the
+                default's grouping. A pair (low, high) takes the best supported count in that
+                range, under the border linkage.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include each that has no dependent point.
             rho_min: points with a lower rho are noise.
@@ -92,7 +102,15 @@ class DecisionGraph:
                 points have no dependent point, and otherwise "dependent".
             min_cluster_size: the least weight of a cluster, or without weights its least number of
                 rows. A smaller group that stands apart is noise.
-            n_jobs: processes for the halo and for the tree.
+            max_cluster_size: the greatest weight of a cluster. A heavier one is split, and the
+                others stay as they are.
+            noise: find the background, and make it noise.
+            probabilities: also find how firmly each row belongs to its cluster, by a search for
+                each point's neighbours.
+            n_jobs: processes for those searches; None is 1 and -1 is every usable core.
+
+        Returns:
+            The labels and the centers, as a `Clustering`.
 
         >>> from dpc_fast import decision_graph
         >>> graph = decision_graph([[0], [1], [2], [9], [10], [30]], d_cut=1.5)
@@ -100,13 +118,43 @@ class DecisionGraph:
         >>> clustering.labels.tolist(), clustering.centers.tolist()
         ([0, 0, 0, 1, 1, -1], [1, 3])
         """
-        options = CutOptions(
-            n_clusters, delta_min, centers, rho_min, halo, linkage, min_cluster_size
-        ).checked()
+        options = cut_options(
+            n_clusters=n_clusters, delta_min=delta_min, centers=centers, rho_min=rho_min, halo=halo,
+            linkage=linkage, min_cluster_size=min_cluster_size, max_cluster_size=max_cluster_size,
+            noise=noise, probabilities=probabilities,
+        )  # fmt: skip
         with Workers(n_jobs) as workers:
             record, cut = cut_graph(record_of(self), options, workers)
         self._keep_tree(record)
         return Clustering(*cut)
+
+    def likely_counts(
+        self,
+        *,
+        rho_min: float = 0,
+        min_cluster_size: int | None = None,
+        max_cluster_size: int | None = None,
+        noise: bool = False,
+        n_jobs: int | None = None,
+    ) -> list[int]:
+        """Return up to four well supported numbers of clusters, the automatic one first.
+
+        They give clearly different clusterings. Pass one to `cut` as `n_clusters`, with
+        linkage="border" and the same arguments, which mean what they do there.
+
+        >>> from dpc_fast import decision_graph
+        >>> rows = [[x + step] for x in (0, 30, 1000, 1030) for step in (0, 1, 2.5, 3, 4.2)]
+        >>> sorted(decision_graph(rows, d_cut=2).likely_counts()[:2])
+        [2, 4]
+        """
+        options = cut_options(
+            rho_min=rho_min, min_cluster_size=min_cluster_size, max_cluster_size=max_cluster_size,
+            noise=noise,
+        )  # fmt: skip
+        with Workers(n_jobs) as workers:
+            record, counts = counts_of(record_of(self), options, workers)
+        self._keep_tree(record)
+        return counts
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the graph to `path`, whole or not at all, for `load_graph` to read."""
@@ -114,8 +162,9 @@ class DecisionGraph:
 
     def _keep_tree(self, record: Graph) -> None:
         """As a plain dictionary, so that a pickle names no private class."""
-        if record.tree is not None:
-            object.__setattr__(self, "_tree", record.tree.as_saved())
+        for name, tree in ("_tree", record.tree), ("_foreground", record.foreground):
+            if tree is not None:
+                object.__setattr__(self, name, tree.as_saved())
 
 
 def graph_of(record: Graph) -> DecisionGraph:
@@ -134,8 +183,11 @@ def record_of(graph: DecisionGraph) -> Graph:
         algorithm=graph.algorithm, epsilon=graph.epsilon, kernel=graph.kernel, metric=graph.metric,
         n_neighbors=graph.n_neighbors, period=graph.period,
     )  # fmt: skip
-    tree = None if graph._tree is None else BorderTree(*(graph._tree[name] for name in SAVED_TREE))
+    tree, foreground = (
+        None if saved is None else BorderTree.from_saved(saved)
+        for saved in (graph._tree, graph._foreground)
+    )
     return Graph(
         graph.rho, graph.delta, graph.dependent, graph._picks, graph.d_cut, options,
-        graph._points, graph._weights, graph._matrix, tree,
+        graph._points, graph._weights, graph._matrix, tree, foreground=foreground,
     )  # fmt: skip

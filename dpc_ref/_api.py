@@ -5,12 +5,12 @@ from collections.abc import Iterable
 
 from dpc_ref._algorithms.approx import approx_dpc
 from dpc_ref._algorithms.exact import ex_dpc
-from dpc_ref._algorithms.knn import DEFAULT_NEIGHBOURS, knn_dpc
 from dpc_ref._algorithms.s_approx import s_approx_dpc
 from dpc_ref._algorithms.scan import scan
 from dpc_ref._baselines.cfsfdp_a import cfsfdp_a
 from dpc_ref._baselines.lsh_ddp import lsh_ddp
 from dpc_ref._baselines.rtree_scan import rtree_scan
+from dpc_ref._extensions.knn import DEFAULT_NEIGHBOURS, knn_dpc
 from dpc_ref._graph import DecisionGraph
 from dpc_ref._inputs import arguments as check
 from dpc_ref._inputs.data import as_weights

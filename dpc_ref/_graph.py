@@ -5,19 +5,16 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from dpc_ref._algorithms.border import border_tree
-from dpc_ref._cut.border import border_centers, cut_border
-from dpc_ref._cut.centers import Graph, best_centers, centers_above, given_centers, roots
-from dpc_ref._cut.dependent import cut_dependent, large_centers, warn_of_a_lone_center
+from dpc_ref._cut.centers import Graph, choose_centers, roots
 from dpc_ref._cut.halo import find_halo
-from dpc_ref._cut.labels import NOISE
+from dpc_ref._cut.labels import NOISE, cut_at, warn_of_a_lone_center
+from dpc_ref._extensions.cut import Trees, extended_cut, likely_counts
+from dpc_ref._extensions.probabilities import find_probabilities
 from dpc_ref._inputs import arguments as check
+from dpc_ref._inputs.cut_options import CutOptions, cut_options
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._inputs.spaces import Metric
 from dpc_ref._structures.order import DensityOrder
-from dpc_ref._structures.solution import BorderTree
-
-LINKAGES = ("dependent", "border")
 
 
 @dataclass(frozen=True)
@@ -28,6 +25,8 @@ class Clustering:
         labels: each row's cluster, from 0 in the density order of the centers; -1 is noise.
         centers: the row of each cluster's center, in label order.
         halo: whether each row is in its cluster's halo; None unless the cut asked for it.
+        probabilities: how firmly each row belongs to its cluster, from 0 to 1, and 0 for noise;
+            None unless the cut asked for them.
 
     >>> from dpc_ref import decision_graph
     >>> decision_graph([[0], [1], [2], [9], [10]], d_cut=1.5).cut(n_clusters=2)
@@ -37,6 +36,7 @@ class Clustering:
     labels: list[int]
     centers: list[int]
     halo: list[bool] | None = None
+    probabilities: list[float] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
@@ -73,20 +73,26 @@ class DecisionGraph:
     def cut(
         self,
         *,
-        n_clusters: int | None = None,
+        n_clusters: int | tuple[int, int] | None = None,
         delta_min: float | None = None,
         centers: Iterable[int] | None = None,
         rho_min: float = 0,
         halo: bool = False,
         linkage: str | None = None,
         min_cluster_size: int | None = None,
+        max_cluster_size: int | None = None,
+        noise: bool = False,
+        probabilities: bool = False,
     ) -> Clustering:
         """Choose centers by one of the first three arguments, and label every point.
 
         With none of them, the number of clusters is chosen by the border linkage.
 
         Args:
-            n_clusters: make exactly this many clusters.
+            n_clusters: make exactly this many clusters. One number alone selects the paper's rule,
+                which cuts across rings and other winding shapes; add linkage="border" to keep the
+                default's grouping. A pair (low, high) takes the best supported count in that
+                range, under the border linkage.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include each that has no dependent point.
             rho_min: points with a lower rho are noise.
@@ -95,6 +101,13 @@ class DecisionGraph:
                 None is "border" if the centers are automatic, or if more than `n_clusters` points
                 have no dependent point, and otherwise "dependent".
             min_cluster_size: the least weight of a cluster, or without weights its number of rows.
+            max_cluster_size: the greatest weight of a cluster. A heavier one is split, and the
+                others stay as they are.
+            noise: find the background, and make it noise.
+            probabilities: also find how firmly each row belongs to its cluster.
+
+        Returns:
+            The labels and the centers, as a `Clustering`.
 
         >>> from dpc_ref import decision_graph
         >>> graph = decision_graph([[0], [1], [2], [9], [10], [30]], d_cut=1.5)
@@ -103,66 +116,69 @@ class DecisionGraph:
         >>> graph.cut(centers=[1, 5]).labels
         [0, 0, 0, 0, 0, 1]
         """
-        check.one_rule(n_clusters=n_clusters, delta_min=delta_min, centers=centers)
-        rho_min = check.not_negative("rho_min", rho_min)
-        if n_clusters is not None:
-            n_clusters = check.count("n_clusters", n_clusters)
-        if delta_min is not None:
-            delta_min = check.positive("delta_min", delta_min, allow_infinite=True)
-        least = (
-            None if min_cluster_size is None else check.count("min_cluster_size", min_cluster_size)
-        )
-        is_automatic = n_clusters is None and delta_min is None and centers is None
-        if linkage is not None:
-            check.choice("linkage", linkage, LINKAGES)
-        if linkage == "border" and n_clusters is None and not is_automatic:
-            raise ValueError(
-                f"{'centers' if delta_min is None else 'delta_min'} chooses centers in the "
-                f"decision graph, which linkage='border' does not cut; give n_clusters instead, "
-                f"or use linkage='dependent'"
-            )
-
-        if rho_min > max(self.rho):
+        options = cut_options(
+            n_clusters=n_clusters, delta_min=delta_min, centers=centers, rho_min=rho_min,
+            linkage=linkage, min_cluster_size=min_cluster_size, max_cluster_size=max_cluster_size,
+            noise=noise,
+        )  # fmt: skip
+        check.flag("probabilities", probabilities)
+        graph = self._graph(options)
+        if options.rho_min > max(self.rho):
             warnings.warn(
                 f"every point is noise: the highest density, {max(self.rho)}, is below "
-                f"rho_min={rho_min:g}; lower rho_min",
+                f"rho_min={options.rho_min:g}; lower rho_min",
                 stacklevel=2,
             )
-            n = len(self.rho)
-            return Clustering([NOISE] * n, [], [False] * n if halo else None)
-
-        weights = [whole * self._problem.kernel.unit for whole in self._problem.kernel.whole]
-        graph = Graph(
-            self.rho, self.delta, self.dependent, self.d_cut, self.algorithm, self._order, weights
-        )
-        if linkage is None and n_clusters is not None and n_clusters < len(roots(graph, rho_min)):
-            linkage = "border"  # The paper's rule cannot make so few.
-        if linkage == "border" or (linkage is None and is_automatic):
-            labels, chosen = cut_border(graph, self._tree, n_clusters, rho_min, least)
+            labels, chosen = [NOISE] * len(self.rho), list[int]()
+        elif _is_the_papers(graph, options):
+            labels, chosen = cut_at(graph, choose_centers(graph, options))
+            warn_of_a_lone_center(graph, options, labels, chosen)
         else:
-            if n_clusters is not None and least is not None:
-                chosen = large_centers(graph, n_clusters, rho_min, least)
-            elif n_clusters is not None:
-                chosen = best_centers(graph, n_clusters, rho_min)
-            elif delta_min is not None:
-                chosen = centers_above(graph, delta_min, rho_min)
-            elif is_automatic:
-                chosen = border_centers(graph, self._tree, rho_min, least)
-            else:
-                chosen = given_centers(graph, centers, rho_min, least)
-            labels, chosen = cut_dependent(graph, chosen, rho_min, least)
-            if least is None and centers is None and not is_automatic:
-                warn_of_a_lone_center(graph, labels, chosen)
-        if not chosen:
-            warnings.warn(
-                f"every point is noise: no cluster reaches min_cluster_size={least}, counted by "
-                f"weight; lower it or leave it out",
-                stacklevel=2,
-            )
+            labels, chosen = extended_cut(graph, options, self._trees)
         return Clustering(
-            labels, chosen, find_halo(self._problem, self.rho, labels) if halo else None
+            labels,
+            chosen,
+            find_halo(self._problem, self.rho, labels) if halo else None,
+            find_probabilities(self._problem, labels) if probabilities else None,
         )
+
+    def likely_counts(
+        self,
+        *,
+        rho_min: float = 0,
+        min_cluster_size: int | None = None,
+        max_cluster_size: int | None = None,
+        noise: bool = False,
+    ) -> list[int]:
+        """Return up to four well supported numbers of clusters, the automatic one first.
+
+        They give clearly different clusterings. Pass one to `cut` as `n_clusters`, with
+        linkage="border" and the same arguments, which mean what they do there.
+
+        >>> from dpc_ref import decision_graph
+        >>> rows = [[x + step] for x in (0, 30, 1000, 1030) for step in (0, 1, 2.5, 3, 4.2)]
+        >>> sorted(decision_graph(rows, d_cut=2).likely_counts()[:2])
+        [2, 4]
+        """
+        options = cut_options(
+            rho_min=rho_min, min_cluster_size=min_cluster_size, max_cluster_size=max_cluster_size,
+            noise=noise,
+        )  # fmt: skip
+        return likely_counts(self._graph(options), options, self._trees)
+
+    def _graph(self, options: CutOptions) -> Graph:
+        weights = [whole * self._problem.kernel.unit for whole in self._problem.kernel.whole]
+        return Graph(
+            self.rho, self.delta, self.dependent, self.d_cut, self.algorithm, self._order, weights,
+            options.rho_min,
+        )  # fmt: skip
 
     @cached_property
-    def _tree(self) -> BorderTree:
-        return border_tree(self._problem)
+    def _trees(self) -> Trees:
+        return Trees(self._problem)
+
+
+def _is_the_papers(graph: Graph, options: CutOptions) -> bool:
+    """Whether the cut only names its centers, and every other row follows its dependent point."""
+    is_plain = options.names_centers and not (options.has_sizes or options.noise)
+    return is_plain and options.linkage != "border" and options.most_clusters >= len(roots(graph))

@@ -4,6 +4,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._cut.centers import in_density_order, too_many_clusters
+from dpc_fast._cut.counts import Count, best_between, likeliest, supported_counts
 from dpc_fast._cut.labels import keep_clusters, propagate_labels
 from dpc_fast._cut.splitting import Splitter, row_weights
 from dpc_fast._inputs.messages import Parameter, bad_value
@@ -13,27 +14,17 @@ from dpc_fast._stages.problem import BorderTree, Graph
 
 def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     """Return the labels and the centers."""
-    tree, least = graph.tree, options.min_cluster_size
-    if tree is None:
-        raise bad_value(
-            Parameter("linkage", "border"), " needs the distance matrix, which this saved graph "
-            "does not hold; compute the graph from the matrix again, or use ",
-            Parameter("linkage", "dependent"),
-        )  # fmt: skip
-    stand_in = stand_ins(graph)
-    clustered = (graph.rho >= options.rho_min) & ~stands_apart(graph, tree, least)[stand_in]
-
+    tree, stand_in, clustered = tree_of(graph), stand_ins(graph), _clustered(graph, options)
     k = options.n_clusters
-    rows = tree.order if k else tree.order[: _automatic_count(graph, tree, least)]
-    if least is None and graph.picks is None and clustered.all():
+    if options.between:
+        k = best_between(_counts(graph, options), *options.between)
+    rows = tree.order if k else tree.order[: _automatic_count(graph, options)]
+    if not options.has_sizes and graph.picks is None and clustered.all():
         heads = rows[:k]
         n_clusters = len(heads)
     else:
-        # With no least size, a cluster needs only a row, whatever that weighs.
-        sizes = np.where(clustered, 1 if least is None else row_weights(graph), 0)
-        at_node = np.bincount(stand_in, sizes, len(stand_in)).astype(np.float64)
-        splitter = Splitter(tree.parent, rows[:1], at_node, least or 1)
-        splitter.split(rows, until=k)
+        splitter = _splitter(graph, options, by_weight=options.has_sizes)
+        splitter.split(rows, until=k or np.inf)
         heads, n_clusters = splitter.heads_in_order(), splitter.n_clusters
     if k and n_clusters < k:
         raise too_many_clusters(options, n_clusters)
@@ -46,11 +37,48 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     return keep_clusters(labels, labels[centers]), centers
 
 
+def likely_counts(graph: Graph, options: CutOptions) -> list[int]:
+    """Return the automatic count, and the best supported ones that give other clusterings."""
+    splitter = _splitter(graph, options, by_weight=True)
+    splitter.split(tree_of(graph).order[: _automatic_count(graph, options)])
+    return likeliest(_counts(graph, options), splitter.n_clusters)
+
+
+def tree_of(graph: Graph) -> BorderTree:
+    if graph.tree is None:
+        raise bad_value(
+            Parameter("linkage", "border"), " needs the distance matrix, which this saved graph "
+            "does not hold; compute the graph from the matrix again, or use ",
+            Parameter("linkage", "dependent"),
+        )  # fmt: skip
+    return graph.tree
+
+
+def _clustered(graph: Graph, options: CutOptions) -> Bools:
+    is_apart = stands_apart(graph, tree_of(graph), options.min_cluster_size)
+    return graph.clustered(options.rho_min) & ~is_apart[stand_ins(graph)]
+
+
+def _splitter(graph: Graph, options: CutOptions, by_weight: bool) -> Splitter:
+    """Start with the cuts that `max_cluster_size` needs. If not by weight, any row is a cluster."""
+    tree = tree_of(graph)
+    sizes = np.where(_clustered(graph, options), row_weights(graph) if by_weight else 1, 0)
+    at_node = np.bincount(stand_ins(graph), sizes, len(sizes)).astype(np.float64)
+    splitter = Splitter(tree.parent, tree.order[:1], at_node, options.min_cluster_size)
+    splitter.split_the_large(tree.order, options)
+    return splitter
+
+
+def _counts(graph: Graph, options: CutOptions) -> list[Count]:
+    tree = tree_of(graph)
+    return supported_counts(_splitter(graph, options, by_weight=True), tree.order, tree.support)
+
+
 def asks_for_coarser(graph: Graph, tree: BorderTree, least: int | None) -> bool:
     """Whether no automatic cluster has the least size, and most of the weight would be noise."""
     if least is None:
         return False
-    weights = row_weights(graph)
+    weights = row_weights(graph) * graph.clustered(0)
     if 2 * weights[tree.component < least].sum() <= weights.sum():
         return False
     clusters = propagate_labels(tree.parent, tree.order[: tree.likeliest_count()])
@@ -62,10 +90,11 @@ def stands_apart(graph: Graph, tree: BorderTree, least: int | None) -> Bools:
     return tree.component < (0 if asks_for_coarser(graph, tree, least) else least or 0)
 
 
-def _automatic_count(graph: Graph, tree: BorderTree, least: int | None) -> int:
+def _automatic_count(graph: Graph, options: CutOptions) -> int:
+    tree, least = tree_of(graph), options.min_cluster_size
     if least is None or not asks_for_coarser(graph, tree, least):
         return tree.likeliest_count()
-    room = max(1, int(row_weights(graph).sum() // least))
+    room = max(1, int(row_weights(graph)[graph.clustered(0)].sum() // least))
     return int(tree.support[:room].argmax()) + 1
 
 

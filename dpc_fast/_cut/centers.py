@@ -19,7 +19,7 @@ def in_density_order(graph: Graph, rows: Ints) -> Ints:
 
 def center_candidates(graph: Graph, rho_min: float) -> Bools:
     """Mark the rows that a rule may choose as centers."""
-    candidates: Bools = graph.rho >= rho_min
+    candidates = graph.clustered(rho_min)
     if graph.picks is not None:
         candidates &= graph.picks
     if graph.options.algorithm == "approx":
@@ -32,14 +32,14 @@ def roots(graph: Graph, rho_min: float) -> Ints:
 
     There are several only where some distances are infinite.
     """
-    return np.flatnonzero((graph.dependent < 0) & (graph.rho >= rho_min))
+    return np.flatnonzero((graph.dependent < 0) & graph.clustered(rho_min))
 
 
 def best_centers(graph: Graph, rho_min: float, k: int) -> Ints:
     """Return the `k` best rows, best first: those with delta above `d_cut`, then by rho * delta."""
     candidates = center_candidates(graph, rho_min)
     if k > (available := np.count_nonzero(candidates)):
-        options = CutOptions(n_clusters=k, rho_min=rho_min)
+        options = CutOptions(n_clusters=k, rho_min=rho_min, noise=graph.left_out is not None)
         raise too_many_clusters(options, int(available), _why_so_few(graph.options.algorithm))
     isolated = graph.delta > graph.d_cut
     first = _highest_gamma(graph, np.flatnonzero(candidates & isolated), k)
@@ -59,10 +59,12 @@ def too_many_clusters(options: CutOptions, available: int, reason: str = "") -> 
     remedies = ["ask for fewer"] if available else []
     if rho_min and available:
         remedies.append(Message("lower ", Parameter("rho_min")))
+    if options.noise:
+        remedies.append(Message("leave out ", Parameter("noise", True)))
     if least is not None and (least > 1 or not available):
         remedies.append(Message("lower ", Parameter("min_cluster_size"), " or leave it out"))
     return bad_value(
-        Parameter("n_clusters", options.n_clusters),
+        Parameter("n_clusters", options.between or options.n_clusters),
         f" is more than the {available} that can be had with ", Parameter("rho_min", rho_min),
         "" if least is None else Message(" and ", Parameter("min_cluster_size", least)),
         ": ", *[part for remedy in remedies for part in (", or ", remedy)][1:],
@@ -121,6 +123,11 @@ def given_centers(graph: Graph, options: CutOptions) -> Ints:
         raise bad_value(
             name, " has ", Row(noise[0]), f", which is noise: its rho of {graph.rho[noise[0]]} is "
             "below ", Parameter("rho_min", rho_min), "; drop it or lower ", Parameter("rho_min"),
+        )  # fmt: skip
+    if len(noise := rows[~graph.clustered(rho_min)[rows]]):
+        raise bad_value(
+            name, " has ", Row(noise[0]), ", which is background; drop it or leave out ",
+            Parameter("noise", True),
         )  # fmt: skip
     if graph.picks is not None and len(followers := rows[~graph.picks[rows]]):
         raise bad_value(

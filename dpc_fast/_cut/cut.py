@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._cut.border import asks_for_coarser, cut_border
+from dpc_fast._arrays.forest import as_parents, find_roots
+from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._cut.border import asks_for_coarser, cut_border, likely_counts, stand_ins
 from dpc_fast._cut.centers import roots
 from dpc_fast._cut.dependent import cut_dependent, warn_of_a_lone_center
 from dpc_fast._cut.halo import find_halo
+from dpc_fast._cut.probabilities import find_probabilities
+from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.problem import BorderTree, Data, Graph
 
 MANY_PLACES = 20  # Fewer repeated places are hardly a sample of one cloud.
 
@@ -21,6 +24,7 @@ class Cut(NamedTuple):
     labels: Ints
     centers: Ints
     halo: Bools | None
+    probabilities: Floats | None
 
 
 def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Graph, Cut]:
@@ -32,14 +36,20 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         )  # fmt: skip
         n = len(graph.rho)
         halo = np.zeros(n, bool) if options.halo else None
-        return graph, Cut(np.full(n, -1), np.empty(0, int), halo)
+        zeros = np.zeros(n) if options.probabilities else None
+        return graph, Cut(np.full(n, -1), np.empty(0, int), halo, zeros)
     options.check_for(graph.options.algorithm, graph.d_cut)
     cut = cut_border if linkage_of(graph, options) == "border" else cut_dependent
     uses_tree = not options.rules or cut is cut_border
-    if uses_tree:
-        graph = with_tree(graph, workers)
+    whole = with_trees(graph, workers, options.noise, uses_tree)
+    graph = as_seen_by(whole, options)
     labels, centers = cut(graph, options)
-    if not len(centers):
+    if not len(centers) and options.min_cluster_size is None:
+        warn(
+            "every point is noise: all that reach ", Parameter("rho_min", options.rho_min),
+            " are background; lower it",
+        )  # fmt: skip
+    elif not len(centers):
         warn(
             "every point is noise: no cluster reaches ",
             Parameter("min_cluster_size", options.min_cluster_size),
@@ -55,7 +65,18 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
         warn_of_a_lone_center(graph, labels, apart)  # A sparse graph may hold no pair of a row.
     if not options.rules:
         _warn_of_a_cluster_for_each_place(graph, len(centers))
-    return graph, Cut(labels, centers, find_halo(graph, labels, workers) if options.halo else None)
+    halo = find_halo(graph, labels, workers) if options.halo else None
+    probabilities = find_probabilities(graph, labels, workers) if options.probabilities else None
+    return whole, Cut(labels, centers, halo, probabilities)
+
+
+def counts_of(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Graph, list[int]]:
+    """Return the graph with its trees, and the likely counts under the options that make noise."""
+    options = options._replace(
+        n_clusters=None, between=None, delta_min=None, centers=None, linkage="border"
+    )
+    graph = with_trees(graph, workers, options.noise)
+    return graph, likely_counts(as_seen_by(graph, options), options)
 
 
 def _warn_of_a_cluster_for_each_place(graph: Graph, n_clusters: int) -> None:
@@ -77,17 +98,42 @@ def linkage_of(graph: Graph, options: CutOptions) -> str:
 
 def neighbours_needed(options: CutOptions) -> int:
     """Return how many neighbours of each point the cut's tree takes, or 0 if it needs no tree."""
-    if options.linkage != "border" and options.rules:
+    if options.linkage != "border" and options.rules and not options.noise:
         return 0
     from dpc_fast._algorithms.border import constants  # Here, to keep the import quick.
 
     return constants.NEIGHBOURS
 
 
-def with_tree(graph: Graph, workers: Workers) -> Graph:
-    if graph.tree is not None or (data := graph.data()) is None:
+def with_trees(graph: Graph, workers: Workers, noise: bool = False, to_cut: bool = True) -> Graph:
+    """Add what a cut needs: a tree, and under `noise` the background and a tree without it."""
+    if graph.tree is None and (noise or to_cut) and (data := graph.data()) is not None:
+        graph = graph._replace(tree=_build_tree(graph, data, workers), near=None)
+    if not noise:
         return graph
+    option, tree = Parameter("noise", True), graph.tree
+    if tree is None or (background := tree.background) is None:
+        newer = _build_tree(graph, graph.data_for(option), workers)
+        background = newer.background
+        graph = graph._replace(tree=(tree or newer)._replace(background=background))
+    if to_cut and graph.foreground is None and background is not None and background.any():
+        data = graph.data_for(option)._replace(weights=row_weights(graph) * ~background)
+        foreground = _build_tree(graph, data, workers)._replace(background=None)
+        graph = graph._replace(foreground=foreground)
+    return graph
+
+
+def _build_tree(graph: Graph, data: Data, workers: Workers) -> BorderTree:
     from dpc_fast._algorithms.border import border_tree  # Here, to keep the import quick.
 
-    tree = border_tree(data, graph.d_cut, workers, graph.near)
-    return graph._replace(tree=tree, near=None)
+    return border_tree(data, graph.d_cut, workers, graph.near)
+
+
+def as_seen_by(graph: Graph, options: CutOptions) -> Graph:
+    """Under `noise`, a cut leaves out the background, and takes the tree of the other rows."""
+    if not options.noise or graph.tree is None or graph.tree.background is None:
+        return graph
+    left_out = graph.tree.background[stand_ins(graph)]
+    if linkage_of(graph, options) == "dependent":  # A root is the last center on every chain.
+        left_out[find_roots(as_parents(graph.dependent))[~left_out]] = False
+    return graph._replace(tree=graph.foreground or graph.tree, left_out=left_out)

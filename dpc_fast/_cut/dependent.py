@@ -17,7 +17,7 @@ from dpc_fast._cut.centers import (
 )
 from dpc_fast._cut.gamma import centers_by_gamma
 from dpc_fast._cut.labels import keep_clusters, propagate_labels
-from dpc_fast._cut.splitting import Splitter, row_weights
+from dpc_fast._cut.splitting import ANY_WEIGHT, Splitter, row_weights
 from dpc_fast._inputs.messages import Parameter, Row, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.problem import Graph
@@ -27,19 +27,16 @@ LONE = 0.1  # of an average cluster's weight: a lighter cluster of one row is an
 
 def cut_dependent(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     """Return the labels and the centers."""
-    least = options.min_cluster_size
-    if options.n_clusters is not None and least is not None:
-        centers = _large_centers(graph, options, options.n_clusters, least)
-    else:
-        centers = choose_centers(graph, options)
+    centers = (_sized_centers if options.has_sizes else choose_centers)(graph, options)
     centers = in_density_order(graph, centers)
     labels = propagate_labels(graph.dependent, centers)
-    labels[graph.rho < options.rho_min] = -1
-    if least is None:
+    labels[~graph.clustered(options.rho_min)] = -1
+    if not options.has_sizes:
         if options.n_clusters or options.delta_min:
             warn_of_a_lone_center(graph, labels, centers)
         return labels, centers
-    large = np.flatnonzero(np.bincount(labels + 1, row_weights(graph))[1:] >= least)
+    sizes = np.bincount(labels + 1, row_weights(graph))[1:]
+    large = np.flatnonzero(sizes >= (options.min_cluster_size or ANY_WEIGHT))
     return keep_clusters(labels, large), centers[large]
 
 
@@ -59,8 +56,8 @@ def choose_centers(graph: Graph, options: CutOptions) -> Ints:
 
 def _border_centers(graph: Graph, options: CutOptions) -> Ints:
     """Return the densest row of each border cluster, and of each group that it leaves as noise."""
-    labels, _ = cut_border(graph, options)
-    eligible = graph.rho >= options.rho_min
+    labels, _ = cut_border(graph, options._replace(max_cluster_size=None))
+    eligible = graph.clustered(options.rho_min)
     if graph.picks is not None:
         eligible &= graph.picks
     rows = in_density_order(graph, np.flatnonzero(eligible & (labels >= 0)))
@@ -69,19 +66,25 @@ def _border_centers(graph: Graph, options: CutOptions) -> Ints:
     return np.union1d(densest, np.flatnonzero(eligible & leads_out))
 
 
-def _large_centers(graph: Graph, options: CutOptions, k: int, least: int) -> Ints:
-    """Return the centers of `k` large clusters, and of the small groups that stand apart."""
-    n_candidates = int(np.count_nonzero(center_candidates(graph, options.rho_min)))
-    rows = best_centers(graph, options.rho_min, n_candidates)
-    parent = as_parents(graph.dependent)
-    weights = row_weights(graph) * (graph.rho >= options.rho_min)
-    splitter = Splitter(parent, roots(graph, options.rho_min), weights, least)
+def _sized_centers(graph: Graph, options: CutOptions) -> Ints:
+    """Return the centers of clusters of the sizes asked for, and of small groups far from them."""
+    k, rho_min = options.n_clusters, options.rho_min
+    heads = roots(graph, rho_min) if k else choose_centers(graph, options)
+    if not k and options.max_cluster_size is None:
+        return heads
+    rows = best_centers(graph, rho_min, int(np.count_nonzero(center_candidates(graph, rho_min))))
+    weights = row_weights(graph) * graph.clustered(rho_min)
+    splitter = Splitter(as_parents(graph.dependent), heads, weights, options.min_cluster_size)
+    is_small, delta = splitter.size[rows] < splitter.least, graph.delta[rows]
+    if not k:
+        splitter.split_the_large(rows[delta > 0], options)
+        return splitter.heads_in_order()
     if splitter.n_clusters > k:
         raise too_few_clusters(k, splitter.n_clusters)
-    is_small, delta = splitter.size[rows] < least, graph.delta[rows]
     # To stand apart is to be as far from any denser point as the likely centers are.
     is_far = (delta >= delta[~is_small][: max(k, 2)].min(initial=np.inf)) & (delta > graph.d_cut)
     splitter.split(rows[is_far & is_small], forced=is_far[is_far & is_small])
+    splitter.split_the_large(rows[delta > 0], options)
     splitter.split(rows, forced=is_far, until=k)
     if splitter.n_clusters < k:
         raise too_many_clusters(options, splitter.n_clusters)

@@ -3,20 +3,14 @@
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._inputs.messages import Parameter, bad_value
+from dpc_fast._inputs.messages import Parameter
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.problem import Graph
 from dpc_fast._stages.spaces import space_of
 
 
 def find_halo(graph: Graph, labels: Ints, workers: Workers) -> Bools:
-    data, metric, rho = graph.data(), graph.options.metric, graph.rho
-    if data is None:
-        lost = "function" if metric.has_points else "distance matrix"
-        raise bad_value(
-            Parameter("halo", True), f" needs the {lost}, which a saved graph with ",
-            Parameter("metric", metric.name), " does not hold; compute the graph again",
-        )  # fmt: skip
+    data, metric, rho = graph.data_for(Parameter("halo", True)), graph.options.metric, graph.rho
     rows = partners = np.flatnonzero(labels >= 0)
     if len(rows):
         space = space_of(data, workers)

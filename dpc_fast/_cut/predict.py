@@ -36,8 +36,8 @@ def predict_labels(
     return np.where((nearest >= 0) & (squared < limit[label]), label, -1)
 
 
-def cluster_reach(graph: Graph, labels: Ints, centers: Ints) -> Floats:
-    """Judge by a cluster's own deltas how far from it a new member may fall. At least `d_cut`."""
+def cluster_reach(graph: Graph, labels: Ints, centers: Ints, least: float) -> Floats:
+    """Judge by a cluster's own deltas how far from it a new member may fall."""
     is_member = (labels >= 0) & (graph.delta > 0) & (graph.dependent >= 0)
     is_member[centers] = False
     if graph.weights is not None:
@@ -48,5 +48,5 @@ def cluster_reach(graph: Graph, labels: Ints, centers: Ints) -> Floats:
     first, filled = np.cumsum(counts) - counts, counts > 0
     low, high = (delta[(first + (counts - 1) * tenths // 10)[filled]] for tenths in (1, 9))
     reach = np.full(len(centers), graph.d_cut)
-    reach[filled] = np.maximum(graph.d_cut, high + FENCE * (high - low))
+    reach[filled] = np.maximum(least, high + FENCE * (high - low))
     return reach

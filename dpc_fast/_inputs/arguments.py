@@ -49,6 +49,12 @@ def as_count(name: str, value: object) -> int:
     return int(value)
 
 
+def as_flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise bad_type(Parameter(name), f" must be True or False, not {value!r}")
+    return bool(value)
+
+
 def as_choice(name: str, value: object, choices: Collection[str], *others: str) -> str:
     if not (isinstance(value, str) and value in choices):
         error = bad_value if isinstance(value, str) else bad_type

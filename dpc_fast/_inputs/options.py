@@ -1,8 +1,10 @@
 """The options of a search and of a cut. Each record is checked once, where it is made."""
 
+import math
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from dpc_fast._inputs.arguments import as_choice, as_count, as_positive, as_real
+from dpc_fast._inputs.arguments import as_choice, as_count, as_flag, as_positive, as_real
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import KERNELS, Kernel
 from dpc_fast._inputs.messages import Parameter, bad_value
@@ -94,6 +96,10 @@ class CutOptions(NamedTuple):
     halo: bool = False
     linkage: str | None = None
     min_cluster_size: int | None = None
+    max_cluster_size: int | None = None
+    noise: bool = False
+    probabilities: bool = False
+    between: tuple[int, int] | None = None  # `checked` moves a range of `n_clusters` here.
 
     @classmethod
     def of(cls, holder: object) -> "CutOptions":
@@ -108,9 +114,11 @@ class CutOptions(NamedTuple):
             raise bad_value(
                 "give only one of ", first, " and ", second, ": each chooses the centers"
             )
-        n_clusters, delta_min = self.n_clusters, self.delta_min
-        if n_clusters is not None:
-            n_clusters = as_count("n_clusters", n_clusters)
+        if isinstance(self.n_clusters, tuple | list):
+            return self._with_range(self.n_clusters).checked()
+        for name in "noise", "probabilities":
+            as_flag(name, getattr(self, name))
+        delta_min = self.delta_min
         if delta_min is not None and as_real("delta_min", delta_min) <= 0:
             raise bad_value(Parameter("delta_min"), f" must be positive, not {delta_min}")
         if as_real("rho_min", self.rho_min) < 0:
@@ -123,9 +131,39 @@ class CutOptions(NamedTuple):
                 Parameter("linkage", "border"), " does not cut; give ", Parameter("n_clusters"),
                 " instead, or use ", Parameter("linkage", "dependent"),
             )  # fmt: skip
-        least = self.min_cluster_size
-        least = None if least is None else as_count("min_cluster_size", least)
-        return self._replace(n_clusters=n_clusters, min_cluster_size=least)
+        k, least, most = (
+            None if (value := getattr(self, name)) is None else as_count(name, value)
+            for name in ("n_clusters", "min_cluster_size", "max_cluster_size")
+        )
+        if least and most and least > most:
+            raise bad_value(
+                Parameter("min_cluster_size", least), " is above ",
+                Parameter("max_cluster_size", most), "; lower the first, or raise the second",
+            )  # fmt: skip
+        return self._replace(n_clusters=k, min_cluster_size=least, max_cluster_size=most)
+
+    def _with_range(self, ends: Sequence[object]) -> "CutOptions":
+        counts = tuple(as_count("n_clusters", end) for end in ends)
+        if len(counts) != 2 or counts[0] > counts[1]:
+            raise bad_value(
+                Parameter("n_clusters", counts), " is not a range; give the fewest and then the "
+                "most, as in ", Parameter("n_clusters", (2, 8)),
+            )  # fmt: skip
+        if self.linkage == "dependent":
+            raise bad_value(
+                Parameter("n_clusters", counts), " is a range, and ",
+                Parameter("linkage", "dependent"), " cannot choose in one; give one number, or "
+                "use ", Parameter("linkage", "border"),
+            )  # fmt: skip
+        return self._replace(n_clusters=None, between=counts, linkage=self.linkage or "border")
+
+    @property
+    def count_range(self) -> tuple[float, float]:
+        return self.between or (self.n_clusters or 0, self.n_clusters or math.inf)
+
+    @property
+    def has_sizes(self) -> bool:
+        return self.min_cluster_size is not None or self.max_cluster_size is not None
 
     def check_for(self, algorithm: str, d_cut: float) -> None:
         """Check what else can be known before the search."""
@@ -141,3 +179,7 @@ class CutOptions(NamedTuple):
         """The names of the options that choose the centers. With none, the choice is automatic."""
         names = "n_clusters", "delta_min", "centers"
         return [name for name in names if getattr(self, name) is not None]
+
+
+def cut_options(**arguments: Any) -> CutOptions:
+    return CutOptions(**arguments).checked()

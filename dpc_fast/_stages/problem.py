@@ -1,5 +1,6 @@
 """What every algorithm is given, and what it gives back."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._inputs.weights import Weights
 
 # What saved graphs and pickles call the fields of a `BorderTree`.
-SAVED_TREE = "parent", "order", "looseness", "company", "support"
+SAVED_TREE = "parent", "order", "looseness", "company", "support", "background"
 
 
 class Data(NamedTuple):
@@ -74,9 +75,16 @@ class BorderTree(NamedTuple):
     looseness: Floats  # by row; the least in a cluster makes its center
     component: Floats  # by row, the weight of the group that it stands in
     support: Floats  # for 1, 2, ... clusters, the votes for that count
+    background: Bools | None = None  # by row; release 0.2 saved none
 
     def as_saved(self) -> dict[str, Array]:
-        return dict(zip(SAVED_TREE, self, strict=True))
+        pairs = zip(SAVED_TREE, self, strict=True)
+        return {name: array for name, array in pairs if array is not None}
+
+    @classmethod
+    def from_saved(cls, saved: Mapping[str, Array]) -> "BorderTree":
+        *required, optional = SAVED_TREE
+        return cls._make([*(saved[name] for name in required), saved.get(optional)])
 
     def likeliest_count(self) -> int:
         return int(self.support.argmax()) + 1
@@ -96,6 +104,8 @@ class Graph(NamedTuple):
     matrix: Matrix | None = None  # A saved graph does not keep it.
     tree: BorderTree | None = None  # The first cut that needs it adds it.
     near: Neighbours | None = None  # of the distinct points, where the search found them in passing
+    foreground: BorderTree | None = None  # the tree without the background, once a cut needs it
+    left_out: Bools | None = None  # During a cut with `noise`, the rows that this makes noise.
 
     @property
     def has_distances(self) -> bool:
@@ -113,6 +123,21 @@ class Graph(NamedTuple):
         metric = self.options.metric
         values = np.empty((len(self.rho), 0)) if self.points is None else self.points
         return Data(values, metric.embed(values), self.weights, metric, self.matrix)
+
+    def data_for(self, option: Parameter) -> Data:
+        if (data := self.data()) is not None:
+            return data
+        metric = self.options.metric
+        raise bad_value(
+            option, f" needs the {'function' if metric.has_points else 'distance matrix'}, which "
+            "a saved graph with ", Parameter("metric", metric.name), " does not hold; compute the "
+            "graph again",
+        )  # fmt: skip
+
+    def clustered(self, rho_min: float) -> Bools:
+        """Mark the rows that are not noise, whatever the centers."""
+        is_dense: Bools = self.rho >= rho_min
+        return is_dense if self.left_out is None else is_dense & ~self.left_out
 
     def _refuse_a_changed_matrix(self, matrix: Array) -> None:
         """A matrix is too large to copy. The deltas are some of its entries, so they can tell."""

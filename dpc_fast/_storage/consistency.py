@@ -17,8 +17,15 @@ def check_consistency(graph: Graph) -> None:
     _check_layout(graph)
     _check_values(graph)
     _check_dependents(graph)
-    if graph.tree is not None:
-        _check_tree(graph.tree)
+    for tree in _trees(graph).values():
+        _check_tree(tree)
+
+
+def _trees(graph: Graph) -> dict[str, BorderTree]:
+    if graph.foreground and (graph.tree is None or graph.tree.background is None):
+        raise ValueError("it has a 'foreground' but no 'tree.background'")
+    named = {"tree": graph.tree, "foreground": graph.foreground}
+    return {name: tree for name, tree in named.items() if tree is not None}
 
 
 def _check_layout(graph: Graph) -> None:
@@ -35,11 +42,12 @@ def _check_layout(graph: Graph) -> None:
         ("weights", graph.weights, np.float64, 1),
         ("picks", graph.picks, np.bool_, 1),
     ]
-    if (tree := graph.tree) is not None:
+    for name, tree in _trees(graph).items():
         layout += [
-            ("tree.parent", tree.parent, np.int64, 1),
-            ("tree.looseness", tree.looseness, np.float64, 1),
-            ("tree.company", tree.component, np.float64, 1),
+            (f"{name}.parent", tree.parent, np.int64, 1),
+            (f"{name}.looseness", tree.looseness, np.float64, 1),
+            (f"{name}.company", tree.component, np.float64, 1),
+            (f"{name}.background", tree.background, np.bool_, 1),
         ]
     n = graph.rho.size
     for name, array, dtype, ndim in layout:
@@ -91,7 +99,7 @@ def _check_dependents(graph: Graph) -> None:
 
 
 def _check_tree(tree: BorderTree) -> None:
-    n, (parent, order, looseness, component, support) = len(tree.parent), tree
+    n, (parent, order, looseness, component, support, _) = len(tree.parent), tree
     if order.dtype != np.int64 or support.dtype != np.float64 or {order.ndim, support.ndim} != {1}:
         raise ValueError("'tree.order' or 'tree.support' has the wrong type or shape")
     if not (0 < len(support) <= len(order) and np.isfinite(support).all()):

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dpc_fast._arrays.types import Array
-from dpc_fast._cut.cut import with_tree
+from dpc_fast._cut.cut import with_trees
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.options import stored_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import SAVED_TREE, BorderTree, Graph
+from dpc_fast._stages.problem import BorderTree, Graph
 from dpc_fast._storage.consistency import check_consistency
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ FORMAT_VERSION = 3
 FIRST_METRICS = ("euclidean", "haversine", "cosine", "precomputed")
 VERSION = "dpc_graph_version"
 CONTENTS = "contents"
-TREE = "tree."
+TREES = "tree", "foreground"
 EXTRA = "extra."
 ZIP_MAGIC = b"PK\x03\x04"
 REMEDY = "give a file written by graph.save or dpc cluster --save-graph"
@@ -43,9 +43,9 @@ def write_graph(
     metric = graph.options.metric
     if not metric.has_points or isinstance(metric, Function):  # The tree could not be built later.
         with Workers() as workers:
-            graph = with_tree(graph, workers)
+            graph = with_trees(graph, workers)
     n_neighbors = graph.options.kernel.n_neighbors
-    tree = {} if graph.tree is None else graph.tree.as_saved()
+    trees = {name: tree.as_saved() for name in TREES if (tree := getattr(graph, name))}
     members = {
         "d_cut": np.float64(graph.d_cut),
         "epsilon": np.float64(graph.options.epsilon),
@@ -60,7 +60,7 @@ def write_graph(
         "weights": graph.weights,
         "picks": graph.picks,
         "n_neighbors": n_neighbors and min(n_neighbors, 2**63 - 1),
-        **{TREE + name: array for name, array in tree.items()},
+        **{f"{tree}.{name}": trees[tree][name] for tree in trees for name in trees[tree]},
         **{EXTRA + name: value for name, value in (extras or {}).items()},
     }
     arrays = {name: np.asarray(value) for name, value in members.items() if value is not None}
@@ -144,7 +144,8 @@ def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
         points=members.get("points"),
         weights=members.get("weights"),
         picks=members.get("picks"),
-        tree=_tree(members),
+        tree=_tree(members, "tree."),
+        foreground=_tree(members, "foreground."),
     )
     check_consistency(graph)
     graph = _with_native_rows(graph)
@@ -154,10 +155,16 @@ def _from_members(members: dict[str, Array]) -> tuple[Graph, dict[str, Array]]:
 
 def _with_native_rows(graph: Graph) -> Graph:
     """A file numbers rows in int64, and a 32-bit Python cannot index with that everywhere."""
-    if (tree := graph.tree) is not None:
+
+    def native(tree: BorderTree) -> BorderTree:
         parent, order = (rows.astype(np.intp, copy=False) for rows in (tree.parent, tree.order))
-        tree = tree._replace(parent=parent, order=order)
-    return graph._replace(dependent=graph.dependent.astype(np.intp, copy=False), tree=tree)
+        return tree._replace(parent=parent, order=order)
+
+    return graph._replace(
+        dependent=graph.dependent.astype(np.intp, copy=False),
+        tree=graph.tree and native(graph.tree),
+        foreground=graph.foreground and native(graph.foreground),
+    )
 
 
 def _period(members: Mapping[str, Array]) -> list[float | None] | None:
@@ -168,10 +175,12 @@ def _period(members: Mapping[str, Array]) -> list[float | None] | None:
     return [each or None for each in period.tolist()]
 
 
-def _tree(members: Mapping[str, Array]) -> BorderTree | None:
-    if not any(name.startswith(TREE) for name in members):
-        return None
-    return BorderTree(*(_required(members, TREE + name) for name in SAVED_TREE))
+def _tree(members: Mapping[str, Array], prefix: str) -> BorderTree | None:
+    saved = {name[len(prefix) :]: members[name] for name in members if name.startswith(prefix)}
+    try:
+        return BorderTree.from_saved(saved) if saved else None
+    except KeyError as missing:
+        raise ValueError(f"it has no {prefix + missing.args[0]!r}") from None
 
 
 def _required(members: Mapping[str, Array], name: str) -> Array:

@@ -1,4 +1,1 @@
-"""Scan and the paper's three algorithms. Each file reads from top to bottom.
-
-`border.py` and `knn.py` are ours.
-"""
+"""Scan and the paper's three algorithms. Each file reads from top to bottom."""

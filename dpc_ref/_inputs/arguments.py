@@ -53,6 +53,12 @@ def count(name: str, value: object) -> int:
     return number
 
 
+def flag(name: str, value: object) -> bool:
+    if type(value).__name__ not in ("bool", "bool_"):  # NumPy has its own.
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
 def distinct_rows(name: str, value: object, n: int) -> list[int]:
     if not isinstance(value, Iterable):
         raise TypeError(f"{name} must be a sequence of row numbers, not {value!r}")

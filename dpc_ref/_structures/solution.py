@@ -19,4 +19,6 @@ class BorderTree(NamedTuple):
     order: list[int]  # the rows that head a cluster, from the first to be split off
     looseness: list[float]  # by row; the least in a cluster makes its center
     component: list[float]  # by row, the weight of the group that it stands in
-    support: list[float]  # for 1, 2, ... clusters, the votes for that count
+    # These have defaults so that earlier pickles, which lack them, still open.
+    support: list[float] = []  # noqa: RUF012  # for 1, 2, ... clusters, the votes for that count
+    background: list[bool] = []  # noqa: RUF012  # by row

@@ -18,7 +18,7 @@ from dpc_fast._parallel import Workers, recording
 from dpc_fast._stages.problem import SAVED_TREE
 from dpc_fast._stages.spaces.blocked import Blocked
 from dpc_fast._stages.spaces.flat import Flat
-from dpc_ref._algorithms.border import constants as ref_constants
+from dpc_ref._extensions.border import constants as ref_constants
 from tests.cross.compare import (
     ALGORITHMS,
     assert_packages_agree,
@@ -43,7 +43,7 @@ def outcome(graph, **options):
     try:
         clustering = graph.cut(**options)
     except ValueError as error:
-        return str(error).split(" that ")[0]
+        return re.split(" that |; ", str(error))[0]
     return [list(clustering.labels), list(clustering.centers), list(clustering.halo)]
 
 
@@ -53,7 +53,7 @@ def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
     graph.cut(linkage="border", n_clusters=1)
     with tiny_chunks():
         tiny.cut(linkage="border", n_clusters=1, n_jobs=n_jobs)
-    for name, values in zip(SAVED_TREE, expected._tree, strict=True):
+    for name, values in zip(SAVED_TREE, expected._trees.whole, strict=True):
         np.testing.assert_array_equal(tiny._tree[name], graph._tree[name], err_msg=name)
         if name == "support":  # Votes that cancel leave only their rounding errors.
             np.testing.assert_allclose(graph._tree[name], values, atol=1e-6)
@@ -73,6 +73,26 @@ def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
     ]
     for cut in cuts:
         assert outcome(graph, halo=True, **cut) == outcome(expected, halo=True, **cut), cut
+    assert_same_choices(graph, expected, d_cut, rho_min)
+
+
+def assert_same_choices(graph, expected, d_cut, rho_min):
+    """The background, a range, a greatest size, the likely counts and the probabilities."""
+    most = max(2, len(graph.rho) // 3)
+    rules = [{}, {"n_clusters": (2, 6)}, {"n_clusters": 4}, {"n_clusters": 4, "linkage": "border"}]
+    rules += [{"delta_min": 1.5 * d_cut}, {"linkage": "dependent"}]
+    for limits in (
+        {},
+        {"noise": True},
+        {"max_cluster_size": most},
+        {"noise": True, "rho_min": rho_min, "min_cluster_size": 2, "max_cluster_size": most},
+    ):
+        for cut in (rule | limits for rule in rules):
+            assert outcome(graph, halo=True, **cut) == outcome(expected, halo=True, **cut), cut
+        if not isinstance(outcome(graph, halo=True, **limits), str):
+            assert graph.likely_counts(**limits) == expected.likely_counts(**limits), limits
+    ours, theirs = (each.cut(noise=True, probabilities=True) for each in (graph, expected))
+    np.testing.assert_allclose(ours.probabilities, theirs.probabilities, atol=1e-9)
 
 
 def assert_neighbours_equal_brute_force(points, k):

@@ -5,9 +5,12 @@ the short links stay. They make small *basins*, which are then joined along thei
 That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
+from dpc_fast._algorithms.border.background import find_background, stands_alone
 from dpc_fast._algorithms.border.components import weigh_components
 from dpc_fast._algorithms.border.joins import Hierarchy, build_hierarchy
 from dpc_fast._algorithms.border.places import Places, Ruler, find_places, median
@@ -22,24 +25,36 @@ from dpc_fast._parallel import Workers
 from dpc_fast._stages.neighbours import farthest_found
 from dpc_fast._stages.problem import BorderTree, Data
 from dpc_fast._stages.spaces import space_of
+from dpc_fast._stages.spaces.space import Space
 
 
-def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | None) -> BorderTree:
+class Survey(NamedTuple):
+    near: Neighbours
+    ruler: Ruler
+    scales: list[Scale]
+    first: int  # the finest scale that is of use
+
+
+def survey(data: Data, places: Places, space: Space, near: Neighbours | None) -> Survey:
     """`near` may hold the neighbours of the distinct points. It serves if all are places."""
-    metric, space, places = data.metric, space_of(data, workers), find_places(data, workers)
-    rows, parent = places.rows, places.rows[places.leader]
-    if len(rows) == 1:
-        weight = np.full(len(parent), places.own_weight.sum())
-        return BorderTree(parent, rows, _looseness(places, np.zeros(1)), weight, np.ones(1))
-
-    near = neighbours_among(rows, space, near)
-    ruler = Ruler.of(metric, median(farthest_found(near)), data.embedded[rows])
+    near = neighbours_among(places.rows, space, near)
+    ruler = Ruler.of(data.metric, median(farthest_found(near)), data.embedded[places.rows])
     scales = list(find_scales(places, near, space, ruler))
     # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
     too_fine = sum(median(scale.radius) < constants.REACH * ruler.step for scale in scales[:-1])
+    return Survey(near, ruler, scales, too_fine)
+
+
+def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | None) -> BorderTree:
+    metric, space, places = data.metric, space_of(data, workers), find_places(data, workers)
+    rows, parent = places.rows, places.rows[places.leader]
+    if len(rows) == 1:
+        weight, none = np.full(len(parent), places.own_weight.sum()), np.zeros(len(parent), bool)
+        return BorderTree(parent, rows, _looseness(places, np.zeros(1)), weight, np.ones(1), none)
+
+    near, ruler, scales, first = survey(data, places, space, near)
     hierarchies = [
-        build_hierarchy(scales, which, places, space, ruler)
-        for which in range(too_fine, len(scales))
+        build_hierarchy(scales, which, places, space, ruler) for which in range(first, len(scales))
     ]
     winner, support = elect(hierarchies)
 
@@ -54,7 +69,11 @@ def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | N
     is_measured = near.squared[: constants.HANDFUL][-1] < metric.limit(d_cut)
     looseness = _looseness(places, np.where(is_measured, 0, scales[0].spread))
     component = weigh_components(winner.scale, clusters, places, ruler)
-    return BorderTree(parent, rows[order], looseness, component, support)
+    seen_at = [scales[first]] + [winner.scale] * (winner.scale is not scales[first])
+    background = find_background(seen_at).take(places.leader)
+    background |= stands_alone(component, places.weight[rows])
+    background &= not background[rows].all()
+    return BorderTree(parent, rows[order], looseness, component, support, background)
 
 
 def _link_places(hierarchy: Hierarchy, count: int, n_heads: int) -> tuple[Ints, Ints]:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._algorithms.border import constants
 from dpc_fast._algorithms.border.evidence import Border
 from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.forest import find_roots
@@ -50,9 +49,7 @@ def find_basins(scale: Scale) -> Basins:
 def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     """Each link lies inside a basin, or is a small border of its own."""
     basin, mass, n = basins.basin, scale.mass, len(basins.peaks)
-    # In many dimensions the radii vary by chance, far more than the density that they imply.
-    dimension = min(scale.dimension, constants.HANDFUL)
-    height = np.log(scale.mass_around) - dimension * np.log(scale.radius)
+    height = np.log(scale.mass_around) - scale.height_dimension * np.log(scale.radius)
     share = mass / scale.mass_around
     relative_mass = share * (1 + scale.closeness.sum(axis=0))
 

@@ -52,6 +52,11 @@ class Scale(NamedTuple):
         """The further power of closeness in a link's pull."""
         return constants.CURVE_POWER if self.dimension < constants.CURVE_DIMENSION else 1
 
+    @property
+    def height_dimension(self) -> float:
+        """In many dimensions the radii vary by chance, far more than the density does."""
+        return min(self.dimension, constants.HANDFUL)
+
     def evenness(self) -> float:
         """Return 1 where nearest neighbours weigh the same, and less where they differ."""
         nearest = self.mass.take(self.ids[0])

@@ -17,7 +17,7 @@ from dpc_fast._cli.report.contents import ever_smaller_contents
 from dpc_fast._cli.result import shell_line
 from dpc_fast._cli.tables.table import listed
 from dpc_fast._cut.centers import are_best_centers
-from dpc_fast._cut.cut import linkage_of, with_tree
+from dpc_fast._cut.cut import linkage_of, with_trees
 from dpc_fast._cut.dependent import choose_centers
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
@@ -57,7 +57,7 @@ def write_report(
     """
     if len(graph.rho) <= TREE_UP_TO:
         with Workers(n_jobs) as workers:
-            graph = with_tree(graph, workers)
+            graph = with_trees(graph, workers)
     given = _centers_without_a_rule(graph, clustering, options)
     scales = graph_scales(graph, clustering.centers, options.rho_min, options.delta_min)
     facts = {

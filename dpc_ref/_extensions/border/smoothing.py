@@ -5,8 +5,8 @@ Time: NEIGHBOURS / 2 passes over the links.
 
 from collections.abc import Container
 
-from dpc_ref._algorithms.border import constants
-from dpc_ref._algorithms.border.scales import Scale
+from dpc_ref._extensions.border import constants
+from dpc_ref._extensions.border.scales import Scale
 
 
 def find_firmness(scale: Scale, cluster: dict[int, int]) -> dict[int, float]:

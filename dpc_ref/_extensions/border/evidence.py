@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from dpc_ref._algorithms.border import constants
+from dpc_ref._extensions.border import constants
 
 
 class Border(NamedTuple):

@@ -6,9 +6,8 @@ Time: O(m log m) for m places, apart from a pass over their links.
 import math
 from collections import defaultdict
 
-from dpc_ref._algorithms.border import constants
-from dpc_ref._algorithms.border.evidence import Border, Group
-from dpc_ref._algorithms.border.scales import Scale, Step
+from dpc_ref._extensions.border.evidence import Border, Group
+from dpc_ref._extensions.border.scales import Scale, Step
 
 Borders = dict[tuple[int, int], Border]  # by pair of groups, the one with the denser peak first
 
@@ -30,11 +29,9 @@ def steps_uphill(scale: Scale) -> dict[int, Step]:
 def describe_basins(scale: Scale, basin: dict[int, int]) -> tuple[list[Group], Borders]:
     """Each link lies inside a basin, or adds to a border."""
     places = scale.places
-    # In many dimensions the radii vary by chance, far more than the density that they imply.
-    dimension = min(scale.dimension, constants.HANDFUL)
     height, relative_mass, members = {}, {}, defaultdict(list)
     for row, place in places.items():
-        height[row] = math.log(place.mass_around) - dimension * math.log(place.radius)
+        height[row] = math.log(place.mass_around) - scale.height_dimension * math.log(place.radius)
         usual_mass = place.mass_around / (1 + sum(link.closeness for link in place.links))
         relative_mass[row] = place.mass / usual_mass
         members[basin[row]].append(row)

@@ -1,16 +1,16 @@
 """The paper's decision graph on a density from the nearest neighbours. It is not in the paper.
 
-Time: one search for the nearest neighbours of each distinct point (see `places.py`), and then
+Time: one search for the nearest neighbours of each distinct point (see `neighbours.py`), and then
 Ex-DPC's dependent points, or Scan's if the distance is not the plain Euclidean one.
 """
 
 import math
 
 from dpc_ref._algorithms import exact, scan
+from dpc_ref._extensions.neighbours import NeighbourSearch, weigh_places
 from dpc_ref._inputs.distance import LARGEST, SMALLEST
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.order import Densities, density_order
-from dpc_ref._structures.places import NeighbourSearch, weigh_places
 from dpc_ref._structures.solution import Solution
 
 DEFAULT_NEIGHBOURS = 20

@@ -9,17 +9,39 @@ Read `places`, `scales`, `basins`, `joins`, `evidence`, `votes` and `smoothing` 
 
 import math
 from statistics import median_low
+from typing import NamedTuple
 
-from dpc_ref._algorithms.border import constants
-from dpc_ref._algorithms.border.components import weigh_components
-from dpc_ref._algorithms.border.joins import Hierarchy, build_hierarchy
-from dpc_ref._algorithms.border.places import Places, Ruler, find_places
-from dpc_ref._algorithms.border.scales import Scale, farthest, find_neighbours, find_scales
-from dpc_ref._algorithms.border.smoothing import smooth_borders
-from dpc_ref._algorithms.border.votes import elect
 from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._extensions.border import constants
+from dpc_ref._extensions.border.background import find_background
+from dpc_ref._extensions.border.components import weigh_components
+from dpc_ref._extensions.border.joins import Hierarchy, build_hierarchy
+from dpc_ref._extensions.border.places import Places, Ruler, find_places
+from dpc_ref._extensions.border.scales import (
+    Neighbours,
+    Scale,
+    farthest,
+    find_neighbours,
+    find_scales,
+)
+from dpc_ref._extensions.border.smoothing import smooth_borders
+from dpc_ref._extensions.border.votes import elect
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.solution import BorderTree
+
+
+class Survey(NamedTuple):
+    found: Neighbours
+    ruler: Ruler
+    scales: list[Scale]
+    first: int  # the finest scale that is of use
+
+
+def survey(problem: Problem, places: Places) -> Survey:
+    found, k = find_neighbours(problem, list(places.mass))
+    ruler = Ruler(problem.space, median_low(map(farthest, found.values())), list(places.mass))
+    scales = list(find_scales(problem, places, found, k, ruler))
+    return Survey(found, ruler, scales, sum(sees_rounding(scale, ruler) for scale in scales[:-1]))
 
 
 def border_tree(problem: Problem) -> BorderTree:
@@ -27,13 +49,11 @@ def border_tree(problem: Problem) -> BorderTree:
     rows, weights = list(places.mass), [w * problem.kernel.unit for w in problem.kernel.whole]
     if len(rows) == 1:
         looseness = _looseness(places, {rows[0]: 0.0})
-        return BorderTree(places.leader, rows, looseness, [sum(weights)] * len(weights), [1.0])
+        component, background = [sum(weights)] * len(weights), [False] * len(weights)
+        return BorderTree(places.leader, rows, looseness, component, [1.0], background)
 
-    found, k = find_neighbours(problem, rows)
-    ruler = Ruler(space, median_low(map(farthest, found.values())), rows)
-    scales = list(find_scales(problem, places, found, k, ruler))
-    too_fine = sum(sees_rounding(scale, ruler) for scale in scales[:-1])
-    hierarchies = [build_hierarchy(scales, i, ruler) for i in range(too_fine, len(scales))]
+    found, ruler, scales, first = survey(problem, places)
+    hierarchies = [build_hierarchy(scales, i, ruler) for i in range(first, len(scales))]
     winner, support = elect(hierarchies, places.mass)
 
     count, links = support.index(max(support)) + 1, link_places(winner, rows)
@@ -48,10 +68,12 @@ def border_tree(problem: Problem) -> BorderTree:
 
     spread = {row: place.spread for row, place in scales[0].places.items()}
     for row, near in found.items():  # With a handful of neighbours, rho means something.
-        last = near[min(constants.HANDFUL, k) - 1 :]
+        last = near[min(constants.HANDFUL, scales[0].k) - 1 :]
         if last and space.distance(last[0][0]) < problem.d_cut:
             spread[row] = 0.0
-    return BorderTree(parent, list(links), _looseness(places, spread), component, support)
+    background = find_background([scales[first], winner.scale], places, component)
+    looseness = _looseness(places, spread)
+    return BorderTree(parent, list(links), looseness, component, support, background)
 
 
 def sees_rounding(scale: Scale, ruler: Ruler) -> bool:

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from statistics import fmean, median_low
 from typing import NamedTuple
 
-from dpc_ref._algorithms.border import constants
-from dpc_ref._algorithms.border.places import Places, Ruler, snap, uniform
+from dpc_ref._extensions.border import constants
+from dpc_ref._extensions.border.places import Places, Ruler, snap, uniform
+from dpc_ref._extensions.neighbours import NeighbourSearch
 from dpc_ref._inputs.distance import Neighbour
 from dpc_ref._inputs.problem import Problem
-from dpc_ref._structures.places import NeighbourSearch
 
 Neighbours = dict[int, list[Neighbour]]  # by place, the nearest first
 
@@ -50,6 +50,11 @@ class Scale(NamedTuple):
     def fading(self) -> int:
         """The further power of closeness in a link's pull."""
         return constants.CURVE_POWER if self.dimension < constants.CURVE_DIMENSION else 1
+
+    @property
+    def height_dimension(self) -> float:
+        """In many dimensions the radii vary by chance, far more than the density does."""
+        return min(self.dimension, constants.HANDFUL)
 
     def densest_first(self) -> list[int]:
         return sorted(self.places, key=lambda row: self.places[row].spread)

@@ -8,11 +8,11 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from dpc_ref._algorithms.border import constants
+from dpc_ref._extensions.border import constants
+from dpc_ref._extensions.neighbours import NeighbourSearch, weigh_places
 from dpc_ref._inputs.distance import LARGEST, SMALLEST
 from dpc_ref._inputs.metrics import Space
 from dpc_ref._inputs.problem import Problem
-from dpc_ref._structures.places import NeighbourSearch, weigh_places
 
 
 class Places(NamedTuple):

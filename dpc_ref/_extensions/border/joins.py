@@ -8,11 +8,11 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from dpc_ref._algorithms.border.basins import Borders, describe_basins, ordered, steps_uphill
-from dpc_ref._algorithms.border.evidence import Border, Group, Judge
-from dpc_ref._algorithms.border.places import Ruler, snap
-from dpc_ref._algorithms.border.scales import Scale, Step
 from dpc_ref._cut.labels import propagate_labels
+from dpc_ref._extensions.border.basins import Borders, describe_basins, ordered, steps_uphill
+from dpc_ref._extensions.border.evidence import Border, Group, Judge
+from dpc_ref._extensions.border.places import Ruler, snap
+from dpc_ref._extensions.border.scales import Scale, Step
 from dpc_ref._inputs.distance import SMALLEST
 
 

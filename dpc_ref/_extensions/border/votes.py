@@ -8,9 +8,9 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from typing import NamedTuple
 
-from dpc_ref._algorithms.border import constants
-from dpc_ref._algorithms.border.joins import Hierarchy
-from dpc_ref._algorithms.border.places import snap
+from dpc_ref._extensions.border import constants
+from dpc_ref._extensions.border.joins import Hierarchy
+from dpc_ref._extensions.border.places import snap
 
 
 class Proposal(NamedTuple):

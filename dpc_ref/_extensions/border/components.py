@@ -5,9 +5,9 @@ Time: O(n), apart from a pass over the links.
 
 from collections import defaultdict
 
-from dpc_ref._algorithms.border import constants
-from dpc_ref._algorithms.border.places import Places, Ruler
-from dpc_ref._algorithms.border.scales import Scale
+from dpc_ref._extensions.border import constants
+from dpc_ref._extensions.border.places import Places, Ruler
+from dpc_ref._extensions.border.scales import Scale
 
 
 def weigh_components(

@@ -1,0 +1,82 @@
+"""The *background*: a sparse population that runs up to the clusters, with no valley between."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._algorithms.border import constants
+from dpc_fast._algorithms.border.places import median, snap
+from dpc_fast._algorithms.border.scales import Scale
+from dpc_fast._arrays.forest import connect
+from dpc_fast._arrays.types import Bools, Floats, Ints
+
+RANK = 8  # The density is that within this many neighbours, and a cluster has as many places.
+WINDOW = 16  # bins to a factor of e in density. A window of the histogram spans so many.
+SURPRISE = 2.0  # The least depth of a dip, in roots of counts, whose error is a half.
+RIVAL = 0.4  # of the deepest dip. A lower one wins if it is so deep, which spares sparse clusters.
+THICK = 0.75  # The thick of the sparse places reaches this far below their median log density.
+ADJOINING = 0.25  # the share of them that must run up to the clusters
+
+
+class Dip(NamedTuple):
+    level: float  # the log density at its bottom
+    clarity: float  # from 0 to 1
+
+
+def find_background(scales: list[Scale]) -> Bools:
+    """Mark places of the finest scale, by the one of `scales` that shows a background best."""
+    _, marked = max(map(_background_at, scales), key=lambda found: found[0])
+    return marked
+
+
+def _background_at(scale: Scale) -> tuple[float, Bools]:
+    home, count = scale.thinning.home, scale.mass / scale.mass.mean()
+    ids, places = scale.ids[:RANK], np.arange(len(count))
+    around = scale.mass + sum(scale.mass.take(to) * (to != places) for to in ids)
+    height = snap(np.log(around) - scale.height_dimension * np.log(scale.length[:RANK][-1]))
+    dip = _lowest_dip(height, count)
+    if dip is None:
+        return 0, np.zeros(len(home), bool)
+    is_low = height < dip.level
+    # A valley parts a sparse cluster from the dense ones. Leaving out the thin places opens it.
+    group = _connect(scale.ids, height >= median(height[is_low]) - THICK)
+    has_core = np.bincount(group, height >= median(height[~is_low])) > 0
+    if has_core[group[is_low]].mean() < ADJOINING:
+        return 0, np.zeros(len(home), bool)
+    group = _connect(ids, ~is_low)
+    is_chance = snap(np.bincount(group, count).astype(np.float64)).take(group) < RANK
+    return dip.clarity, (is_low | is_chance).take(home)
+
+
+def _lowest_dip(height: Floats, count: Floats) -> Dip | None:
+    """Find where the histogram of the log densities dips between two populations."""
+    bins = np.floor(height * WINDOW).astype(np.intp)
+    lowest = int(bins.min())
+    # Window i is around the lower edge of bin i.
+    window = np.convolve(np.bincount(bins - lowest, count), np.ones(WINDOW))
+    window = np.sqrt(snap(window[WINDOW // 2 - 1 :]))
+    flank = np.minimum(np.maximum.accumulate(window), np.maximum.accumulate(window[::-1])[::-1])
+    depth = flank - window
+    is_deep = depth > max(SURPRISE, RIVAL * depth.max())
+    if not is_deep.any():
+        return None
+    start = int(is_deep.argmax())
+    dip = depth[start : start + is_deep[start:].argmin()]
+    deepest = np.flatnonzero(dip == dip.max())
+    bottom = start + int(deepest[len(deepest) // 2])
+    return Dip((lowest + bottom) / WINDOW, depth[bottom] / flank[bottom])
+
+
+def _connect(links: Ints, is_inside: Bools) -> Ints:
+    """Return each place's group, by the links that have both ends inside."""
+    root, inside = np.arange(len(is_inside)), np.flatnonzero(is_inside)
+    for ids in links:
+        there = ids.take(inside)
+        holds = is_inside.take(there)
+        root = connect(root, inside[holds], there[holds])
+    return root
+
+
+def stands_alone(component: Floats, place_weights: Floats) -> Bools:
+    """Mark the rows whose component is too light to be a group."""
+    return component < constants.FEWEST * min(1, median(place_weights))
