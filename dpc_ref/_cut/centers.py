@@ -75,13 +75,11 @@ def require_enough(n_clusters: int, needed: int) -> None:
 def best_centers(graph: Graph, n_clusters: int) -> list[int]:
     rows = candidates(graph)
     if n_clusters > len(rows):
+        undo = "leave out noise" if graph.background else "lower rho_min" * (graph.rho_min > 0)
         remedy = {
             "approx": "Approx-DPC's centers have delta > d_cut, so lower d_cut",
             "s-approx": "S-Approx-DPC has one possible center in each cell, so lower epsilon",
-        }.get(
-            graph.algorithm, "a center cannot be noise, so lower rho_min" if graph.rho_min else ""
-        )
-        remedy = "a center cannot be background, so leave out noise" if graph.background else remedy
+        }.get(graph.algorithm, undo and f"a center cannot be noise, so {undo}")
         raise ValueError(
             f"n_clusters={n_clusters} is more than the {len(rows)} that can be had with "
             f"rho_min={graph.rho_min:g}; {remedy}{' or ' * bool(remedy)}ask for fewer"

@@ -26,17 +26,15 @@ def find_probabilities(problem: Problem, labels: list[int]) -> list[float]:
             # A scale cannot see a cluster that has fewer places than a neighbourhood.
             if size[label] >= constants.NEIGHBOURS or scale is scales[first]:
                 home = scale.home(places.leader[row])
-                opinions[row].append(
-                    (1 + firmness[home] * (1 if labels[home] == label else -1)) / 2
-                )
+                sign = 1 if labels[home] == label else -1
+                opinions[row].append((1 + sign * firmness[home]) / 2)
 
     def attachment(row: int) -> float:
         """An outlier has only one cluster for neighbours, yet they are far closer to each other."""
         finest = scales[0].places
         place = finest[places.leader[row]]
-        return min(
-            1, max((finest[link.to].radius / place.radius for link in place.links), default=1)
-        )
+        widest = max((finest[link.to].radius for link in place.links), default=place.radius)
+        return min(1, widest / place.radius)
 
     return [
         0.0 if label == NOISE else min(max(fmean(opinions[row]), 0), 1) * attachment(row)

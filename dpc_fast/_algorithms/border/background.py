@@ -34,18 +34,31 @@ def _background_at(scale: Scale) -> tuple[float, Bools]:
     ids, places = scale.ids[:RANK], np.arange(len(count))
     around = scale.mass + sum(scale.mass.take(to) * (to != places) for to in ids)
     height = snap(np.log(around) - scale.height_dimension * np.log(scale.length[:RANK][-1]))
-    dip = _lowest_dip(height, count)
-    if dip is None:
-        return 0, np.zeros(len(home), bool)
-    is_low = height < dip.level
-    # A valley parts a sparse cluster from the dense ones. Leaving out the thin places opens it.
-    group = _connect(scale.ids, height >= median(height[is_low]) - THICK)
-    has_core = np.bincount(group, height >= median(height[~is_low])) > 0
-    if has_core[group[is_low]].mean() < ADJOINING:
-        return 0, np.zeros(len(home), bool)
-    group = _connect(ids, ~is_low)
-    is_chance = snap(np.bincount(group, count).astype(np.float64)).take(group) < RANK
-    return dip.clarity, (is_low | is_chance).take(home)
+
+    def sparse_among(members: Ints, links: Ints) -> tuple[float, Ints]:
+        if (dip := _lowest_dip(height[members], count[members])) is None:
+            return 0, members[:0]
+        low, high = members[height[members] < dip.level], members[height[members] >= dip.level]
+        # A valley parts a sparse cluster from dense ones. Leaving out the thin places opens it.
+        group = _connect(links, members[height[members] >= median(height[low]) - THICK])
+        cores = group[high[height[high] >= median(height[high])]]
+        adjoins = np.isin(group[low], cores).mean() >= ADJOINING
+        return (dip.clarity, low) if adjoins else (0, members[:0])
+
+    clarity, low = sparse_among(places, scale.ids)
+    is_low = np.zeros(len(places), bool)
+    if clarity:
+        is_low[low] = True
+        # The background may be thicker in some regions, so each gets a second look.
+        region = _connect(ids, places[~is_low])
+        by_region, sizes = np.argsort(region), np.bincount(region)
+        ends, is_large = np.cumsum(sizes), sizes >= constants.NEIGHBOURS
+        for end, size in zip(ends[is_large], sizes[is_large], strict=True):
+            is_low[sparse_among(np.sort(by_region[end - size : end]), ids)[1]] = True
+        group = _connect(ids, places[~is_low])
+        is_low |= snap(np.bincount(group, count).astype(np.float64)).take(group) < RANK
+        is_low[ids[: RANK // 2, ~is_low]] = False  # A cluster keeps its rim.
+    return clarity, is_low.take(home)
 
 
 def _lowest_dip(height: Floats, count: Floats) -> Dip | None:
@@ -67,9 +80,10 @@ def _lowest_dip(height: Floats, count: Floats) -> Dip | None:
     return Dip((lowest + bottom) / WINDOW, depth[bottom] / flank[bottom])
 
 
-def _connect(links: Ints, is_inside: Bools) -> Ints:
+def _connect(links: Ints, inside: Ints) -> Ints:
     """Return each place's group, by the links that have both ends inside."""
-    root, inside = np.arange(len(is_inside)), np.flatnonzero(is_inside)
+    root, is_inside = np.arange(links.shape[1]), np.zeros(links.shape[1], bool)
+    is_inside[inside] = True
     for ids in links:
         there = ids.take(inside)
         holds = is_inside.take(there)

@@ -27,7 +27,7 @@ class Hierarchy(NamedTuple):
     basins: Basins
     parent: Ints  # by basin, the head of the group that its own group joined
     evidence: Floats  # of that join, from the second basin on
-    strength: Floats  # of that join, as a logarithm; -inf for an island
+    leap: Floats  # in log strength, from that join to the next
     n_parts: int  # that are infinitely far from each other; their heads come first
 
 
@@ -56,7 +56,7 @@ def build_hierarchy(
     islands = np.flatnonzero(joined_in == 0)
     islands = islands[np.argsort(-snap(groups.mass[islands]), kind="stable")]
     rows = places.rows[scale.thinning.kept[basins.peaks[islands]]]
-    last, n_parts = _join_islands(groups, islands, rows, space, ruler)
+    last, gamma = _join_islands(groups, islands, rows, space, ruler)
 
     every = [*rounds, last]
     border = Border(*map(np.concatenate, zip(*(joins.border for joins in every), strict=True)))
@@ -71,9 +71,11 @@ def build_hierarchy(
     order = np.concatenate([islands[:1], last.joiner, others])
     number = np.argsort(order)
     basins = basins._replace(peaks=basins.peaks[order], basin=number.take(basins.basin))
-    return Hierarchy(
-        scale, basins, number[parent[order]], evidence[order[1:]], strength[order[1:]], n_parts
-    )
+    with np.errstate(invalid="ignore"):  # No leap lies between two that are infinitely far.
+        leaps = (np.diff(each, append=np.inf) for each in (-np.log(gamma), strength[others]))
+        leap = np.nan_to_num(np.concatenate(list(leaps)))
+    n_parts = 1 + int(np.isinf(gamma).sum())
+    return Hierarchy(scale, basins, number[parent[order]], evidence[order[1:]], leap, n_parts)
 
 
 def _join_along_borders(groups: Groups, borders: Borders) -> list[Joins]:
@@ -136,7 +138,7 @@ def _unite(groups: Groups, head: Ints, joiner: Ints, width: Floats) -> None:
 
 def _join_islands(
     groups: Groups, islands: Ints, rows: Ints, space: Space, ruler: Ruler
-) -> tuple[Joins, int]:
+) -> tuple[Joins, Floats]:
     """Islands have no border to go by, so they follow the paper: mass stands in for density."""
     nearest, squared = space.nearest_earlier(rows)
     length, parent = ruler.lengths(squared), np.maximum(nearest, 0)
@@ -150,7 +152,7 @@ def _join_islands(
     border = Border(nothing, nothing, nothing, nothing - np.inf, length[order])
     sides = Sides(*(field[order] for field in sides))
     joins = Joins(islands[parent[order]], islands[order], nothing, border, sides)
-    return joins, int(np.sum(nearest < 0))
+    return joins, gamma[order]
 
 
 def _strengths(rounds: list[Joins], promotion: Floats) -> Floats:

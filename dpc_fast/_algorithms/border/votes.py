@@ -53,9 +53,7 @@ def _propose(hierarchy: Hierarchy) -> Proposal:
         return Proposal(hierarchy, np.zeros(1), 1, 0.0)
     terms = evidence.copy()
     terms[: n_parts - 1] = np.maximum(terms[: n_parts - 1], 0)  # These are parted in any case.
-    with np.errstate(invalid="ignore"):
-        leap = np.nan_to_num(np.diff(hierarchy.strength, append=np.inf))
-    scores = np.append(0, np.cumsum(terms) + np.minimum(constants.LEAP * leap, limit))
+    scores = np.append(0, np.cumsum(terms) + np.minimum(constants.LEAP * hierarchy.leap, limit))
     fewest = max(2, n_parts)
     count = fewest + int(scores[fewest - 1 :].argmax())
     conviction = min(scores[count - 1], evidence[: count - 1].max())

@@ -5,7 +5,6 @@ Time: a few passes over the links.
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
 from itertools import accumulate, takewhile
 from statistics import fmean, median_low
 from typing import NamedTuple
@@ -48,23 +47,31 @@ def background_at(scale: Scale) -> tuple[float, set[int]]:
         length = place.links[k - 1].length if len(place.links) >= k else place.radius
         height[row] = snap(math.log(around) - scale.height_dimension * math.log(length))
         count[row] = place.mass / usual
-    if (dip := lowest_dip(height, count)) is None:
-        return 0, set()
-    low = {row for row in height if height[row] < dip.level}
-    high = height.keys() - low
 
-    # A valley parts a sparse cluster from the dense ones. Leaving out the thin places opens it.
-    thin = median_low(height[row] for row in low) - THICK
-    core = median_low(height[row] for row in high)
-    group = groups_of(scale, {row for row in height if height[row] >= thin}, scale.k)
-    with_core = {group[row] for row in high if height[row] >= core}
-    if fmean(group[row] in with_core for row in low) < ADJOINING:
-        return 0, set()
+    def sparse_among(members: set[int], n_links: int) -> tuple[float, set[int]]:
+        if (dip := lowest_dip({row: height[row] for row in sorted(members)}, count)) is None:
+            return 0, set()
+        low = {row for row in members if height[row] < dip.level}
+        # A valley parts a sparse cluster from dense ones. Leaving out the thin places opens it.
+        thin = median_low(height[row] for row in low) - THICK
+        core = median_low(height[row] for row in members - low)
+        groups = groups_of(scale, {row for row in members if height[row] >= thin}, n_links)
+        with_cores = (group for group in groups if any(height[row] >= core for row in group))
+        adjoining = sum(len(group & low) for group in with_cores)
+        return (dip.clarity, low) if adjoining / len(low) >= ADJOINING else (0, set())
 
-    group, size = groups_of(scale, high, k), defaultdict[int, float](float)
-    for row in scale.places:
-        size[group[row]] += count[row]
-    return dip.clarity, low | {row for row in high if snap(size[group[row]]) < RANK}
+    clarity, low = sparse_among(set(height), scale.k)
+    if not clarity:
+        return 0, low
+    # The background may be thicker in some regions, so each gets a second look.
+    for region in groups_of(scale, height.keys() - low, k):
+        if len(region) >= constants.NEIGHBOURS:
+            low |= sparse_among(region, k)[1]
+    for group in groups_of(scale, height.keys() - low, k):
+        if snap(sum(count[row] for row in group)) < RANK:
+            low |= group
+    rim = {link.to for row in height.keys() - low for link in scale.places[row].links[: RANK // 2]}
+    return clarity, low - rim
 
 
 def lowest_dip(height: dict[int, float], count: dict[int, float]) -> Dip | None:
@@ -89,7 +96,10 @@ def lowest_dip(height: dict[int, float], count: dict[int, float]) -> Dip | None:
     return Dip(edges[bottom] / WINDOW, depth[bottom] / flank[bottom])
 
 
-def groups_of(scale: Scale, inside: Collection[int], k: int) -> dict[int, int]:
-    """Return each place's group, by those of its first `k` links that have both ends inside."""
+def groups_of(scale: Scale, inside: set[int], k: int) -> list[set[int]]:
+    """Return the groups that the first `k` links of the places `inside` make among them."""
     links = ((row, link.to) for row in inside for link in scale.places[row].links[:k])
-    return connect(list(scale.places), [(row, to) for row, to in links if to in inside])
+    groups = defaultdict(set)
+    for row, first in connect(list(inside), [link for link in links if link[1] in inside]).items():
+        groups[first].add(row)
+    return list(groups.values())

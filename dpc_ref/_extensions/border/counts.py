@@ -3,6 +3,7 @@
 Time: O(n) for each cut that has a support.
 """
 
+from itertools import islice
 from typing import NamedTuple
 
 from dpc_ref._extensions.sizes import Splitter
@@ -37,18 +38,26 @@ def best_between(counts: list[Count], low: int, high: int) -> int:
 
 
 def likeliest(counts: list[Count], automatic: int) -> list[int]:
-    """A count that beats both its neighbours is a grain of its own, so those come first."""
+    """Offer a finer and a coarser count in turn, each clearly different from those before it."""
+    support = [each.support for each in counts]
+    around = [support[0], *support, support[-1]]
 
-    def merit(i: int) -> tuple[bool, float]:
-        support = counts[i].support
-        return all(each.support <= support for each in counts[max(0, i - 1) : i + 2]), support
+    def is_peak(i: int) -> tuple[bool, float]:
+        return support[i] >= max(around[i], around[i + 2]), support[i]
 
-    chosen = [each for each in counts if each.n_clusters == automatic]
-    for i in sorted(range(len(counts)), key=merit, reverse=True):
-        is_new = all(rand_index(counts[i], other) < ALIKE for other in chosen)
-        if is_new and counts[i].n_clusters > 1 and len(chosen) < MOST_LIKELY:
-            chosen.append(counts[i])
-    return [each.n_clusters for each in chosen]
+    def bend(i: int) -> float:
+        """Every coarser cut is sound, but the support bends most at one that is a grain."""
+        return 2 * support[i] - around[i] - around[i + 2]
+
+    own = [each.n_clusters for each in counts].index(automatic)
+    finer = sorted(range(own + 1, len(counts)), key=is_peak, reverse=True)
+    coarser = sorted((i for i in range(own) if counts[i].n_clusters > 1), key=bend, reverse=True)
+    chosen = [own]
+    for queue in [iter(finer), iter(coarser)] * MOST_LIKELY:
+        new = (i for i in queue if all(rand_index(counts[i], counts[j]) < ALIKE for j in chosen))
+        chosen += islice(new, 1)
+    chosen[1:3] = sorted(chosen[1:3], key=bend, reverse=True)
+    return [counts[i].n_clusters for i in chosen[:MOST_LIKELY]]
 
 
 def rand_index(one: Count, other: Count) -> float:

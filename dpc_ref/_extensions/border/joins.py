@@ -22,7 +22,7 @@ class Join(NamedTuple):
     joiner: int
     head: int
     evidence: float
-    strength: float  # as a logarithm; -inf for an island
+    strength: float  # as a logarithm
 
 
 class Hierarchy(NamedTuple):
@@ -32,6 +32,7 @@ class Hierarchy(NamedTuple):
     basin: dict[int, int]  # by place
     root: int
     joins: list[Join]  # in the order in which the cuts undo them
+    n_islands: int
     n_parts: int  # that are infinitely far from each other
 
     def cut(self, count: int, rows: list[int]) -> list[int]:
@@ -62,7 +63,7 @@ def build_hierarchy(scales: list[Scale], which: int, ruler: Ruler) -> Hierarchy:
     islands = sorted(set(range(len(peaks))) - {join.joiner for join in joins})
     islands.sort(key=lambda island: -snap(groups[island].mass))
     apart, n_parts = join_islands(islands, groups, peaks, judge, ruler)
-    return Hierarchy(scale, steps, peaks, basin, islands[0], apart + joins, n_parts)
+    return Hierarchy(scale, steps, peaks, basin, islands[0], apart + joins, len(islands), n_parts)
 
 
 def join_along_borders(groups: list[Group], borders: Borders, judge: Judge) -> list[Join]:
@@ -113,6 +114,6 @@ def join_islands(
         # Hang it on the first ancestor that is parted before it. That changes no cut.
         while gamma[head] < gamma[island]:
             head = joins[head].head
-        joins[island] = Join(island, head, evidence, -math.inf)
+        joins[island] = Join(island, head, evidence, -math.log(gamma[island]))
     in_order = sorted(joins.values(), key=lambda join: -gamma[join.joiner])
     return in_order, list(gamma.values()).count(math.inf)

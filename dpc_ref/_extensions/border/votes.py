@@ -54,6 +54,8 @@ def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
         is_parted_anyway = len(scores) < hierarchy.n_parts
         total += max(join.evidence, 0) if is_parted_anyway else join.evidence
         leap = following - join.strength if following > -math.inf else 0
+        if len(scores) + 1 == hierarchy.n_islands:  # An island is far weaker than any other join.
+            leap = math.inf
         scores.append(total + min(constants.LEAP * leap, constants.CONVINCING))
     counts = range(max(2, hierarchy.n_parts), len(scores) + 1)
     count = max(counts, key=lambda count: scores[count - 1])
