@@ -20,8 +20,8 @@ from dpc_fast._arrays.nearest import prioritise
 from dpc_fast._parallel import Workers, recording
 from dpc_fast._parallel.schedule import turns
 from dpc_fast._stages import build_tree
-from dpc_fast._stages.dependent_points import rank_slots
-from dpc_fast._stages.distinct import find_distinct
+from dpc_fast._stages.nearest_points import rank_slots
+from dpc_fast._stages.prepared import find_distinct
 from dpc_ref._structures.lpt import lpt
 
 LEAF_SIZE = 3

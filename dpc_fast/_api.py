@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 from numpy.typing import ArrayLike
 
-from dpc_fast._algorithms import search
+from dpc_fast._algorithms import SOLVERS
 from dpc_fast._arrays.types import Floats
 from dpc_fast._graph import DecisionGraph, graph_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.options import search_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.reading import read_data
+from dpc_fast._stages.prepared import prepare
 from dpc_fast._storage.graph_file import read_graph
 
 
@@ -68,8 +68,8 @@ def decision_graph(
     options = search_options(algorithm, epsilon, kernel, metric, n_neighbors, period)
     d_cut = as_d_cut(d_cut)
     with Workers(n_jobs, progress) as workers:
-        data = read_data(points, weights, options)
-        return graph_of(search(data, d_cut, options, workers))
+        data = prepare(points, weights, options, workers)
+        return graph_of(SOLVERS[options.algorithm](data, d_cut, options))
 
 
 def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:

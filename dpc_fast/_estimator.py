@@ -6,22 +6,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dpc_fast._algorithms import search
+from dpc_fast._algorithms import SOLVERS
 from dpc_fast._arrays.forms import Distances, Stored
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cut.cut import cut_graph, linkage_of, neighbours_needed
+from dpc_fast._cut.cut import cut_graph, linkage_of
 from dpc_fast._cut.predict import cluster_reach, predict_labels
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.conventions import Estimator, check_shape
 from dpc_fast._inputs.distances import as_distances_to
-from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
-from dpc_fast._stages.problem import Data, Graph
-from dpc_fast._stages.reading import read_data, read_points
+from dpc_fast._stages.graph import Graph
+from dpc_fast._stages.prepared import Prepared, prepare, read_points
 
 
 class DensityPeaks(Estimator):
@@ -126,9 +125,9 @@ class DensityPeaks(Estimator):
         options, cut = self._checked_options()
         check_shape(X, may_be_flat=not options.metric.has_points)
         with Workers(self.n_jobs, self.progress) as workers:
-            data = read_data(X, sample_weight, options)
+            data = prepare(X, sample_weight, options, workers)
             _check_room_for_clusters(cut.n_clusters, len(data.values))
-            graph, clustering = cut_graph(self._search(data, options, cut, workers), cut, workers)
+            graph, clustering = cut_graph(self._search(data, options, cut), cut, workers)
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
         self._cut_by_border = self.linkage_ == "border"
         self.graph_ = graph_of(graph)
@@ -194,23 +193,21 @@ class DensityPeaks(Estimator):
             self.algorithm, self.epsilon, kernel, self.metric, self.n_neighbors, self.period
         ), CutOptions.of(self)
 
-    def _search(
-        self, data: Data, options: SearchOptions, cut: CutOptions, workers: Workers
-    ) -> Graph:
+    def _search(self, data: Prepared, options: SearchOptions, cut: CutOptions) -> Graph:
         if self.d_cut is None:
-            d_cut, kernel = estimate_d_cut(data, workers)
+            d_cut, kernel = estimate_d_cut(data)
         else:
             d_cut, kernel = as_d_cut(self.d_cut), "cutoff"
         cut.check_for(options.algorithm, d_cut)
         if self.kernel is None and options.algorithm == "exact":
-            options = options._replace(kernel=KERNELS[kernel])
-        graph = search(data, d_cut, options, workers, neighbours_needed(cut))
+            options = options._replace(kernel=kernel)
+        graph = SOLVERS[options.algorithm](data, d_cut, options)
         if self.d_cut is not None:
-            warn_if_d_cut_tells_nothing(graph, data, workers)
+            warn_if_d_cut_tells_nothing(graph, data)
         return graph
 
 
-def _rows_of(data: Data, rows: Ints) -> Floats:
+def _rows_of(data: Prepared, rows: Ints) -> Floats:
     if isinstance(data.matrix, np.ndarray):
         return Stored(data.matrix).dense(rows)
     return data.values[rows]

@@ -14,7 +14,7 @@ from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._cut.cut import counts_of, cut_graph
 from dpc_fast._inputs.options import cut_options, stored_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
 from dpc_fast._storage.graph_file import write_graph
 
 
@@ -65,6 +65,7 @@ class DecisionGraph:
     _tree: dict[str, Array] | None = field(default=None, repr=False)
     period: tuple[float | None, ...] | None = None
     _foreground: dict[str, Array] | None = field(default=None, repr=False)
+    _memo: dict[str, Array] | None = field(default=None, repr=False)
 
     def cut(
         self,
@@ -165,6 +166,10 @@ class DecisionGraph:
         for name, tree in ("_tree", record.tree), ("_foreground", record.foreground):
             if tree is not None:
                 object.__setattr__(self, name, tree.as_saved())
+        # Until there is a tree, keep what spares it a search. Copies free the shared memory.
+        memo = record.prepared.memo if record.prepared else record.memo or {}
+        kept = {} if record.tree else {name: array.copy() for name, array in memo.items()}
+        object.__setattr__(self, "_memo", kept)
 
 
 def graph_of(record: Graph) -> DecisionGraph:
@@ -189,5 +194,5 @@ def record_of(graph: DecisionGraph) -> Graph:
     )
     return Graph(
         graph.rho, graph.delta, graph.dependent, graph._picks, graph.d_cut, options,
-        graph._points, graph._weights, graph._matrix, tree, foreground=foreground,
+        graph._points, graph._weights, graph._matrix, tree, foreground=foreground, memo=graph._memo,
     )  # fmt: skip

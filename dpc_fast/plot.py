@@ -18,7 +18,7 @@ from dpc_fast._pictures.colours import cluster_colours
 from dpc_fast._pictures.overview import require_matplotlib
 from dpc_fast._pictures.tree import draw_tree
 from dpc_fast._pictures.view import flat_view
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

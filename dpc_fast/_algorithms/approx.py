@@ -7,36 +7,30 @@ import numpy as np
 
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._parallel import Workers
-from dpc_fast._stages import costs
+from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._stages.build_grid import build_grid
-from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.dependent_points import dependent_points, rank_slots
-from dpc_fast._stages.distinct import find_distinct
-from dpc_fast._stages.local_density import local_density
-from dpc_fast._stages.problem import Problem, Solution
-from dpc_fast._stages.results import by_row
+from dpc_fast._stages.graph import Graph, make_graph
+from dpc_fast._stages.local_density import weight_within
+from dpc_fast._stages.nearest_points import dependent_points, rank_slots
+from dpc_fast._stages.prepared import Prepared
+from dpc_fast._stages.spaces.flat import Flat
 
 
-def approx_dpc(problem: Problem, workers: Workers) -> Solution:
-    distinct = find_distinct(problem.data.values, problem.data.embedded)
-    workers.expect(costs.APPROXIMATE_POINT * len(distinct.rows))
-    tree = build_tree(problem.data.values, distinct.rows, workers)
-    cell = build_grid(tree, problem.d_cut, workers)
-    totals = local_density(problem, tree, distinct.weigh(problem.weights.whole), workers)
+def approx_dpc(data: Prepared, d_cut: float, options: SearchOptions) -> Graph:
+    assert isinstance(data.space, Flat)
+    points, tree, workers = data.distinct, data.space.tree, data.workers
+    cell = build_grid(tree, d_cut, workers)
+    totals = weight_within(tree, points.weigh(data.whole), data.metric.limit(d_cut), workers)
     rank = rank_slots(tree, totals, workers)
     peak, last_rank = cell_peaks(cell, rank)
-    nearest, distance = _apply_rules(problem, tree, rank, peak, last_rank, workers)
+    nearest, distance = _apply_rules(data, d_cut, tree, rank, peak, last_rank)
 
-    rows = distinct.rows.take(tree.ids)
-    is_peak = np.zeros(len(problem.data.values), bool)
-    is_peak[rows[rank.take(peak) == rank]] = True
-    del tree, cell, rank, peak, last_rank
-    rho, delta, dependent = by_row(problem, rows, totals, distance, nearest)
-    copies, originals = distinct.copies, distinct.rows[distinct.originals]
-    rho[copies], delta[copies] = rho[originals], problem.d_cut
-    dependent[copies] = np.where(is_peak[originals], originals, dependent[originals])
-    return Solution(rho, delta, dependent)
+    dependent = np.where(nearest < 0, -1, points.rows.take(tree.point_ids(nearest)))
+    totals, delta, dependent = (points.by_row(tree.by_id(x)) for x in (totals, distance, dependent))
+    of_peaks = tree.by_id(rank.take(peak) == rank)[points.originals]
+    dependent[points.copies[of_peaks]] = points.rows[points.originals[of_peaks]]
+    delta[points.copies] = d_cut
+    return make_graph(data, d_cut, options, totals, delta, dependent)
 
 
 def cell_peaks(cell: Ints, rank: Ints) -> tuple[Ints, Ints]:
@@ -50,10 +44,11 @@ def cell_peaks(cell: Ints, rank: Ints) -> tuple[Ints, Ints]:
 
 
 def _apply_rules(
-    problem: Problem, tree: Tree, rank: Ints, peak: Ints, last_rank: Ints, workers: Workers
+    data: Prepared, d_cut: float, tree: Tree, rank: Ints, peak: Ints, last_rank: Ints
 ) -> tuple[Ints, Floats]:
+    workers, limit = data.workers, data.metric.limit(d_cut)
     # Rule 1: a point depends on its cell's peak.
-    dependent, delta = peak.copy(), np.full(len(peak), problem.d_cut)
+    dependent, delta = peak.copy(), np.full(len(peak), d_cut)
 
     # Rule 3: a peak gets its exact dependent, unless rule 2 overrides it.
     peaks = np.flatnonzero(rank.take(peak) == rank)
@@ -62,12 +57,12 @@ def _apply_rules(
 
     # Rule 2: the nearest point within d_cut whose whole cell precedes the peak. Often that is the
     # exact dependent, so only the other peaks with a close dependent need a second search.
-    close = squared < problem.limit
+    close = squared < limit
     peaks, nearest = peaks[close], nearest[close]
     mixed = last_rank.take(nearest) > rank.take(peaks)
     nearest[mixed], _ = dependent_points(
-        tree, rank, workers, slots=peaks[mixed], gate=last_rank, limit=problem.limit
+        tree, rank, workers, slots=peaks[mixed], gate=last_rank, limit=limit
     )
     settled = nearest >= 0
-    dependent[peaks[settled]], delta[peaks[settled]] = peak[nearest[settled]], problem.d_cut
+    dependent[peaks[settled]], delta[peaks[settled]] = peak[nearest[settled]], d_cut
     return dependent, delta

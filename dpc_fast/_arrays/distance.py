@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.products import product_error, quiet_products
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
@@ -96,8 +96,7 @@ def are_within(first: Floats, second: Floats, limit: float) -> Bools:
 def estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
     """Estimate `squared_distance_table` by a float64 product, with each column's greatest error.
 
-    In units of 2**-53 * (|a| + |b|)^2, centering errs by 2, the norms by d, the product by d + 2,
-    and the definition itself by d + 2.
+    The norms and the definition itself each err as much as the product, and centering far less.
     """
     d = len(first)
     ours, theirs = np.ones((d + 2, first.shape[1])), np.ones((d + 2, second.shape[1]))
@@ -106,7 +105,7 @@ def estimate_table(first: Floats, second: Floats) -> tuple[Floats, Floats]:
         lifted[norm_row] = np.einsum("ij,ij->j", lifted[:d], lifted[:d])
     ours[:d] *= -2
     span = np.sqrt(ours[d].max()) + np.sqrt(theirs[d + 1])
-    return ours.T @ theirs, (4 * d + 12) * 2.0**-53 * span**2 + np.finfo(float).tiny
+    return ours.T @ theirs, 4 * product_error(d, np.float64) * span**2 + np.finfo(float).tiny
 
 
 def _table_entries(first: Floats, second: Floats, flat: Ints) -> Floats:

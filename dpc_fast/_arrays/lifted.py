@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import squared_distances_of_rows
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.products import product_error, quiet_products
 from dpc_fast._arrays.types import Floats, Ints
 
 TILE = 512  # points a side: the product then stays in the cache while it is searched
@@ -26,11 +26,9 @@ class Lifted(NamedTuple):
 def slack_of(squared_norms: Floats, d: int) -> Floats:
     """Twice a bound on a point's part in the error of a pair.
 
-    With u = 2**-24, rounding a and b moves |a - b|^2 by 2u(|a| + |b|)^2, rounding the norms adds u,
-    and the d + 2 terms of the product add (d + 2)u, in any order. (|a| + |b|)^2 is at most
-    2|a|^2 + 2|b|^2. The rest covers second-order terms, underflow and the definition's own error.
+    (|a| + |b|)^2 is at most 2|a|^2 + 2|b|^2. The constant covers underflow.
     """
-    return 4.1 * (d + 8) * 2.0**-24 * squared_norms + 1e-15
+    return 4 * product_error(d, np.float32) * squared_norms + 1e-15
 
 
 def lift_rows(part: slice, origin: Floats, lifted: Lifted) -> None:

@@ -1,4 +1,4 @@
-"""For each query, the nearest point that precedes it.
+"""For each query, the nearest point that precedes it, or its k nearest neighbours.
 
 The paper grows a kd-tree in density order, which is serial. Here every node knows its earliest
 point instead (the priority search kd-tree of Huang, Yu and Shun, 2023), so queries are independent.
@@ -6,24 +6,32 @@ A query scans its home block, then walks to the other blocks that its ball still
 
 For example, on a line a query at 4 has rank 5. At home it finds rank 2 at 1, which is 3 away. The
 block [5, 6] is nearer, but its earliest rank is 7. The block [8, 9] has rank 0, but is 4 away. So
-neither is scanned.
+neither is scanned. In a search for neighbours, every point precedes every query.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.best import Best, Nearest, Neighbours
 from dpc_fast._arrays.distance import squared_distances
-from dpc_fast._arrays.packing import high_half, low_half, pack
 from dpc_fast._arrays.shortlist import Queries, shortlist
-from dpc_fast._arrays.tree import Tree, children, reduce_nodes
+from dpc_fast._arrays.sorting import high_half, low_half, pack
+from dpc_fast._arrays.tree import (
+    Tree,
+    children,
+    find_homes,
+    gaps_to_boxes,
+    reduce_nodes,
+    siblings_across_planes,
+)
 from dpc_fast._arrays.triangle import nearest_at_home
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._arrays.walking import find_homes, gaps_to_boxes, siblings_across_planes
 
-NOBODY = np.iinfo(np.int64).max  # later than every (rank, slot), with slot -1 in its low half
 FRONTIER_VALUES = 1 << 17  # (query, node) pairs times dimensions, tested at once
 PENDING_VISITS = 1 << 16  # (query, block) pairs collected before they are scanned
+MANY_VISITS = 4  # for each query
+FIRST_WAVE = 0.2  # of the squared bound
 
 
 class Priorities(NamedTuple):
@@ -35,9 +43,18 @@ class Priorities(NamedTuple):
     earliest_gate: Ints
 
 
-class Found(NamedTuple):
-    slot: Ints  # -1 where no open slot is within the limit
-    squared: Floats
+class Askers(NamedTuple):
+    """Queries from anywhere."""
+
+    points: Floats  # (m, d)
+    keys: Ints
+    own_id: Ints | None  # A query is not its own neighbour; -1 if it is not in the tree.
+    column: Ints  # of its answers
+
+    def by_home(self, tree: Tree) -> "Askers":
+        """In the tree's order, the queries of one task visit the same blocks."""
+        order = find_homes(tree, self.points.T, tree.n_leaves).argsort()
+        return Askers._make(each if each is None else each[order] for each in self)
 
 
 def prioritise(gate: Ints, rank: Ints, n_blocks: int) -> Priorities:
@@ -48,65 +65,76 @@ def prioritise(gate: Ints, rank: Ints, n_blocks: int) -> Priorities:
 
 
 def search_from_slots(
-    part: slice, slots: Ints | None, tree: Tree, priorities: Priorities, limit: float, found: Found
+    part: slice,
+    slots: Ints | None,
+    tree: Tree,
+    priorities: Priorities,
+    limit: float,
+    found: Neighbours,
 ) -> None:
-    """Search from part of `slots` (None: of all slots), each with its own rank as its key."""
+    """Find the nearest slot from part of `slots` (None: of all), each with its rank as its key."""
     ours = np.arange(part.start, part.stop) if slots is None else slots[part]
     n_blocks, block_size = priorities.gate.shape
-    search = _Search(tree, priorities, tree.coords.take(ours, axis=1), priorities.rank[ours], limit)
-    found.slot[part], found.squared[part] = search.run(n_blocks + ours // block_size)
+    best = Nearest(len(ours), priorities.rank, limit)
+    search = _Search(tree, priorities, tree.coords.take(ours, axis=1), priorities.rank[ours], best)
+    found.ids[:, part], found.squared[:, part] = search.run(n_blocks + ours // block_size)
 
 
 def search_from_blocks(
-    part: slice, _: None, tree: Tree, priorities: Priorities, limit: float, found: Found
+    part: slice, _: None, tree: Tree, priorities: Priorities, limit: float, found: Neighbours
 ) -> None:
     """`search_from_slots` for all the slots of some blocks, where each one's gate is its rank."""
     n_blocks, size = priorities.gate.shape
     ours = slice(part.start * size, part.stop * size)
     coords, rank = np.ascontiguousarray(tree.coords[:, ours]), priorities.rank[ours]
-    search = _Search(tree, priorities, coords, rank, limit)
+    best = Nearest(len(rank), priorities.rank, limit)
     nearest, squared = nearest_at_home(coords, rank, size)
-    winner = pack(rank.take(nearest), nearest + ours.start)
-    np.copyto(search.winner, winner, where=squared < limit)
-    np.minimum(search.bound, squared, out=search.bound)
+    np.copyto(best.winner, pack(rank.take(nearest), nearest + ours.start), where=squared < limit)
+    np.minimum(best.bound, squared, out=best.bound)
     home = np.arange(n_blocks + part.start, n_blocks + part.stop).repeat(size)
-    found.slot[ours], found.squared[ours] = search.leave(home)
+    search = _Search(tree, priorities, coords, rank, best)
+    found.ids[:, ours], found.squared[:, ours] = search.leave(home)
 
 
 def search_from_points(
-    part: slice,
-    queries: tuple[Floats, Ints],
-    tree: Tree,
-    priorities: Priorities,
-    limit: float,
-    found: Found,
+    part: slice, askers: Askers, tree: Tree, priorities: Priorities, limit: float, found: Neighbours
 ) -> None:
-    """Search from part of some (m, d) points outside the tree, each with its key."""
-    points, keys = queries
-    coords = np.ascontiguousarray(points[part].T)
-    home = find_homes(tree, coords, len(priorities.gate))
-    search = _Search(tree, priorities, coords, keys[part], limit)
-    found.slot[part], found.squared[part] = search.run(home)
+    """Find ids for part of the `askers`: neighbours if they have own ids, else the nearest."""
+    coords, k = np.ascontiguousarray(askers.points[part].T), len(found.ids)
+    m, rank = coords.shape[1], priorities.rank
+    # One more neighbour, since a query may find itself.
+    best = Nearest(m, rank, limit) if askers.own_id is None else Best(m, rank, k + 1)
+    search = _Search(tree, priorities, coords, askers.keys[part].astype(np.int32), best)
+    slots, squared = search.run(find_homes(tree, coords, len(priorities.gate)))
+    ids = tree.ids.take(slots)
+    ids[slots < 0] = -1
+    if askers.own_id is not None:
+        # Most find themselves first. In any other list, move what lies before it one place on.
+        query = np.flatnonzero(ids[0] != askers.own_id[part])
+        is_before = ~np.logical_or.accumulate(ids[:-1, query] == askers.own_id[part][query])
+        for each in ids, squared:
+            each[1:, query] = np.where(is_before, each[:-1, query], each[1:, query])
+        ids, squared = ids[1:], squared[1:]
+    found.ids[:, askers.column[part]], found.squared[:, askers.column[part]] = ids, squared
 
 
-class _Search:
-    """The best answers so far for a batch of queries."""
+class _Search(NamedTuple):
+    """A batch of queries on its way through the tree."""
 
-    def __init__(
-        self, tree: Tree, priorities: Priorities, coords: Floats, keys: Ints, limit: float
-    ) -> None:
-        self.tree, self.priorities, self.coords, self.keys = tree, priorities, coords, keys
-        # A point at the bound may still win a tie, but one at the limit is not within it.
-        self.bound = np.full(len(keys), limit if limit == np.inf else np.nextafter(limit, 0))
-        self.winner = np.full(len(keys), NOBODY, np.int64)  # (rank, slot), packed
+    tree: Tree
+    priorities: Priorities
+    coords: Floats
+    keys: Ints
+    best: Nearest | Best
 
-    def run(self, home: Ints) -> Found:
+    def run(self, home: Ints) -> Neighbours:
         self._scan(np.arange(len(home)), home)
+        self.best.tighten()
         return self.leave(home)
 
-    def leave(self, home: Ints) -> Found:
-        self._walk(*siblings_across_planes(self.tree, self.coords, home, self.bound))
-        return Found(self.winner.astype(np.int32), self.bound)
+    def leave(self, home: Ints) -> Neighbours:
+        self._walk(*siblings_across_planes(self.tree, self.coords, home, self.best.bound))
+        return self.best.settle()
 
     def _walk(self, query: Ints, node: Ints) -> None:
         """Descend from (query, node) pairs, depth first in chunks so that memory stays bounded."""
@@ -124,13 +152,12 @@ class _Search:
             pending.append((query.take(blocks), node.take(blocks), gap.take(blocks)))
             if len(inner):
                 query, node = query.take(inner), node.take(inner)
-                # The earliest point is open, so it bounds even a query that had no answer yet.
-                self._offer(query, self.priorities.earliest.take(node))
+                if isinstance(self.best, Nearest):
+                    # The earliest point is open, so it bounds even a query that had no answer yet.
+                    self._offer(query, self.priorities.earliest.take(node))
                 stack.append(children(query, node))
             if not stack or sum(len(part[0]) for part in pending) > PENDING_VISITS:
-                query, node, gap = (np.concatenate(parts) for parts in zip(*pending, strict=True))
-                still_near = np.flatnonzero(gap <= self.bound.take(query))
-                self._scan(query.take(still_near), node.take(still_near))
+                self._visit(*(np.concatenate(parts) for parts in zip(*pending, strict=True)))
                 pending = []
 
     def _promising(self, query: Ints, node: Ints) -> tuple[Ints, Ints, Floats]:
@@ -138,21 +165,25 @@ class _Search:
         is_open = np.flatnonzero(self.priorities.earliest_gate.take(node) < self.keys.take(query))
         query, node = query.take(is_open), node.take(is_open)
         gap = gaps_to_boxes(self.tree, self.coords, query, node)
-        near = np.flatnonzero(gap <= self.bound.take(query))
+        near = np.flatnonzero(gap <= self.best.bound.take(query))
         return query.take(near), node.take(near), gap.take(near)
+
+    def _visit(self, query: Ints, block: Ints, gap: Floats) -> None:
+        """*Nearest blocks first:* where there are many, those lower the bound for the rest."""
+        if len(query) > MANY_VISITS * len(self.keys):
+            is_first = gap <= FIRST_WAVE * self.best.bound.take(query)
+            self._scan(query[is_first], block[is_first])
+            self.best.tighten()
+            query, block, gap = query[~is_first], block[~is_first], gap[~is_first]
+        still_near = np.flatnonzero(gap <= self.best.bound.take(query))
+        self._scan(query.take(still_near), block.take(still_near))
 
     def _scan(self, query: Ints, block: Ints) -> None:
         if len(query):
-            queries = Queries(self.coords, self.keys, self.bound)
+            queries = Queries(self.coords, self.keys, self.best.bound, self.best.k)
             for pairs in shortlist(self.tree, self.priorities.gate, queries, query, block):
                 self._offer(*pairs)
 
     def _offer(self, query: Ints, slot: Ints) -> None:
-        """Judge (query, open slot) pairs by the float64 definition, and ties by rank."""
-        squared = squared_distances(self.coords, query, self.tree.coords, slot)
-        before = self.bound.take(query)
-        np.minimum.at(self.bound, query, squared)
-        best = np.flatnonzero(squared == self.bound.take(query))
-        query, slot = query.take(best), slot.take(best)
-        self.winner[query[squared.take(best) < before.take(best)]] = NOBODY
-        np.minimum.at(self.winner, query, pack(self.priorities.rank.take(slot), slot))
+        """Judge (query, open slot) pairs by the float64 definition."""
+        self.best.offer(query, slot, squared_distances(self.coords, query, self.tree.coords, slot))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.best import Best
+from dpc_fast._arrays.best import Best, Neighbours
 from dpc_fast._arrays.lifted import (
     TILE,
     Lifted,
@@ -25,9 +25,7 @@ from dpc_fast._arrays.lifted import (
     product,
     rounded_up,
 )
-from dpc_fast._arrays.neighbours import Neighbours
-from dpc_fast._arrays.packing import high_half, low_half, pack
-from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.sorting import high_half, low_half, pack, sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 
 NOBODY = int(np.float32(np.inf).view(np.int32)) << 32  # an entry of a list is (lower, id), packed
@@ -113,10 +111,10 @@ def nearest_from_lists(
     """
     k, n = found.ids.shape
     ours = np.arange(part.start, part.stop)
-    best = Best(len(ours), k, np.arange(n) if rank is None else rank)
+    best = Best(len(ours), np.arange(n) if rank is None else rank, k)
 
     def offer(query: Ints, other: Ints, lower: Floats) -> None:
-        best.add(query, other, exact_squared(lifted, ours.take(query), other, lower))
+        best.offer(query, other, exact_squared(lifted, ours.take(query), other, lower))
 
     other, lower = low_half(lists[part]), _lower_of(lists[part])
     upper = lower + lifted.slack[part, None] + lifted.slack.take(other)
@@ -133,13 +131,7 @@ def nearest_from_lists(
         for row, other, lower in _second_look(lifted, ours[batch], bound[batch], rank):
             offer(batch.take(row), other, lower)
 
-    query, other, squared = best.settle()
-    found.ids[:, part], found.squared[:, part] = -1, np.inf
-    answered = ours.take(query[::k])
-    found.ids[:, answered], found.squared[:, answered] = (
-        other.reshape(-1, k).T,
-        squared.reshape(-1, k).T,
-    )
+    found.ids[:, part], found.squared[:, part] = best.settle()
 
 
 def _second_look(

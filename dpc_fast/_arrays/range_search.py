@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import squared_gap, sum_of_squares
+from dpc_fast._arrays.products import product_error
 from dpc_fast._arrays.tree import Tree, children
 from dpc_fast._arrays.types import Bools, Floats, Ints
 
@@ -106,16 +107,12 @@ def enclosing_balls(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
 def frame_of(groups: Groups, limit: float) -> Frame:
     """Center on each group, and scale so that float32 neither overflows nor underflows.
 
-    The band: let u = 2**-24, |q| <= a for the group's points and |c| <= 1 for its candidates.
-    Rounding q and c moves |q - c|^2 by at most 2u(1 + a)^2. The two squared norms add du(1 + a^2).
-    The product has d + 2 terms whose magnitudes total at most (1 + a)^2 + 1, so in any order of
-    summation it adds (d + 2)u times that. In all, under (2d + 4)u((1 + a)^2 + 1). Four more units
-    cover the rounding of the limit and the float64 definition's own error, and one part in a
-    hundred the second-order terms, in up to 100,000 dimensions.
+    With |q| <= a for the group's points and |c| <= 1 for its candidates, the terms and the limit
+    total at most (1 + a)^2 + 1. The norms are summed in float32 here, which doubles the error.
     """
     origin, half_width, radius = enclosing_balls(groups.low, groups.high)
     scale = 1 / (radius + np.sqrt(limit))
-    band = 1.01 * (2 * len(origin) + 8) * 2.0**-24 * ((1 + radius * scale) ** 2 + 1)
+    band = 2 * product_error(len(origin), np.float32) * ((1 + radius * scale) ** 2 + 1)
     scaled_limit = (np.sqrt(limit) * scale) ** 2
     return Frame(origin, scale, (half_width * scale).astype(np.float32), scaled_limit, band)
 

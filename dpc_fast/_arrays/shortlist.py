@@ -5,7 +5,8 @@ for rounding, so only a point with a positive score can beat or tie the best so 
 
 For example, a query's best so far is 4.0 and the margin is 0.1. Points at 3.0, 3.1, 3.9 and 6.0
 score 1.1, 1.0, 0.2 and -1.9, so the last is out. If that leaves a crowd, only the scores within two
-margins of the highest stay: the first two. The definition then picks between them.
+margins of the highest stay: the first two. The definition then picks between them. Where k points
+are wanted, the k-th highest score takes the place of the highest.
 """
 
 from collections.abc import Iterator
@@ -14,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.distance import sum_of_squares
-from dpc_fast._arrays.packing import high_half, low_half, pack
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.products import Precision, product_error, quiet_products
 from dpc_fast._arrays.range_search import TILE_PAIRS, enclosing_balls
+from dpc_fast._arrays.sorting import high_half, low_half, pack
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Bools, Floats, Ints
 
@@ -29,13 +30,12 @@ SMALLEST_RADIUS = 1e-150  # Below this, squares underflow and the definition its
 FARTHEST = 1e18  # block radii; from there on the margin admits a whole block anyway
 PADDING = -1
 
-Precision = type[np.float32] | type[np.float64]
-
 
 class Queries(NamedTuple):
     coords: Floats  # (d, queries)
     keys: Ints
     bound: Floats  # the squared distance of the best so far
+    k: int  # how many each wants
 
 
 def shortlist(
@@ -76,10 +76,11 @@ def _list_batch(
         tiles = slice(first, first + at_once)
         score = lifted[tiles] @ blocks.take(which[tiles], axis=0)
         listed, visits = score > 0, score.size / size
-        if np.count_nonzero(listed) > CROWDED * visits:
+        if np.count_nonzero(listed) > (CROWDED + 2 * queries.k) * visits:
             score *= gates.take(nodes[tiles] - n_blocks, axis=0)[:, None] < keys[tiles, :, None]
-            listed = _near_best(score.reshape(-1, size), margin[tiles].ravel())
-            if precision is np.float32 and np.count_nonzero(listed) > TOO_COARSE * visits:
+            listed = _near_best(score.reshape(-1, size), margin[tiles].ravel(), queries.k)
+            unclear = np.count_nonzero(listed) / visits - queries.k
+            if precision is np.float32 and unclear > TOO_COARSE:
                 raise _TooCoarse
         hits.append(listed.ravel().nonzero()[0] + first * height * size)
     flat = np.concatenate(hits)
@@ -89,9 +90,13 @@ def _list_batch(
     return visitors.take(row.take(is_open)), slot.take(is_open)
 
 
-def _near_best(score: Floats, margin: Floats) -> Bools:
-    """Mark the positive scores that rounding could have put behind the best of their row."""
-    best = score.take(score.argmax(axis=1) + np.arange(0, score.size, score.shape[1]))
+def _near_best(score: Floats, margin: Floats, k: int) -> Bools:
+    """Mark the positive scores that rounding could have put behind the k best of their row."""
+    if k == 1:
+        best = score.take(score.argmax(axis=1) + np.arange(0, score.size, score.shape[1]))
+    else:  # Integers are quicker to partition, and positive floats have the order of their bits.
+        place = max(0, score.shape[1] - k)
+        best = np.partition(score.view(f"i{score.itemsize}"), place)[:, place].view(score.dtype)
     near: Bools = score > np.maximum(best - 2 * margin, 0)[:, None]
     return near
 
@@ -118,9 +123,8 @@ def _lift_visitors(
 ) -> tuple[Floats, Floats]:
     """Return (tiles, height, d + 2) rows [2q, -1, bound - |q|^2 + margin], and the margins.
 
-    The margin: with |c| <= 1, the terms' magnitudes total under 4(|q| + 1). Rounding them and
-    adding them in any order errs by under 1.01 (d + 4) * eps / 2 times that. In float64, the
-    definition and the constant term together err by under (d + 5) * 2**-52 * (|q| + 1)^2.
+    With |c| <= 1, the terms' magnitudes total under 4(|q| + 1). The constant term and the
+    definition are sums in float64, and each errs like a product of magnitude (|q| + 1)^2.
     """
     d = len(origin)
     local = queries.coords.take(visitors, axis=1, mode="clip")
@@ -133,7 +137,7 @@ def _lift_visitors(
     lifted[d] = -1
     norm = sum_of_squares(local)
     span = np.sqrt(norm) + 1
-    margin = (d + 8) * span * (2.02 * float(np.finfo(precision).eps) + 2.0**-52 * span)
+    margin = 4 * product_error(d, precision) * span + 2 * product_error(d, np.float64) * span**2
     with np.errstate(over="ignore"):
         room = queries.bound.take(visitors) * (scale * scale)[:, None] - norm
     # Beyond twice the span, either way, the bound admits the whole block or none of it.

@@ -1,4 +1,4 @@
-"""A stable lexicographic sort that also finds the equal rows."""
+"""Sorting by packed integers: a stable lexicographic sort that also finds the equal rows."""
 
 from collections.abc import Collection
 
@@ -75,3 +75,18 @@ def _sort_leading_bits(codes: Array, starts: Bools) -> tuple[Ints, Bools, int]:
         np.append(True, packed[1:] != packed[:-1]),
         spare_bits,
     )
+
+
+def pack(high: Ints, low: Ints) -> Ints:
+    """Put two 32-bit numbers in one int64, which then sorts by the first and next by the second."""
+    packed: Ints = high.astype(np.int64) << 32 | low
+    return packed
+
+
+def high_half(packed: Ints) -> Ints:
+    """Halves come back as indices, which on a 32-bit Python are narrower than int64."""
+    return (packed >> 32).astype(np.intp, copy=False)
+
+
+def low_half(packed: Ints) -> Ints:
+    return (packed & 0xFFFFFFFF).astype(np.intp, copy=False)

@@ -11,9 +11,8 @@ from dpc_fast import __version__
 from dpc_fast._cli import values
 from dpc_fast._cli.suggestions import suggest_command, suggest_flag
 from dpc_fast._cli.tables.delimited import DELIMITERS
-from dpc_fast._inputs.kernels import KERNELS
 from dpc_fast._inputs.metrics import METRICS
-from dpc_fast._inputs.options import ALGORITHMS, LINKAGES
+from dpc_fast._inputs.options import ALGORITHMS, KERNELS, LINKAGES
 from dpc_fast._parallel.heartbeat import is_terminal
 
 _EXAMPLES = {

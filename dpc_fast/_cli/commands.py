@@ -27,7 +27,7 @@ from dpc_fast._inputs.distances import from_pairs
 from dpc_fast._inputs.options import CutOptions, search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._parallel.heartbeat import is_terminal
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 from dpc_fast._storage.graph_file import read_graph
 
 DEMO_POINTS, DEMO_CLUSTERS, DEMO_D_CUT = 100_000, 10, 500.0

@@ -19,7 +19,7 @@ from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.table import ReadOptions, Table, counted, default_name
 from dpc_fast._cli.values import DECIMALS
 from dpc_fast._parallel.heartbeat import heartbeat
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
 
 # With these the summary and a few warnings fit a screen of 24 lines.
 MOST_CLUSTERS = 10
@@ -56,8 +56,8 @@ def graph_flags(graph: Graph, reading: Sequence[str] = ()) -> list[str]:
         *period_flag(None if "--period" in reading else metric.periods),
         *flag("algorithm", None if algorithm == "exact" else algorithm),
         *flag("epsilon", graph.options.epsilon if algorithm == "s-approx" else None),
-        *flag("kernel", None if kernel.name == "cutoff" else kernel.name),
-        *flag("n-neighbors", kernel.n_neighbors),
+        *flag("kernel", None if kernel == "cutoff" else kernel),
+        *flag("n-neighbors", graph.options.n_neighbors),
         *flag("d-cut", float(graph.d_cut)),
     ]
 

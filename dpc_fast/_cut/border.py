@@ -9,7 +9,7 @@ from dpc_fast._cut.labels import keep_clusters, propagate_labels
 from dpc_fast._cut.splitting import Splitter, row_weights
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
 
 
 def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:

@@ -6,7 +6,7 @@ from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._inputs.messages import Message, Parameter, Row, bad_value
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 
 def in_density_order(graph: Graph, rows: Ints) -> Ints:

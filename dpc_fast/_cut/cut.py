@@ -15,7 +15,8 @@ from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import BorderTree, Data, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
+from dpc_fast._stages.prepared import Prepared
 
 MANY_PLACES = 20  # Fewer repeated places are hardly a sample of one cloud.
 
@@ -96,37 +97,26 @@ def linkage_of(graph: Graph, options: CutOptions) -> str:
     return options.linkage or ("border" if has_tree and not can_serve else "dependent")
 
 
-def neighbours_needed(options: CutOptions) -> int:
-    """Return how many neighbours of each point the cut's tree takes, or 0 if it needs no tree."""
-    if options.linkage != "border" and options.rules and not options.noise:
-        return 0
-    from dpc_fast._algorithms.border import constants  # Here, to keep the import quick.
-
-    return constants.NEIGHBOURS
-
-
 def with_trees(graph: Graph, workers: Workers, noise: bool = False, to_cut: bool = True) -> Graph:
     """Add what a cut needs: a tree, and under `noise` the background and a tree without it."""
-    if graph.tree is None and (noise or to_cut) and (data := graph.data()) is not None:
-        graph = graph._replace(tree=_build_tree(graph, data, workers), near=None)
-    if not noise:
-        return graph
-    option, tree = Parameter("noise", True), graph.tree
-    if tree is None or (background := tree.background) is None:
-        newer = _build_tree(graph, graph.data_for(option), workers)
-        background = newer.background
-        graph = graph._replace(tree=(tree or newer)._replace(background=background))
-    if to_cut and graph.foreground is None and background is not None and background.any():
-        data = graph.data_for(option)._replace(weights=row_weights(graph) * ~background)
-        foreground = _build_tree(graph, data, workers)._replace(background=None)
-        graph = graph._replace(foreground=foreground)
+    tree, option = graph.tree, Parameter("noise", True)
+    is_wanted = tree is None and to_cut and graph.has_distances
+    if is_wanted or (noise and (tree is None or tree.background is None)):
+        graph, data = graph.with_data(workers, option)
+        newer = _build_tree(data, graph.d_cut)
+        graph = graph._replace(tree=(tree or newer)._replace(background=newer.background))
+    background = graph.tree.background if graph.tree and noise and to_cut else None
+    if background is not None and background.any() and graph.foreground is None:
+        graph, data = graph.with_data(workers, option)
+        foreground = _build_tree(data.with_weights(row_weights(graph) * ~background), graph.d_cut)
+        graph = graph._replace(foreground=foreground._replace(background=None))
     return graph
 
 
-def _build_tree(graph: Graph, data: Data, workers: Workers) -> BorderTree:
+def _build_tree(data: Prepared, d_cut: float) -> BorderTree:
     from dpc_fast._algorithms.border import border_tree  # Here, to keep the import quick.
 
-    return border_tree(data, graph.d_cut, workers, graph.near)
+    return border_tree(data, d_cut)
 
 
 def as_seen_by(graph: Graph, options: CutOptions) -> Graph:

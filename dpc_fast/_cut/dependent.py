@@ -20,7 +20,7 @@ from dpc_fast._cut.labels import keep_clusters, propagate_labels
 from dpc_fast._cut.splitting import ANY_WEIGHT, Splitter, row_weights
 from dpc_fast._inputs.messages import Parameter, Row, warn
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 LONE = 0.1  # of an average cluster's weight: a lighter cluster of one row is an outlier
 

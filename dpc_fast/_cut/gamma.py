@@ -4,7 +4,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cut.centers import best_centers, center_candidates
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 MOST_RANKS = 300
 WINDOW = 20  # later drops, whose mean says what is usual

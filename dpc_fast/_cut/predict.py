@@ -5,9 +5,9 @@ import numpy as np
 from dpc_fast._arrays.forms import Distances
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.distinct import find_distinct
-from dpc_fast._stages.problem import Data, Graph
-from dpc_fast._stages.spaces import space_of
+from dpc_fast._stages.graph import Graph
+from dpc_fast._stages.prepared import Prepared, find_distinct
+from dpc_fast._stages.spaces import Space
 from dpc_fast._stages.spaces.blocked import Blocked
 
 FENCE = 3  # ranges beyond the usual deltas, as for a box plot's far outliers
@@ -21,17 +21,15 @@ def predict_labels(
     rows = np.arange(len(labels)) if graph.weights is None else np.flatnonzero(graph.weights)
     distinct, which = np.unique(np.append(reach, graph.d_cut), return_inverse=True)
     limit = np.array([metric.limit(each) for each in distinct.tolist()])[which]
+    space: Space
     if isinstance(queries, Distances):
-        nearest, squared = Blocked(queries, metric, workers).nearest(
-            np.arange(m), rows, limit.max()
-        )
+        space = Blocked(rows, metric, workers, queries)
     else:
         assert graph.points is not None
-        points = np.vstack([metric.embed(queries), metric.embed(graph.points[rows])])
-        among = find_distinct(fitted := points[m:], fitted).rows  # Ties go by coordinates.
-        space = space_of(Data(points, points, None, metric), workers)
-        nearest, squared = space.nearest(np.arange(m), m + among, limit.max())
-        rows = rows[among]
+        both = Prepared(np.vstack([queries, graph.points[rows]]), None, metric, workers)
+        among = find_distinct(fitted := both.embedded[m:], fitted).rows  # Ties go by coordinates.
+        space, rows = both.among(m + among), rows[among]
+    (nearest,), (squared,) = space.nearest(np.arange(m), limit.max())
     label = labels[rows[nearest]]
     return np.where((nearest >= 0) & (squared < limit[label]), label, -1)
 

@@ -5,8 +5,7 @@ import numpy as np
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.messages import Parameter
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import Graph
-from dpc_fast._stages.spaces import space_of
+from dpc_fast._stages.graph import Graph
 
 
 def find_probabilities(graph: Graph, labels: Ints, workers: Workers) -> Floats:
@@ -15,11 +14,11 @@ def find_probabilities(graph: Graph, labels: Ints, workers: Workers) -> Floats:
     from dpc_fast._algorithms.border.places import find_places
     from dpc_fast._algorithms.border.smoothing import find_firmness
 
-    data = graph.data_for(Parameter("probabilities", True))
-    places = find_places(data, workers)
+    _, data = graph.with_data(workers, Parameter("probabilities", True))
+    places = find_places(data)
     if len(places.rows) == 1:
         return (labels >= 0).astype(np.float64)
-    _, _, scales, first = survey(data, places, space_of(data, workers), graph.near)
+    _, scales, first = survey(data, places)
     total, n_scales = np.zeros(len(labels)), np.zeros(len(labels))
     for scale in scales[first:]:
         cluster = labels.take(places.rows.take(scale.thinning.kept))

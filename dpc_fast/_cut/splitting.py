@@ -6,10 +6,10 @@ import numpy as np
 
 from dpc_fast._arrays.forest import subtree_sums
 from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._inputs.data import fixed_point
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._inputs.weights import fixed_point
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 ANY_WEIGHT = math.ulp(0)  # the least size where none is given
 

@@ -1,5 +1,6 @@
 """Turns the points or weights that callers pass into arrays, or says what is wrong."""
 
+import math
 from collections.abc import Callable, Collection, Sized
 from typing import Any
 
@@ -151,3 +152,18 @@ def _describe_ragged(data: Any, name: str) -> str:
 
 def spell_entry(value: float) -> str:
     return "NaN" if value != value else str(value)
+
+
+def fixed_point(weights: Floats | None) -> tuple[Floats | None, float]:
+    """Return whole numbers and a unit, whose product is the weights. None stands for all ones.
+
+    The whole numbers total under 2**53, so their sum is the same in any order and in any chunks.
+    """
+    if weights is None:
+        return None, 1.0
+    unit = 2.0 ** (math.frexp(math.fsum(weights))[1] - 52)
+    whole = np.rint(weights / unit).astype(np.int64)
+    # Cancel the common power of two: integer weights become small again, and add faster.
+    bits = int(np.bitwise_or.reduce(whole))
+    common = bits & -bits
+    return whole / common, unit * common

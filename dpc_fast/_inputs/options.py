@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 
 from dpc_fast._inputs.arguments import as_choice, as_count, as_flag, as_positive, as_real
 from dpc_fast._inputs.function_metric import Function
-from dpc_fast._inputs.kernels import KERNELS, Kernel
 from dpc_fast._inputs.messages import Parameter, bad_value
 from dpc_fast._inputs.metrics import METRICS, Metric
 from dpc_fast._inputs.periods import Period, as_period, with_periods, wraps
 
 ALGORITHMS = ("exact", "approx", "s-approx")
+KERNELS = ("cutoff", "gaussian", "knn")
+DEFAULT_NEIGHBOURS = 20
 LINKAGES = ("dependent", "border")
 
 
@@ -20,9 +21,10 @@ class SearchOptions(NamedTuple):
 
     algorithm: str
     epsilon: float
-    kernel: Kernel
+    kernel: str
     metric: Metric  # It has its periods once `for_columns` has been called.
     period: Period | None = None
+    n_neighbors: int | None = None  # under the kNN kernel
 
     def for_columns(self, n_columns: int) -> "SearchOptions":
         metric = with_periods(self.metric, self.period, n_columns)
@@ -30,11 +32,7 @@ class SearchOptions(NamedTuple):
 
     def as_arguments(self) -> dict[str, Any]:
         """The inverse of `search_options`."""
-        return self._asdict() | {
-            "kernel": self.kernel.name,
-            "metric": self.metric.argument,
-            "n_neighbors": self.kernel.n_neighbors,
-        }
+        return self._asdict() | {"metric": self.metric.argument}
 
 
 def search_options(
@@ -48,7 +46,7 @@ def search_options(
     options = SearchOptions(
         as_choice("algorithm", algorithm, ALGORITHMS),
         as_positive("epsilon", epsilon),
-        KERNELS[as_choice("kernel", kernel, KERNELS)],
+        as_choice("kernel", kernel, KERNELS),
         _as_metric(metric),
     )
     options = options._replace(period=as_period(period, options.metric))
@@ -63,13 +61,18 @@ def search_options(
                 "; use ", Parameter("algorithm", "exact"),
             )  # fmt: skip
     if n_neighbors is None:
-        return options
+        return options._replace(n_neighbors=DEFAULT_NEIGHBOURS if kernel == "knn" else None)
     if algorithm != "exact":
         raise bad_value(
             Parameter("n_neighbors", n_neighbors), " has no meaning with ",
             Parameter("algorithm", algorithm), "; leave it out",
         )  # fmt: skip
-    return options._replace(kernel=options.kernel.with_neighbours(n_neighbors))
+    if kernel != "knn":
+        raise bad_value(
+            Parameter("n_neighbors", n_neighbors), " has no meaning without ",
+            Parameter("kernel", "knn"), "; add that, or leave it out",
+        )  # fmt: skip
+    return options._replace(n_neighbors=as_count("n_neighbors", n_neighbors))
 
 
 def stored_options(n_columns: int, metric: object, **arguments: object) -> SearchOptions:

@@ -11,7 +11,7 @@ from dpc_fast._graph import Clustering
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import cluster_colours
 from dpc_fast._pictures.view import flat_view
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 from dpc_fast._storage.atomic import atomic_write
 
 if TYPE_CHECKING:

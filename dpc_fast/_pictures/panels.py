@@ -10,7 +10,7 @@ from dpc_fast._graph import Clustering
 from dpc_fast._pictures.colours import NOISE, PALETTE
 from dpc_fast._pictures.scales import Scale, graph_scales
 from dpc_fast._pictures.view import View, grid_cells, sample_rows
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

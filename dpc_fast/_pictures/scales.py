@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Floats, Ints
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 SQUASHED = 0.04  # Centers below this share of a linear axis are lost in the crowd.
 MOST_DECADES = 16

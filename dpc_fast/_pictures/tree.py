@@ -15,7 +15,7 @@ from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._graph import Clustering
 from dpc_fast._pictures.colours import PALETTE
 from dpc_fast._pictures.panels import INK, PLAIN, finish
-from dpc_fast._stages.problem import BorderTree
+from dpc_fast._stages.graph import BorderTree
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -3,11 +3,11 @@
 import numpy as np
 
 from dpc_fast._arrays import pairs
+from dpc_fast._arrays.best import Neighbours
 from dpc_fast._arrays.distance import estimate_table
 from dpc_fast._arrays.lifted import TILE, Lifted, lift_rows, slack_of
-from dpc_fast._arrays.neighbours import Neighbours
-from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._arrays.walking import gaps_to_boxes
+from dpc_fast._arrays.tree import gaps_to_boxes
+from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._parallel import Workers
 from dpc_fast._parallel.adding import merge_result
 from dpc_fast._stages import costs
@@ -24,7 +24,6 @@ MOST_OUTLIERS = 0.02  # of the points may have more
 SCALABLE = 1e280  # A squared distance within this factor of 1 can be scaled to 1 in float64.
 WIDEST = 1e30  # times the usual squared distance: a norm must fit in float32 with room to spare
 TASK_TILES = 8
-FEWEST_LISTED = 5  # Most points have a denser one among so many.
 SPARE = 7  # entries of a list beyond those wanted, so that it seldom ends in a near tie
 
 
@@ -68,14 +67,13 @@ def lift_unless_a_tree_prunes(
 class AllPairs:
     """Searches by id, which is a position in the `rows` that were lifted."""
 
-    def __init__(self, lifted: Lifted, workers: Workers, most_neighbours: int) -> None:
-        self.lifted, self.workers = lifted, workers
-        self._width = max(most_neighbours, FEWEST_LISTED) + SPARE
-        self._lists: tuple[Ints, Floats] | None = None
+    def __init__(self, lifted: Lifted, workers: Workers, k: int, memo: dict[str, Array]) -> None:
+        """Lists serve `k` neighbours. They are kept in `memo`, which may hold some already."""
+        self.lifted, self.workers, self.k, self.memo = lifted, workers, k, memo
 
     def weight_within(self, weights: Floats | None, limit: float, stage: str = "density") -> Floats:
         """Make the one pass. It also makes the lists for later searches of the nearest."""
-        lifted, workers, width = self.lifted, self.workers, self._width
+        lifted, workers, width = self.lifted, self.workers, self.k + SPARE
         n, d = lifted.points.shape
         strips = [slice(start, min(start + TILE, n)) for start in range(0, n, TILE)]
         floor, seconds = workers.empty(n, np.float32), costs.product(d) * TILE**2
@@ -99,19 +97,19 @@ class AllPairs:
         workers.run(
             stage, merge_result, tasks, estimates, reads=reads, writes=(totals, lists, floor)
         )
-        self._lists = lists, floor
+        self.memo.update(lists=lists, floor=floor)
         return totals
 
     def nearest(self, stage: str, k: int, rank: Ints | None = None) -> Neighbours:
         """Find each point's `k` nearest others, or given `rank` its nearest of a lower rank."""
-        if self._lists is None:
+        if "lists" not in self.memo or self.memo["lists"].shape[1] < k + SPARE:
+            self.k = max(self.k, k)
             self.weight_within(None, 0, stage)
-        assert self._lists is not None
         workers, (n, d) = self.workers, self.lifted.points.shape
         found = Neighbours(workers.empty((k, n), np.int32), workers.empty((k, n), np.float64))
         seconds_each = costs.from_list(n, d, k, rank is not None)
         tasks, seconds = even_tasks(n, seconds_each, workers, 8 * TILE)
-        reads = (self.lifted, *self._lists, rank)
+        reads = (self.lifted, self.memo["lists"], self.memo["floor"], rank)
         workers.run(stage, pairs.nearest_from_lists, tasks, seconds, reads=reads, writes=(found,))
         return found
 

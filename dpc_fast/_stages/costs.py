@@ -3,7 +3,6 @@
 Times are seconds on one core, measured. They need only be right to within a few times.
 """
 
-import math
 from enum import Enum
 
 from dpc_fast._arrays.types import Floats
@@ -51,9 +50,9 @@ def nearest_point(d: int, n_blocks: int) -> float:
     return 3e-7 * min(n_blocks, 1.55 ** min(d, 64)) * max(1, d / 8)
 
 
-def neighbours(d: int, k: int, n_blocks: float) -> float:
+def neighbours(d: int, k: int, n_blocks: int) -> float:
     """A query's visits to blocks, and then the ordering of its candidates."""
-    return 3 * nearest_point(d, math.ceil(n_blocks)) + k * (6e-8 + 4e-9 * d)
+    return 3 * nearest_point(d, n_blocks) + k * (6e-8 + 4e-9 * d)
 
 
 def product(d: int) -> float:

@@ -14,10 +14,10 @@ from dpc_fast._arrays.distance import estimate_table, squared_distances_of_rows
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._inputs.messages import Parameter, warn
-from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import Data, Graph
+from dpc_fast._stages.graph import Graph
+from dpc_fast._stages.prepared import Prepared
 from dpc_fast._stages.sample import draw_sample
-from dpc_fast._stages.spaces import blocked_space, distances_of, distinct_of
+from dpc_fast._stages.spaces.blocked import Blocked
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
@@ -32,13 +32,13 @@ class Estimate(NamedTuple):
     kernel: str
 
 
-def estimate_d_cut(data: Data, workers: Workers) -> Estimate:
+def estimate_d_cut(data: Prepared) -> Estimate:
     """Choose the `d_cut` at which each of m distinct points has sqrt(m) / 2 neighbours on average.
 
     That is the usual 1 to 2% from 625 to 2,500 points, and 500 neighbours at a million. Copies of
     a point are not its neighbours, so ties cannot make the result zero.
     """
-    metric, (rows, mass) = data.metric, _distinct_points(data, workers)
+    metric, (rows, mass) = data.metric, _distinct_points(data)
     population = len(rows)
     sampled, mass = draw_sample(mass, SAMPLE_SIZE)
     rows = rows[sampled]
@@ -60,10 +60,10 @@ def estimate_d_cut(data: Data, workers: Workers) -> Estimate:
     return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
 
 
-def warn_if_d_cut_tells_nothing(graph: Graph, data: Data, workers: Workers) -> None:
+def warn_if_d_cut_tells_nothing(graph: Graph, data: Prepared) -> None:
     """Warn where nearly all points are neighbours, or nearly none, and name a value that serves."""
     n = len(graph.rho)
-    if n <= FEW_POINTS or graph.options.kernel.n_neighbors:
+    if n <= FEW_POINTS or graph.options.n_neighbors:
         return
     close = np.flatnonzero(graph.delta <= graph.d_cut)
     is_copy = graph.delta[close] == 0
@@ -78,7 +78,7 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Data, workers: Workers) -> N
         return
     if copies >= n - 1:  # With one distinct point, no value serves better.
         return
-    better = float(f"{estimate_d_cut(data, workers).d_cut:.3g}")
+    better = float(f"{estimate_d_cut(data).d_cut:.3g}")
     if better != graph.d_cut:
         warn(
             "with ", Parameter("d_cut", graph.d_cut), f", {share} neighbours, so the densities "
@@ -89,11 +89,11 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Data, workers: Workers) -> N
 class _Pairs:
     """Every pair of some rows, with a lower bound on what `Metric.distance` takes for it."""
 
-    def __init__(self, data: Data, rows: Ints) -> None:
+    def __init__(self, data: Prepared, rows: Ints) -> None:
         self.points = data.embedded[rows] if data.metric.is_flat else None
         self.later = ~np.tri(len(rows), dtype=np.bool_)
         if self.points is None:
-            distances = distances_of(data).among(rows)
+            distances = data.distances.among(rows)
             table = np.vstack([distances.dense(rows[part]) for part in distances.parts(rows)])
         else:
             coords = self.points.T.copy()
@@ -132,24 +132,23 @@ def _rescale(mass: Floats) -> Floats:
     return relative
 
 
-def _usual_finite(data: Data, rows: Ints) -> float:
+def _usual_finite(data: Prepared, rows: Ints) -> float:
     """Where too few pairs are at a finite distance, let half of those be neighbours."""
-    distances = distances_of(data)
+    distances = data.distances
     tables = (distances.block(rows[part]).table for part in distances.parts(rows))
     finite = np.concatenate([table[(table > 0) & (table < np.inf)] for table in tables])
     return float(np.quantile(finite, 0.5, method="higher")) if len(finite) else 1.0
 
 
-def _distinct_points(data: Data, workers: Workers) -> tuple[Ints, Floats]:
+def _distinct_points(data: Prepared) -> tuple[Ints, Floats]:
     """Return a row and the total weight of each distinct point that has any, in sorted order."""
-    distinct = distinct_of(data, workers)
-    rows, mass = distinct.rows, distinct.weigh(data.weights)
+    rows, mass = data.distinct.rows, data.distinct.weigh(data.weights)
     if data.matrix is not None:  # With no coordinates, sort by the farthest and nearest distance.
         every = np.arange(len(data.values))
         is_counted = np.ones(len(every), bool) if data.weights is None else data.weights > 0
         question = scanning.Question(scanning.extremes, (is_counted,))
-        blocked = blocked_space(data, workers)
-        order = np.lexsort(blocked.ask("d_cut", rows, every, question, float, float)[::-1])
+        blocked = Blocked(every, data.metric, data.workers, data.distances)
+        order = np.lexsort(blocked.ask("d_cut", rows, question, float, float)[::-1])
         rows, mass = rows[order], None if mass is None else mass[order]
     if mass is None:
         return rows, np.ones(len(rows))

@@ -9,7 +9,7 @@ from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.costs import PairWork
-from dpc_fast._stages.dependent_points import density_order
+from dpc_fast._stages.nearest_points import density_order
 from dpc_fast._stages.range_tasks import range_tasks
 
 

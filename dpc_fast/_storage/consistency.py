@@ -8,7 +8,7 @@ from dpc_fast._cut.centers import center_candidates, in_density_order
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.data import as_points, as_weights
 from dpc_fast._inputs.function_metric import Function
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
 
 
 def check_consistency(graph: Graph) -> None:
@@ -33,7 +33,7 @@ def _check_layout(graph: Graph) -> None:
         raise ValueError(f"'points' does not go with metric={graph.options.metric.name!r}")
     if (graph.picks is None) == (graph.options.algorithm == "s-approx"):
         raise ValueError(f"'picks' does not go with algorithm={graph.options.algorithm!r}")
-    counted = graph.options.kernel.counts and graph.weights is None
+    counted = graph.options.kernel == "cutoff" and graph.weights is None
     layout: list[tuple[str, Array | None, type, int]] = [
         ("rho", graph.rho, np.int64 if counted else np.float64, 1),
         ("delta", graph.delta, np.float64, 1),
@@ -63,8 +63,9 @@ def _check_values(graph: Graph) -> None:
     if graph.points is not None:
         graph.options.metric.embed(as_points(graph.points))
     weights = as_weights(graph.weights, n)
-    least = 1 if weights is None and graph.options.kernel.n_neighbors is None else 0
-    most = graph.options.kernel.highest(n if weights is None else 2 * weights.sum())  # 2: rounding
+    least = 1 if weights is None and graph.options.n_neighbors is None else 0
+    most = n if weights is None else 2 * weights.sum()  # 2: rounding
+    most = np.finfo(float).max if graph.options.n_neighbors else most
     _require((graph.rho >= least) & (graph.rho <= most), "has an impossible rho")
     _require((graph.dependent >= -1) & (graph.dependent < n), "depends on a row that is not there")
     valid = np.where(graph.dependent < 0, graph.delta == np.inf, np.isfinite(graph.delta))

@@ -13,7 +13,7 @@ from dpc_fast._cut.cut import with_trees
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.options import stored_options
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
 from dpc_fast._storage.consistency import check_consistency
 
 if TYPE_CHECKING:
@@ -44,13 +44,13 @@ def write_graph(
     if not metric.has_points or isinstance(metric, Function):  # The tree could not be built later.
         with Workers() as workers:
             graph = with_trees(graph, workers)
-    n_neighbors = graph.options.kernel.n_neighbors
+    n_neighbors = graph.options.n_neighbors
     trees = {name: tree.as_saved() for name in TREES if (tree := getattr(graph, name))}
     members = {
         "d_cut": np.float64(graph.d_cut),
         "epsilon": np.float64(graph.options.epsilon),
         "algorithm": graph.options.algorithm,
-        "kernel": graph.options.kernel.name,
+        "kernel": graph.options.kernel,
         "metric": metric.name,
         "period": metric.periods and np.array([period or 0.0 for period in metric.periods]),
         "rho": graph.rho,
@@ -81,7 +81,7 @@ def _lowest_version(graph: Graph) -> int:
     """Earlier releases can then read whatever they are able to cut."""
     metric = graph.options.metric
     is_new = metric.name not in FIRST_METRICS or metric.periods or np.sum(graph.dependent < 0) > 1
-    return 3 if is_new else 1 if graph.options.kernel.n_neighbors is None else 2
+    return 3 if is_new else 1 if graph.options.n_neighbors is None else 2
 
 
 def read_graph(path: str | os.PathLike[str]) -> tuple[Graph, dict[str, Array]]:

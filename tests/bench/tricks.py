@@ -10,22 +10,21 @@ from unittest.mock import patch
 
 import numpy as np
 
-from dpc_fast import DensityPeaks, decision_graph, random_walk
-from dpc_fast._algorithms import exact, s_approx
+from dpc_fast import decision_graph, random_walk
+from dpc_fast._algorithms import s_approx
 from dpc_fast._arrays import (
     density,
     distance,
     gaussian,
     nearest,
-    neighbours,
     range_search,
     shortlist,
     sorting,
     strays,
-    walking,
+    tree,
 )
-from dpc_fast._stages import all_pairs, dependent_points, local_density, spaces
-from dpc_fast._stages.distinct import Distinct
+from dpc_fast._stages import all_pairs, local_density, nearest_points, prepared
+from dpc_fast._stages.prepared import Distinct
 from tests.bench import harness
 from tests.bench.many_dimensions import embeddings
 
@@ -64,7 +63,7 @@ def job(name):
         "repeated": lambda: search(normal(100, 2).repeat(200, axis=0), 0.5),
         "2-D, Gaussian": lambda: search(normal(30_000, 2), 0.03, kernel="gaussian"),
         "angles": lambda: search(normal(100_000, 3) * 30 + 180, 15, period=360),
-        "2-D fit": lambda: partial(DensityPeaks().fit_predict, random_walk(50_000)),
+        "8-D, kNN": lambda: search(normal(20_000, 8), 1.5, kernel="knn"),
         "wide halo": halo,
     }[name]()
 
@@ -79,8 +78,8 @@ def both_ways(tree, weights, limit, workers):
     return local_density.density_at(tree, tree, weights, limit, workers)
 
 
-def every_sibling(tree, coords, home, bound):
-    return walking.siblings_across_planes(tree, coords, home, np.full_like(bound, np.inf))
+def every_sibling(index, coords, home, bound):
+    return tree.siblings_across_planes(index, coords, home, np.full_like(bound, np.inf))
 
 
 def in_integers(sums, rows, terms, weights):
@@ -105,7 +104,7 @@ TRICKS = [
     ("Banded product", "dense 4-D", (density, "MOSTLY_DOUBTFUL", -1)),
     ("Each pair once", "dense 4-D", (local_density, "_count_pairs", both_ways)),
     ("Plane test", "sparse 2-D", (nearest, "siblings_across_planes", every_sibling)),
-    ("Ranked triangles", "sparse 2-D", (dependent_points, "TRIANGLE_DIMENSIONS", 0)),
+    ("Ranked triangles", "sparse 2-D", (nearest_points, "TRIANGLE_DIMENSIONS", 0)),
     ("Shortlist", "8-D", (shortlist, "CROWDED", np.inf)),
     ("Wide groups", "3-D, codes", (density, "MOSTLY_DOUBTFUL", 1)),
     ("Wide blocks", "8-D, codes", (shortlist, "TOO_COARSE", np.inf)),
@@ -116,9 +115,9 @@ TRICKS = [
     ("Enclosed rivals", "wide halo", (range_search, "tiles_in_reach", never_enclosed)),
     ("Bracketed product", "64-D, Gaussian", (distance, "MANY_DIMENSIONS", np.inf)),
     ("Small buffer", "2-D, Gaussian", (distance, "SMALL_BUFFER", 8192)),
-    ("No estimate in few dimensions", "2-D fit", (neighbours, "FEW_DIMENSIONS", 0)),
-    ("Collapsed duplicates", "repeated", (exact, "find_distinct", no_copies)),
-    ("Moved seams", "angles", (spaces, "move_seams", lambda points, _: points)),
+    ("Nearest blocks first", "8-D, kNN", (nearest, "MANY_VISITS", np.inf)),
+    ("Collapsed duplicates", "repeated", (prepared, "find_distinct", no_copies)),
+    ("Moved seams", "angles", (prepared, "move_seams", lambda points, _: points)),
     ("Packed sort", "sparse 2-D", *((module, "sort_rows", plain_sort) for module in SORTERS)),
     ("Counting for all points", "8-D, S-Approx", (s_approx, "MOST_POINTS", 1)),
 ]

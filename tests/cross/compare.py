@@ -8,13 +8,14 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
+from dpc_fast._algorithms import exact
+from dpc_fast._algorithms.border import basins, scales
 from dpc_fast._arrays import (
     best,
     distance,
     forms,
     lifted,
     nearest,
-    neighbours,
     pairs,
     range_search,
     shortlist,
@@ -23,10 +24,9 @@ from dpc_fast._stages import (
     all_pairs,
     build_grid,
     build_tree,
-    dependent_points,
+    nearest_points,
     range_tasks,
 )
-from dpc_fast._stages import neighbours as neighbour_stage
 
 ALGORITHMS = ["exact", "approx", "s-approx"]
 
@@ -41,8 +41,8 @@ TINY = [
     (range_search, "FRONTIER_VALUES", 60),
     (range_search, "BATCH_VALUES", 60),
     (range_search, "TILE_PAIRS", 20),
-    (dependent_points, "BLOCK_SIZE", 3),
-    (dependent_points, "TASK_QUERIES", 24),
+    (nearest_points, "BLOCK_SIZE", 3),
+    (nearest_points, "TASK_QUERIES", 24),
     (distance, "PAIR_VALUES", 60),
     (distance, "FEWEST_PAIRS", 2),
     (distance, "MANY_DIMENSIONS", 3),
@@ -53,11 +53,11 @@ TINY = [
     (shortlist, "CROWDED", 1),
     (shortlist, "TOO_COARSE", 1),
     (forms, "BLOCK_ENTRIES", 100),
-    (neighbour_stage, "BLOCK_SIZE", 2),
-    (neighbour_stage, "TASK_NEIGHBOURS", 300),
-    (neighbour_stage, "BATCH_NEIGHBOURS", 400),
-    (neighbours, "FRONTIER_VALUES", 60),
-    (neighbours, "TILE_PAIRS", 200),
+    (nearest_points, "NEIGHBOUR_BLOCK", 1),
+    (nearest_points, "TASK_NEIGHBOURS", 300),
+    (nearest, "MANY_VISITS", 0.2),
+    (exact, "MOST_KEPT", 400),
+    *((module, "PART_PLACES", 40) for module in (basins, scales)),
     (best, "CROWDED", 2),
     *((module, "TILE", 16) for module in (lifted, pairs, all_pairs)),
     (all_pairs, "TASK_TILES", 2),

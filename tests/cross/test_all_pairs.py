@@ -96,6 +96,16 @@ def test_an_outlier_widens_only_its_own_slack(forced, monkeypatch):
     assert sum(len(found) for _, found in recomputed) < 5 * len(points)
 
 
+@pytest.mark.parametrize("kernel", ["cutoff", "gaussian", "knn"])
+def test_a_later_cut_multiplies_no_pairs_again(forced, monkeypatch, kernel):
+    passes = spy(monkeypatch, all_pairs.AllPairs, "weight_within")
+    points = RNG(0).normal(size=(150, 40))
+    cut = {"n_clusters": 6, "linkage": "border"}
+    labels = dpc_fast.decision_graph(points, 7, kernel=kernel).cut(**cut).labels
+    assert labels.tolist() == reference(points, 7, kernel=kernel).cut(**cut).labels
+    assert sum(len(call[0][0].lifted.points) == 150 for call in passes) == 1
+
+
 @pytest.mark.parametrize("lightest", [1, 0])  # A point of no weight is no place of the tree.
 def test_one_pass_serves_the_search_and_the_tree(forced, monkeypatch, lightest):
     passes = spy(monkeypatch, all_pairs.AllPairs, "weight_within")

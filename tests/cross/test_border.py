@@ -15,7 +15,7 @@ from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._arrays.forms import Stored
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers, recording
-from dpc_fast._stages.problem import SAVED_TREE
+from dpc_fast._stages.graph import SAVED_TREE
 from dpc_fast._stages.spaces.blocked import Blocked
 from dpc_fast._stages.spaces.flat import Flat
 from dpc_ref._extensions.border import constants as ref_constants
@@ -109,7 +109,7 @@ def assert_neighbours_equal_brute_force(points, k):
     ):
         for queries in rows, among:
             with Workers() as workers:
-                found = space(values, METRICS[metric], workers).neighbours(queries, among, k)
+                found = space(among, METRICS[metric], workers, values).neighbours_of(queries, k)
             np.testing.assert_array_equal(found.ids.T, ids[queries])
             np.testing.assert_array_equal(found.squared.T, table[queries[:, None], ids[queries]])
 

@@ -7,7 +7,7 @@ import dpc_fast
 from dpc_fast._algorithms import s_approx
 from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist, strays
 from dpc_fast._parallel import Workers
-from dpc_fast._stages import all_pairs, dependent_points, local_density
+from dpc_fast._stages import all_pairs, local_density, nearest_points
 from dpc_fast._stages.build_tree import build_tree
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
@@ -48,7 +48,7 @@ def test_banded_product_leaves_close_calls_to_float64(monkeypatch, d):
 @pytest.mark.parametrize("d", [2, 3, 10, 50])
 def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
     monkeypatch.setattr(shortlist, "CROWDED", crowded)
-    monkeypatch.setattr(dependent_points, "TRIANGLE_DIMENSIONS", 0)
+    monkeypatch.setattr(nearest_points, "TRIANGLE_DIMENSIONS", 0)
     monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     narrowed = spy(monkeypatch, shortlist, "_near_best")
     points = shell(d, 300, d) + 1 / 3
@@ -61,7 +61,7 @@ def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
 @pytest.mark.parametrize("d", [3, 12])
 def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
     monkeypatch.setattr(strays, "LEAST_SHARE", 1)
-    monkeypatch.setattr(dependent_points, "TRIANGLE_DIMENSIONS", 0)
+    monkeypatch.setattr(nearest_points, "TRIANGLE_DIMENSIONS", 0)
     monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     tiles = spy(monkeypatch, density._Counter, "_by_definition")
     batches = spy(monkeypatch, shortlist, "_list_batch")
@@ -143,7 +143,7 @@ def test_collapsed_duplicates_whose_distance_to_another_point_underflows():
 @pytest.mark.parametrize("share", [0, 1])
 def test_both_ways_to_count_around_picks(monkeypatch, share):
     monkeypatch.setattr(s_approx, "MOST_POINTS", share)
-    for_all = spy(monkeypatch, s_approx, "local_density")
+    for_all = spy(monkeypatch, s_approx, "weight_within")
     assert_packages_agree(RNG(0).normal(size=(200, 2)), 0.5, algorithm="s-approx")
     assert bool(for_all) == (share == 0)
 
@@ -184,3 +184,15 @@ def test_gaussian_terms_do_not_depend_on_numpys_last_place(monkeypatch):
     for error in 1 - 2.0**-51, 1 + 2.0**-51:
         monkeypatch.setattr(np, "exp", lambda x, out, e=error: np.multiply(exp(x), e, out=out))
         assert_same_graph(dpc_fast.decision_graph(points, 1, kernel="gaussian"), expected)
+
+
+def test_the_nearest_blocks_come_first(monkeypatch):
+    monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
+    monkeypatch.setattr(nearest_points, "BLOCK_SIZE", 4)
+    visits, points = spy(monkeypatch, nearest._Search, "_visit"), RNG(0).normal(size=(400, 8))
+    options = {"kernel": "knn", "n_neighbors": 3}
+    with monkeypatch.context() as patch:
+        patch.setattr(nearest_points, "NEIGHBOUR_BLOCK", 0.5)
+        graph = dpc_fast.decision_graph(points, 1, **options)
+    assert_same_graph(graph, reference(points, 1, **options))
+    assert any(len(query) > nearest.MANY_VISITS * len(ours.keys) for (ours, query, *_), _ in visits)

@@ -7,7 +7,7 @@ from dpc_fast import DensityPeaks, decision_graph
 from dpc_fast._inputs.options import search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut
-from dpc_fast._stages.reading import read_data
+from dpc_fast._stages.prepared import prepare
 from dpc_fast._stages.sample import draw_sample
 from tests.estimator.generated import blobs
 
@@ -29,7 +29,7 @@ AWKWARD = {
 def estimate(points, weights=None):
     options = search_options("exact", 1, "cutoff", "euclidean", None)
     with Workers() as workers:
-        return estimate_d_cut(read_data(points, weights, options), workers)
+        return estimate_d_cut(prepare(points, weights, options, workers))
 
 
 @pytest.mark.filterwarnings("error")

@@ -11,8 +11,7 @@ from hypothesis.extra.numpy import arrays
 
 from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._arrays.gaussian import WideSums
-from dpc_fast._arrays.packing import high_half, low_half, pack
-from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.sorting import high_half, low_half, pack, sort_rows
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.build_tree import build_tree
@@ -65,8 +64,8 @@ def test_nearest_fitted_point_of_new_points(case):
     expected = np.where(np.sqrt(squared.min(axis=1)) < d_cut, order[squared.argmin(axis=1)], -1)
     with tiny_chunks(), Workers() as workers:
         metric, new = METRICS["euclidean"], len(points) + np.arange(len(points))
-        space = Flat(np.vstack([points, queries]), metric, workers)
-        found, _ = space.nearest(new, order, metric.limit(d_cut))
+        space = Flat(order, metric, workers, np.vstack([points, queries]))
+        (found,), _ = space.nearest(new, metric.limit(d_cut))
     np.testing.assert_array_equal(np.where(found < 0, -1, order[found]), expected)
 
 

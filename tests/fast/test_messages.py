@@ -7,7 +7,6 @@ import pytest
 
 from dpc_fast import DensityPeaks, decision_graph
 from dpc_fast._cli.messages import in_command_terms
-from dpc_fast._inputs.kernels import Kernel
 from dpc_fast._inputs.messages import Column, Parameter, Row, bad_value
 
 
@@ -39,8 +38,3 @@ def test_a_warning_points_at_the_callers_line(call):
     with pytest.warns(UserWarning, match="every point is noise") as caught:
         call()
     assert caught[0].filename == __file__
-
-
-def test_a_kernel_cannot_be_only_a_name():
-    with pytest.raises(TypeError, match="densities"):
-        type("Named", (Kernel,), {"name": "named"})()

@@ -12,7 +12,7 @@ from dpc_fast._cli.report.digest import digest
 from dpc_fast._cli.report.tally import MOST_ENTRIES, count_members
 from dpc_fast._graph import record_of
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import BorderTree
+from dpc_fast._stages.graph import BorderTree
 from tests.pictures.reports import write
 
 

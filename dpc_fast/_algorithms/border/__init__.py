@@ -5,8 +5,6 @@ the short links stay. They make small *basins*, which are then joined along thei
 That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
@@ -14,48 +12,35 @@ from dpc_fast._algorithms.border.background import find_background, stands_alone
 from dpc_fast._algorithms.border.components import weigh_components
 from dpc_fast._algorithms.border.joins import Hierarchy, build_hierarchy
 from dpc_fast._algorithms.border.places import Places, Ruler, find_places, median
-from dpc_fast._algorithms.border.scales import Scale, find_scales, neighbours_among
+from dpc_fast._algorithms.border.scales import Scale, find_scales, neighbours_in
 from dpc_fast._algorithms.border.smoothing import smooth_borders
 from dpc_fast._algorithms.border.votes import cut_hierarchy, elect
 from dpc_fast._arrays.forest import find_roots
-from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._parallel import Workers
-from dpc_fast._stages.neighbours import farthest_found
-from dpc_fast._stages.problem import BorderTree, Data
-from dpc_fast._stages.spaces import space_of
-from dpc_fast._stages.spaces.space import Space
+from dpc_fast._stages.graph import BorderTree
+from dpc_fast._stages.prepared import Prepared
 
 
-class Survey(NamedTuple):
-    near: Neighbours
-    ruler: Ruler
-    scales: list[Scale]
-    first: int  # the finest scale that is of use
-
-
-def survey(data: Data, places: Places, space: Space, near: Neighbours | None) -> Survey:
-    """`near` may hold the neighbours of the distinct points. It serves if all are places."""
-    near = neighbours_among(places.rows, space, near)
-    ruler = Ruler.of(data.metric, median(farthest_found(near)), data.embedded[places.rows])
-    scales = list(find_scales(places, near, space, ruler))
+def survey(data: Prepared, places: Places) -> tuple[Ruler, list[Scale], int]:
+    """Return the ruler, the scales, and which is the finest that is of use."""
+    near = neighbours_in(places.space)
+    ruler = Ruler.of(data.metric, median(near.farthest()), data.embedded[places.rows])
+    scales = list(find_scales(places, near, ruler))
     # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
     too_fine = sum(median(scale.radius) < constants.REACH * ruler.step for scale in scales[:-1])
-    return Survey(near, ruler, scales, too_fine)
+    return ruler, scales, too_fine
 
 
-def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | None) -> BorderTree:
-    metric, space, places = data.metric, space_of(data, workers), find_places(data, workers)
+def border_tree(data: Prepared, d_cut: float) -> BorderTree:
+    places = find_places(data)
     rows, parent = places.rows, places.rows[places.leader]
     if len(rows) == 1:
         weight, none = np.full(len(parent), places.own_weight.sum()), np.zeros(len(parent), bool)
         return BorderTree(parent, rows, _looseness(places, np.zeros(1)), weight, np.ones(1), none)
 
-    near, ruler, scales, first = survey(data, places, space, near)
-    hierarchies = [
-        build_hierarchy(scales, which, places, space, ruler) for which in range(first, len(scales))
-    ]
+    ruler, scales, first = survey(data, places)
+    hierarchies = [build_hierarchy(scales, i, places, ruler) for i in range(first, len(scales))]
     winner, support = elect(hierarchies)
 
     count = int(support.argmax()) + 1
@@ -66,7 +51,8 @@ def border_tree(data: Data, d_cut: float, workers: Workers, near: Neighbours | N
     if count == 1 and _are_piles(scales[0], places):
         support = np.append(np.pad(support, (0, len(rows)))[: len(rows) - 1], 1)
         clusters = np.arange(len(rows))
-    is_measured = near.squared[: constants.HANDFUL][-1] < metric.limit(d_cut)
+    fifth = places.space.neighbours(min(constants.HANDFUL, len(scales[0].ids))).squared[-1]
+    is_measured = fifth < data.metric.limit(d_cut)
     looseness = _looseness(places, np.where(is_measured, 0, scales[0].spread))
     component = weigh_components(winner.scale, clusters, places, ruler)
     seen_at = [scales[first]] + [winner.scale] * (winner.scale is not scales[first])

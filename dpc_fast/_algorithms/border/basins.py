@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._algorithms.border.evidence import Border
-from dpc_fast._algorithms.border.scales import Scale
+from dpc_fast._algorithms.border.scales import PART_PLACES, Scale
 from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Floats, Ints
@@ -53,35 +53,40 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     share = mass / scale.mass_around
     relative_mass = share * (1 + scale.closeness.sum(axis=0))
 
-    inside, crossings = np.zeros(len(mass)), []
-    for ids, length, closeness in zip(scale.ids, scale.length, scale.closeness, strict=True):
-        is_inside, links = basin.take(ids) == basin, relative_mass * relative_mass.take(ids)
-        inside += links * closeness * is_inside
-        here = np.flatnonzero(~is_inside)
-        there, links, close = ids.take(here), links.take(here), closeness.take(here)
+    def merged_links(here: Ints) -> Borders:
+        there, close = scale.ids.take(here, 1).astype(np.intp), scale.closeness.take(here, 1)
+        links = relative_mass.take(there) * relative_mass.take(here)
         flow = share.take(here) * mass.take(there) * close**scale.fading
         flow /= np.maximum(scale.spread.take(here), scale.spread.take(there))
         saddle = np.minimum(height.take(here), height.take(there))
-        ends = basin.take(here), basin.take(there)
         # The links of an outlier are all long, so they say little of a margin.
         peers = links * np.minimum(scale.radius.take(there) / scale.radius.take(here), 1) ** 2
-        crossings.append((*ends, flow, peers, links * close, saddle, length.take(here)))
-    ours, theirs, *border = map(np.concatenate, zip(*crossings, strict=True))
+        fields = flow, peers, links * close, saddle, scale.length.take(here, 1)
+        border = Border._make(each.ravel() for each in fields)
+        return merge_borders(basin.take(here), basin.take(there), border)
+
+    # A few basins at a time, so that their links are merged while they are in the cache.
+    by_basin, _ = sort_rows([basins.peaks.take(basin)], len(basin))
+    parts = [merged_links(by_basin[i : i + PART_PLACES]) for i in range(0, len(basin), PART_PLACES)]
+    columns = zip(*((higher, lower, *border) for higher, lower, border in parts), strict=True)
+    higher, lower, *border = map(np.concatenate, columns)
+    is_inside, across = higher == lower, np.flatnonzero(higher != lower)
+    inside = _add_up(higher[is_inside], Border(*border).width[is_inside], n)
 
     size = _add_up(basin, np.ones(len(mass)), n)
     groups = Groups(
         _add_up(basin, mass, n), size, _highest(basin, height, n), _highest(basin, scale.core, n),
-        size / 2, _add_up(basin, inside, n) / 2,
+        size / 2, inside / 2,
     )  # fmt: skip
-    return groups, merge_borders(ours, theirs, Border(*border))
+    return groups, merge_borders(higher[across], lower[across], Border(*border).take(across))
 
 
 def merge_borders(ours: Ints, theirs: Ints, border: Border) -> Borders:
     """Make one border of all that lie between the same two groups, in the order of the pairs."""
     if not len(ours):
         return Borders(ours, theirs, border)
-    higher, lower = np.minimum(ours, theirs), np.maximum(ours, theirs)
-    order, starts = sort_rows([higher.astype(np.int64) * (lower.max() + 1) + lower], len(ours))
+    higher, lower = np.minimum(ours, theirs).ravel(), np.maximum(ours, theirs).ravel()
+    order, starts = sort_rows([higher.astype(np.int64) * (lower.max() + 1) + lower], len(lower))
     pair = np.empty_like(order)
     pair[order] = np.cumsum(starts) - 1
     first = order[starts]

@@ -6,7 +6,7 @@ import numpy as np
 
 from dpc_fast._algorithms.border import constants
 from dpc_fast._algorithms.border.scales import Scale
-from dpc_fast._arrays.types import Floats
+from dpc_fast._arrays.types import Floats, Ints
 
 
 class Border(NamedTuple):
@@ -17,6 +17,9 @@ class Border(NamedTuple):
     width: Floats  # all of them, each counted by its closeness
     saddle: Floats  # the log density at the highest crossing
     shortest: Floats
+
+    def take(self, which: Ints) -> "Border":
+        return Border(*(field.take(which) for field in self))
 
 
 class Sides(NamedTuple):

@@ -17,7 +17,7 @@ from dpc_fast._algorithms.border.places import Places, Ruler, snap
 from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
-from dpc_fast._stages.spaces.space import Space
+from dpc_fast._stages.spaces import Space
 
 
 class Hierarchy(NamedTuple):
@@ -41,9 +41,7 @@ class Joins(NamedTuple):
     sides: Sides
 
 
-def build_hierarchy(
-    scales: list[Scale], which: int, places: Places, space: Space, ruler: Ruler
-) -> Hierarchy:
+def build_hierarchy(scales: list[Scale], which: int, places: Places, ruler: Ruler) -> Hierarchy:
     scale = scales[which]
     basins = find_basins(scale)
     groups, borders = describe_basins(scale, basins)
@@ -56,7 +54,7 @@ def build_hierarchy(
     islands = np.flatnonzero(joined_in == 0)
     islands = islands[np.argsort(-snap(groups.mass[islands]), kind="stable")]
     rows = places.rows[scale.thinning.kept[basins.peaks[islands]]]
-    last, gamma = _join_islands(groups, islands, rows, space, ruler)
+    last, gamma = _join_islands(groups, islands, places.space.among(rows), ruler)
 
     every = [*rounds, last]
     border = Border(*map(np.concatenate, zip(*(joins.border for joins in every), strict=True)))
@@ -85,14 +83,14 @@ def _join_along_borders(groups: Groups, borders: Borders) -> list[Joins]:
     while len(higher):
         bond = snap(border.flow / (groups.mass.take(higher) * groups.mass.take(lower)))
         best = _mutually_best(higher, lower, bond, len(head_of))
-        head, joiner, closed = higher.take(best), lower.take(best), _take(border, best)
+        head, joiner, closed = higher.take(best), lower.take(best), border.take(best)
         rounds.append(Joins(head, joiner, bond.take(best), closed, _sides(groups, head, joiner)))
         _unite(groups, head, joiner, closed.width)
         head_of[joiner] = head
         higher, lower = head_of.take(higher), head_of.take(lower)
         left = np.flatnonzero(higher != lower)
         higher, lower, border = merge_borders(
-            higher.take(left), lower.take(left), _take(border, left)
+            higher.take(left), lower.take(left), border.take(left)
         )
     return rounds
 
@@ -107,10 +105,6 @@ def _mutually_best(higher: Ints, lower: Ints, bond: Floats, n: int) -> Ints:
         np.minimum.at(choice, side.take(tied), tied)
     chosen = choice[choice < len(bond)]
     return np.flatnonzero(np.bincount(chosen, minlength=len(bond)) == 2)
-
-
-def _take(border: Border, which: Ints) -> Border:
-    return Border(*(field.take(which) for field in border))
 
 
 def _sides(groups: Groups, one: Ints, other: Ints) -> Sides:
@@ -137,10 +131,10 @@ def _unite(groups: Groups, head: Ints, joiner: Ints, width: Floats) -> None:
 
 
 def _join_islands(
-    groups: Groups, islands: Ints, rows: Ints, space: Space, ruler: Ruler
+    groups: Groups, islands: Ints, space: Space, ruler: Ruler
 ) -> tuple[Joins, Floats]:
     """Islands have no border to go by, so they follow the paper: mass stands in for density."""
-    nearest, squared = space.nearest_earlier(rows)
+    (nearest,), (squared,) = space.nearest_preceding(np.arange(len(islands), dtype=np.int32))
     length, parent = ruler.lengths(squared), np.maximum(nearest, 0)
     sides = _sides(groups, islands[parent], islands)
     gamma = np.where(nearest < 0, np.inf, snap(groups.mass[islands] * length))

@@ -9,20 +9,22 @@ from dpc_fast._algorithms.border import constants
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import LARGEST, SMALLEST
 from dpc_fast._inputs.metrics import Metric
-from dpc_fast._inputs.weights import fixed_point
-from dpc_fast._parallel import Workers
-from dpc_fast._stages.problem import Data
+from dpc_fast._stages.prepared import Prepared
 from dpc_fast._stages.sample import draw_sample
-from dpc_fast._stages.spaces import distinct_of, space_of
+from dpc_fast._stages.spaces import Space
 
 
 class Places(NamedTuple):
-    rows: Ints
+    space: Space
     mass: Floats  # by place, its weight over the median one
     leader: Ints  # by row, its own place or else the nearest
     squared: Floats  # by row, the squared distance to that
     weight: Floats  # by row, the weight of its point with all copies, in the caller's units
     own_weight: Floats  # by row
+
+    @property
+    def rows(self) -> Ints:
+        return self.space.rows
 
 
 class Ruler(NamedTuple):
@@ -51,27 +53,23 @@ def _in_units(length: Floats, unit: float) -> Floats:
     return snap(np.clip(ratio, SMALLEST, LARGEST, out=ratio))
 
 
-def find_places(data: Data, workers: Workers) -> Places:
-    distinct = distinct_of(data, workers)
-    point = distinct.position_by_row()
-    whole, unit = fixed_point(data.weights)
-    whole = np.ones(len(point)) if whole is None else whole
-    totals = np.bincount(point, whole)
+def find_places(data: Prepared) -> Places:
+    distinct, n = data.distinct, len(data.values)
+    totals = distinct.weigh(data.whole)
+    totals = np.ones(n) if totals is None else totals
     weighty = np.flatnonzero(totals)
-    most = constants.MOST_PLACES if data.metric.has_points else len(point)
+    most = constants.MOST_PLACES if data.metric.has_points else n
     sampled, mass = draw_sample(totals[weighty] / totals.sum(), most)
-    chosen = weighty[sampled]
+    space = data.places(chosen := weighty[sampled])
 
     leader, squared = np.full(len(totals), -1), np.zeros(len(totals))
     leader[chosen] = np.arange(len(chosen))
     if len(others := np.flatnonzero(leader < 0)):
-        rows, among = distinct.rows[others], distinct.rows[chosen]
-        nearest, squared[others] = space_of(data, workers).nearest(rows, among, np.inf)
+        (nearest,), (squared[others],) = space.nearest(distinct.rows[others], np.inf)
         leader[others] = np.maximum(nearest, 0)
-    return Places(
-        distinct.rows[chosen], snap(mass / median(mass)), leader[point], squared[point],
-        totals[point] * unit, whole * unit,
-    )  # fmt: skip
+    own_weight = np.broadcast_to(1.0, n) if data.whole is None else data.whole * data.unit
+    by_row = map(distinct.by_row, (leader, squared, totals * data.unit))
+    return Places._make([space, snap(mass / median(mass)), *by_row, own_weight])
 
 
 def snap(values: Floats) -> Floats:

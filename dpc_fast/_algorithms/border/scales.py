@@ -7,12 +7,13 @@ import numpy as np
 
 from dpc_fast._algorithms.border import constants
 from dpc_fast._algorithms.border.places import Places, Ruler, median, snap
-from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.best import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._stages.neighbours import farthest_found
 from dpc_fast._stages.sample import uniform_hashes
-from dpc_fast._stages.spaces.space import Space
+from dpc_fast._stages.spaces import Space
+
+PART_PLACES = 1 << 10  # Their links fit in the cache. This changes only the time.
 
 Wanted = Callable[[Ints, Ints], Bools]  # of links, by the places at their two ends
 
@@ -73,7 +74,7 @@ class Scale(NamedTuple):
         return found, length
 
 
-def find_scales(places: Places, near: Neighbours, space: Space, ruler: Ruler) -> Iterator[Scale]:
+def find_scales(places: Places, near: Neighbours, ruler: Ruler) -> Iterator[Scale]:
     """Thin the places for as long as enough are left, each with all its neighbours."""
     every = np.arange(len(places.rows))
     thinning = Thinning(every, places.mass, every, every, np.zeros(len(every)))
@@ -83,19 +84,17 @@ def find_scales(places: Places, near: Neighbours, space: Space, ruler: Ruler) ->
         rows = places.rows[thinning.kept]
         if not constants.NEIGHBOURS <= len(rows) <= len(scale.mass) / 2:
             return
-        near = neighbours_among(rows, space)
+        near = neighbours_in(places.space.among(rows))
         if near.ids[-1].min() < 0:
             return
 
 
-def neighbours_among(rows: Ints, space: Space, near: Neighbours | None = None) -> Neighbours:
-    """`near` serves if it is of all these rows. A sparse graph may give fewer neighbours."""
-    k = min(constants.NEIGHBOURS, len(rows) // 2)
-    if near is None or near.ids.shape != (k, len(rows)):
-        near = space.neighbours(rows, rows, k)
-    if near.ids[-1].min() < 0:
-        k = max(1, int(median(np.count_nonzero(near.ids >= 0, axis=0))))
-    return Neighbours(near.ids[:k], near.squared[:k])
+def neighbours_in(space: Space) -> Neighbours:
+    """A sparse graph may give fewer neighbours than usual."""
+    near = space.neighbours(min(constants.NEIGHBOURS, len(space.rows) // 2))
+    if near.ids[-1].min() >= 0:
+        return near
+    return space.neighbours(max(1, int(median(np.count_nonzero(near.ids >= 0, axis=0)))))
 
 
 def sharpness_for(n: int) -> float:
@@ -106,14 +105,16 @@ def sharpness_for(n: int) -> float:
 
 def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
     mass = thinning.mass
-    ids, length, radius = _links(near, ruler)
-    sharpness = sharpness_for(len(places.rows))
-    closeness, mass_around, log_ratio = np.empty_like(length), mass.copy(), 0.0
-    for others, lengths, close in zip(ids, length, closeness, strict=True):
-        ratio = lengths / radius
-        close[:] = (1 - ratio * ratio) ** (2 * sharpness)
-        mass_around += mass.take(others) * close
-        log_ratio -= float(np.log(ratio).mean())
+    sharpness, radius = sharpness_for(len(places.rows)), ruler.lengths(near.farthest())
+    ids, (length, closeness) = np.empty_like(near.ids), np.empty((2, *near.ids.shape))
+    mass_around, log_ratio = mass.copy(), 0.0
+    for start in range(0, len(mass), PART_PLACES):
+        part = slice(start, start + PART_PLACES)
+        ids[:, part], length[:, part] = links = _links(near, part, radius[part], ruler)
+        ratio = links[1] / radius[part]
+        closeness[:, part] = close = (1 - ratio * ratio) ** (2 * sharpness)
+        mass_around[part] += (mass.take(links[0]) * close).sum(axis=0)
+        log_ratio -= float(np.log(ratio).sum()) / len(mass)
     # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
     dimension = 1 / min(1, max(log_ratio / max(1, len(ids) - 1), 1 / constants.NEIGHBOURS))
 
@@ -129,12 +130,15 @@ def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) 
     )  # fmt: skip
 
 
-def _links(near: Neighbours, ruler: Ruler) -> tuple[Ints, Floats, Floats]:
-    """Only neighbours inside the radius are linked, since rounding picks among those on it."""
-    length, radius = ruler.lengths(near.squared), ruler.lengths(farthest_found(near))
-    radius[(near.ids[-1] < 0) | (length[0] == radius)] *= 1 + 2.0**-constants.BITS
-    is_link = (near.ids >= 0) & (length < radius)
-    ids = np.where(is_link, near.ids, np.arange(len(radius), dtype=np.int32))
+def _links(near: Neighbours, part: slice, radius: Floats, ruler: Ruler) -> tuple[Ints, Floats]:
+    """Only neighbours inside the radius are linked, since rounding picks among those on it.
+
+    The `radius` of a place that would lose all of its links, or has too few, is widened.
+    """
+    found, length = near.ids[:, part], ruler.lengths(near.squared[:, part])
+    radius[(found[-1] < 0) | (length[0] == radius)] *= 1 + 2.0**-constants.BITS
+    is_link = (found >= 0) & (length < radius)
+    ids = np.where(is_link, found, np.arange(part.start, part.start + len(radius), dtype=np.int32))
     np.copyto(length, radius, where=~is_link)
 
     # Links that now tie go by number.
@@ -142,7 +146,7 @@ def _links(near: Neighbours, ruler: Ruler) -> tuple[Ints, Floats, Floats]:
     tied = np.flatnonzero(is_swapped.any(axis=0))
     order = np.lexsort((ids[:, tied], length[:, tied]), axis=0)
     ids[:, tied] = ids[order, tied]
-    return ids, length, radius
+    return ids, length
 
 
 def _thin(scale: Scale) -> Thinning:

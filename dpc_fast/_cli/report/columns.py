@@ -11,7 +11,7 @@ from dpc_fast._cli.inputs import Origin
 from dpc_fast._cli.report.packing import pack
 from dpc_fast._cli.scaling import Periods, periods_by_column
 from dpc_fast._pictures.view import View, flat_view, printable, sample_rows
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 SAMPLE = 2000  # rows, to tell which columns vary most
 DRAWN_DIGITS = 3  # for an axis that is no column, whose values nobody reads

@@ -14,7 +14,7 @@ from dpc_fast._cli.tables.table import default_name
 from dpc_fast._cut.centers import centers_above
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 ALL_CENTERS_UP_TO = 100_000  # points
 ALL_POINTS_UP_TO = 600_000  # More would hardly ever fit, and it takes seconds to find that out.

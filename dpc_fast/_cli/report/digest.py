@@ -18,7 +18,7 @@ from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.view import sample_rows
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 
 SHELVES = 24
 

@@ -25,7 +25,7 @@ from dpc_fast._parallel import Workers
 from dpc_fast._pictures import colours
 from dpc_fast._pictures.scales import graph_scales
 from dpc_fast._pictures.view import printable
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.graph import Graph
 from dpc_fast._storage.atomic import FilePath, atomic_write
 
 MOST_BYTES = 5_000_000
@@ -129,7 +129,7 @@ def _subtitle(graph: Graph, names: Sequence[str]) -> str:
     )
     facts += [f"d_cut {graph.d_cut:g}", f"{graph.options.algorithm} algorithm{epsilon}"]
     return " · ".join(
-        [*facts, f"{graph.options.kernel.name} kernel", f"{graph.options.metric.name} metric"]
+        [*facts, f"{graph.options.kernel} kernel", f"{graph.options.metric.name} metric"]
     )
 
 

@@ -11,7 +11,7 @@ from dpc_fast._arrays.types import Ints
 from dpc_fast._cut.border import center_looseness, stand_ins, stands_apart
 from dpc_fast._cut.centers import in_density_order
 from dpc_fast._cut.labels import propagate_labels
-from dpc_fast._stages.problem import BorderTree, Graph
+from dpc_fast._stages.graph import BorderTree, Graph
 
 
 class Treetop(NamedTuple):

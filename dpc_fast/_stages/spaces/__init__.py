@@ -1,42 +1,65 @@
-"""The searches that Scan, the border linkage, the halo and `predict` need, under any metric."""
+"""A *space* is some rows of the data, with every search that can be made among them.
 
-from dpc_fast._arrays.forms import Computed, Distances, form_of
-from dpc_fast._arrays.seams import move_seams
+`Flat` asks a kd-tree, `Periodic` asks again across the seams, and `Blocked` scans given distances.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
+
+from dpc_fast._arrays.best import Neighbours
+from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.distinct import Distinct, find_distinct
-from dpc_fast._stages.problem import Data
-from dpc_fast._stages.spaces.blocked import Blocked
-from dpc_fast._stages.spaces.flat import Flat
-from dpc_fast._stages.spaces.periodic import MOST_SEAMS, Periodic
-from dpc_fast._stages.spaces.space import Space
+
+LISTED = 24  # neighbours are found at the least, since the border linkage will ask for so many
+MOST_KEPT = 1 << 23  # neighbours in all. More are found in batches, and forgotten.
+
+Self = TypeVar("Self", bound="Space")
 
 
-def space_of(data: Data, workers: Workers) -> Space:
-    if data.metric.is_flat:
-        return Flat(data.embedded, data.metric, workers)
-    return space_for_scan(data, workers)
+@dataclass
+class Space(ABC):
+    """A point's *id* is its position in `rows`. The lower id wins a tie, and -1 is none."""
 
+    rows: Ints
+    metric: Metric
+    workers: Workers
+    memo: dict[str, Array] = field(default_factory=dict, kw_only=True)  # It may outlive the space.
 
-def space_for_scan(data: Data, workers: Workers) -> Blocked | Periodic:
-    """These also give densities, which in flat space are the work of Ex-DPC."""
-    metric = data.metric
-    seams = sum(period is not None for period in metric.periods or ())
-    if metric.is_euclidean and seams <= MOST_SEAMS:
-        return Periodic(move_seams(data.embedded, metric.periods or ()), metric, workers)
-    return blocked_space(data, workers)
+    def among(self: Self, rows: Ints) -> Self:
+        return replace(self, rows=rows, memo={})
 
+    def neighbours(self, k: int) -> Neighbours:
+        """Return each point's `k` nearest others, which are at least so many."""
+        if len(self.memo.get("ids", ())) < k:
+            found = self.neighbours_of(self.rows, max(k, min(LISTED, len(self.rows) // 2)))
+            self.memo.update(found._asdict())
+        return Neighbours(self.memo["ids"][:k], self.memo["squared"][:k])
 
-def blocked_space(data: Data, workers: Workers) -> Blocked:
-    return Blocked(distances_of(data), data.metric, workers)
+    @abstractmethod
+    def neighbours_of(self, queries: Ints, k: int) -> Neighbours:
+        """`neighbours` for any rows of the data. None finds itself."""
 
+    @abstractmethod
+    def nearest(self, queries: Ints, limit: float) -> Neighbours:
+        """For any rows of the data, find the nearest point within the squared `limit`."""
 
-def distances_of(data: Data) -> Distances:
-    if data.matrix is None:
-        return Computed(data.embedded, data.metric.measure)
-    return form_of(data.matrix)
+    @abstractmethod
+    def nearest_preceding(self, rank: Ints) -> Neighbours:
+        """For each point, find the nearest of a lower rank. Here the lower rank wins a tie."""
 
+    @abstractmethod
+    def weight_within(self, weights: Floats | None, radius: float) -> Floats:
+        """Return the whole-number weight that is closer to each point than `radius`."""
 
-def distinct_of(data: Data, workers: Workers) -> Distinct:
-    if data.matrix is None:
-        return find_distinct(data.values, data.embedded)
-    return blocked_space(data, workers).distinct()
+    @abstractmethod
+    def sum_of_terms(
+        self, weights: Floats | None, radius: float, terms: Callable[[Floats], Floats]
+    ) -> Floats:
+        """Add up weight times `terms(squared distance)`: whole numbers, zero beyond `radius`."""
+
+    @abstractmethod
+    def partners(self, labels: Ints, rho: Array, limit: float) -> Ints:
+        """For each point, return the densest within `limit` that has another label."""

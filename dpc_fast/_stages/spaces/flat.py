@@ -1,45 +1,88 @@
-"""Euclidean space, which kd-trees search."""
+"""Euclidean space. One kd-tree serves every search, or else one pass over all pairs."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from dpc_fast._arrays.neighbours import Neighbours
+from dpc_fast._arrays.best import Neighbours
+from dpc_fast._arrays.nearest import Askers
+from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Floats, Ints
-from dpc_fast._inputs.metrics import Metric
-from dpc_fast._parallel import Workers
+from dpc_fast._stages import costs, local_density
+from dpc_fast._stages.all_pairs import AllPairs, lift_unless_a_tree_prunes
 from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.dependent_points import dependent_points, nearest_points
 from dpc_fast._stages.halo_partners import halo_partners
-from dpc_fast._stages.neighbours import find_neighbours
+from dpc_fast._stages.nearest_points import dependent_points, nearest_points, positions_in
+from dpc_fast._stages.spaces import LISTED, MOST_KEPT, Space
+
+MOST_LISTED = 100  # neighbours; longer lists cost the products more than a tree does
 
 
-@dataclass(frozen=True)
-class Flat:
-    points: Floats
-    metric: Metric
-    workers: Workers
+@dataclass
+class Flat(Space):
+    points: Floats  # of every row of the data
 
-    def nearest_earlier(self, rows: Ints) -> tuple[Ints, Floats]:
-        tree = build_tree(self.points, rows, self.workers)
-        ids = tree.point_ids(slice(None))
-        found = dependent_points(tree, ids, self.workers)
-        nearest, squared = np.empty(len(rows), np.intp), np.empty(len(rows))
-        nearest[ids], squared[ids] = np.where(found.slot < 0, -1, ids[found.slot]), found.squared
-        return nearest, squared
+    _limit = 0.0  # of the first search, which chooses between the tree and all pairs
 
-    def nearest(self, queries: Ints, among: Ints, limit: float) -> tuple[Ints, Floats]:
-        return self._nearest_from(self.points.take(queries, axis=0), among, limit)
+    @cached_property
+    def tree(self) -> Tree:
+        self.workers.expect(costs.EXACT_POINT * len(self.rows))
+        return build_tree(self.points, self.rows, self.workers)
 
-    def neighbours(self, queries: Ints, among: Ints, k: int) -> Neighbours:
-        return find_neighbours(self.points, queries, among, k, self.workers)
+    @cached_property
+    def pairs(self) -> AllPairs | None:
+        lifted = lift_unless_a_tree_prunes(self.points, self.rows, self._limit, self.workers)
+        return lifted and AllPairs(lifted, self.workers, LISTED, self.memo)
 
-    def partners(self, rows: Ints, labels: Ints, rho: Array, limit: float) -> Ints:
-        return halo_partners(self.points.take(rows, axis=0), labels, rho, limit, self.workers)
+    def weight_within(self, weights: Floats | None, radius: float) -> Floats:
+        self._limit = limit = self.metric.limit(radius)
+        if self.pairs:
+            return self.pairs.weight_within(weights, limit)
+        return self.tree.by_id(local_density.weight_within(self.tree, weights, limit, self.workers))
 
-    def _nearest_from(
-        self, queries: Floats, among: Ints, limit: float, before: Ints | None = None
-    ) -> tuple[Ints, Floats]:
-        tree = build_tree(self.points, among, self.workers)
-        slot, squared = nearest_points(tree, queries, limit, self.workers, before)
-        return np.where(slot < 0, -1, tree.point_ids(slot)), squared
+    def sum_of_terms(
+        self, weights: Floats | None, radius: float, terms: Callable[[Floats], Floats]
+    ) -> Floats:
+        """Terms need float64, in which the tree's own products are as good as any."""
+        limit = self.metric.limit(radius)
+        return self.tree.by_id(
+            local_density.sum_terms(self.tree, weights, limit, terms, self.workers)
+        )
+
+    def nearest_preceding(self, rank: Ints) -> Neighbours:
+        if self.pairs:
+            return self.pairs.nearest("dependent", 1, rank)
+        ids = self.tree.ids
+        slots, squared = dependent_points(self.tree, self.workers.share(rank[ids]), self.workers)
+        nearest = np.where(slots < 0, -1, self.tree.point_ids(slots))
+        found = Neighbours(self.tree.by_id(nearest)[None], self.tree.by_id(squared)[None])
+        if len(ids) * LISTED > MOST_KEPT:
+            del self.tree  # Only a sample of so many will be searched again.
+        return found
+
+    def nearest(self, queries: Ints, limit: float) -> Neighbours:
+        keys = np.broadcast_to(len(self.rows), len(queries))
+        askers = Askers(self.points.take(queries, axis=0), keys, None, np.arange(len(queries)))
+        return nearest_points(self.tree, askers, 1, self.workers, limit)
+
+    def neighbours_of(self, queries: Ints, k: int) -> Neighbours:
+        if queries is not self.rows:
+            return self._neighbours_at(self.points.take(queries, axis=0), queries, k)
+        if k <= MOST_LISTED and self.pairs:
+            return self.pairs.nearest("neighbours", k)
+        self.workers.expect(len(queries) * costs.neighbours(self.points.shape[1], k, 1))
+        ids = self.tree.point_ids(slice(None))  # In the tree's order, a task's queries are close.
+        askers = Askers(self.tree.coords.T, np.broadcast_to(len(ids), len(ids)), ids, ids)
+        return nearest_points(self.tree, askers, k, self.workers)
+
+    def partners(self, labels: Ints, rho: Array, limit: float) -> Ints:
+        return halo_partners(self.points.take(self.rows, axis=0), labels, rho, limit, self.workers)
+
+    def _neighbours_at(self, points: Floats, rows: Ints, k: int) -> Neighbours:
+        """Search from some points, which stand for `rows`."""
+        own_id = positions_in(self.rows, len(self.points)).take(rows)
+        keys = np.broadcast_to(len(self.rows), len(rows))
+        askers = Askers(points, keys, own_id, np.arange(len(rows)))
+        return nearest_points(self.tree, askers.by_home(self.tree), k, self.workers)

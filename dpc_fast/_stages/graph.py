@@ -1,4 +1,4 @@
-"""What every algorithm is given, and what it gives back."""
+"""A decision graph and its border tree, as the code beneath `DecisionGraph` sees them."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -6,65 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.forms import Matrix, Stored
-from dpc_fast._arrays.neighbours import Neighbours
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._inputs.function_metric import Function
-from dpc_fast._inputs.kernels import Surroundings
 from dpc_fast._inputs.messages import Parameter, Row, bad_value
-from dpc_fast._inputs.metrics import Metric
 from dpc_fast._inputs.options import SearchOptions
-from dpc_fast._inputs.weights import Weights
+from dpc_fast._parallel import Workers
+from dpc_fast._stages.prepared import Prepared
 
 # What saved graphs and pickles call the fields of a `BorderTree`.
 SAVED_TREE = "parent", "order", "looseness", "company", "support", "background"
-
-
-class Data(NamedTuple):
-    values: Floats  # (n, d) points as given. Those of a matrix have no columns.
-    embedded: Floats  # in the metric's own coordinates
-    weights: Floats | None
-    metric: Metric
-    matrix: Matrix | None = None
-
-    @property
-    def n_columns(self) -> int:
-        """Of what the caller gave, counting a matrix as square."""
-        return self.values.shape[1] or len(self.values)
-
-
-class Problem(NamedTuple):
-    data: Data
-    d_cut: float
-    options: SearchOptions
-    weights: Weights
-    n_nearest: int  # the neighbours that a cut is going to ask for, if a search can find them too
-
-    @property
-    def limit(self) -> float:
-        return self.options.metric.limit(self.d_cut)
-
-    def densities(self, around: Surroundings) -> Floats:
-        return self.options.kernel.densities(around, self.d_cut, self.options.metric)
-
-    def to_rho(self, totals: Floats) -> Array:
-        """Scale sums of whole-number weights back. A plain count is an integer."""
-        if self.options.kernel.counts and self.weights.whole is None:
-            return totals.astype(np.int64)
-        with np.errstate(over="ignore"):
-            rho: Floats = np.multiply(totals, self.weights.unit, dtype=np.float64)
-        if not np.all((totals == 0) | ((rho >= 1e-300) & (rho <= 1e300))):
-            raise bad_value(
-                "the densities do not fit in float64; rescale ", Parameter("weights"), " towards 1"
-            )
-        return rho
-
-
-class Solution(NamedTuple):
-    rho: Array
-    delta: Floats
-    dependent: Ints
-    picks: Bools | None = None
-    near: Neighbours | None = None
 
 
 class BorderTree(NamedTuple):
@@ -91,8 +41,6 @@ class BorderTree(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """A decision graph as the code beneath `DecisionGraph` sees it."""
-
     rho: Array
     delta: Floats
     dependent: Ints
@@ -103,7 +51,8 @@ class Graph(NamedTuple):
     weights: Floats | None
     matrix: Matrix | None = None  # A saved graph does not keep it.
     tree: BorderTree | None = None  # The first cut that needs it adds it.
-    near: Neighbours | None = None  # of the distinct points, where the search found them in passing
+    prepared: Prepared | None = None  # during the call that made it
+    memo: dict[str, Array] | None = None  # after that, what its searches found in passing
     foreground: BorderTree | None = None  # the tree without the background, once a cut needs it
     left_out: Bools | None = None  # During a cut with `noise`, the rows that this makes noise.
 
@@ -115,24 +64,23 @@ class Graph(NamedTuple):
             return metric.function is not None
         return self.points is not None or self.matrix is not None
 
-    def data(self) -> Data | None:
+    def with_data(self, workers: Workers, needed_by: Parameter) -> tuple["Graph", Prepared]:
+        """Prepare the data again, unless that has been done for these workers."""
+        if self.prepared is not None and self.prepared.workers is workers:
+            return self, self.prepared
+        metric = self.options.metric
         if not self.has_distances:
-            return None
+            raise bad_value(
+                needed_by, f" needs the {'function' if metric.has_points else 'distance matrix'}, "
+                "which a saved graph with ", Parameter("metric", metric.name), " does not hold; "
+                "compute the graph again",
+            )  # fmt: skip
         if isinstance(self.matrix, np.ndarray):
             self._refuse_a_changed_matrix(self.matrix)
-        metric = self.options.metric
         values = np.empty((len(self.rho), 0)) if self.points is None else self.points
-        return Data(values, metric.embed(values), self.weights, metric, self.matrix)
-
-    def data_for(self, option: Parameter) -> Data:
-        if (data := self.data()) is not None:
-            return data
-        metric = self.options.metric
-        raise bad_value(
-            option, f" needs the {'function' if metric.has_points else 'distance matrix'}, which "
-            "a saved graph with ", Parameter("metric", metric.name), " does not hold; compute the "
-            "graph again",
-        )  # fmt: skip
+        data = Prepared(values, self.weights, metric, workers, self.matrix)
+        data.memo.update(self.memo or {})
+        return self._replace(prepared=data), data
 
     def clustered(self, rho_min: float) -> Bools:
         """Mark the rows that are not noise, whatever the centers."""
@@ -148,3 +96,31 @@ class Graph(NamedTuple):
                 "the distance matrix has changed in ", Row(int(changed[0])), " since this graph "
                 "was made from it; make the graph again, from a copy if you reuse the array",
             )  # fmt: skip
+
+
+def make_graph(
+    data: Prepared,
+    d_cut: float,
+    options: SearchOptions,
+    totals: Floats,
+    delta: Floats,
+    dependent: Ints,
+    picks: Bools | None = None,
+) -> Graph:
+    """Scale the sums of whole-number weights back to rho. A plain count is an integer."""
+    rho: Array
+    if options.kernel == "cutoff" and data.whole is None:
+        rho = totals.astype(np.int64)
+    else:
+        with np.errstate(over="ignore"):
+            rho = np.multiply(totals, data.unit, dtype=np.float64)
+        if not np.all((totals == 0) | ((rho >= 1e-300) & (rho <= 1e300))):
+            raise bad_value(
+                "the densities do not fit in float64; rescale ", Parameter("weights"), " towards 1"
+            )
+    options = options.for_columns(data.values.shape[1])
+    points = data.values if data.metric.has_points else None
+    return Graph(
+        rho, delta, dependent, picks, d_cut, options, points, data.weights, data.matrix,
+        prepared=data,
+    )  # fmt: skip

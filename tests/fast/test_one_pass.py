@@ -1,0 +1,46 @@
+"""A fit prepares its points once. Only the coarser scales, a third as large, search again."""
+
+import numpy as np
+import pytest
+
+from dpc_fast import DensityPeaks, decision_graph
+from dpc_fast._stages import prepared
+from dpc_fast._stages.spaces import flat
+from tests.cross.test_fast_paths import spy
+
+N = 3000
+POINTS = np.random.default_rng(0).normal(size=(N, 3)) * 30
+
+
+def work_of(call, monkeypatch):
+    """Count what is done on all the points: (sorts, trees, searches for neighbours)."""
+    sorts = spy(monkeypatch, prepared, "find_distinct")
+    trees = spy(monkeypatch, flat, "build_tree")
+    searches = spy(monkeypatch, flat, "nearest_points")
+    call()
+    return (
+        len(sorts),
+        sum(tree.n_points >= N for _, tree in trees),
+        sum(found.ids.shape[1] == N for _, found in searches),
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "trees"),
+    [
+        ({}, 1),
+        ({"kernel": "cutoff"}, 1),
+        ({"kernel": "knn"}, 1),
+        ({"algorithm": "approx"}, 1),
+        ({"metric": "cosine"}, 1),
+        ({"period": 360}, 2),  # The densities need the images across the seams in their tree.
+    ],
+    ids=str,
+)
+def test_a_default_fit(options, trees, monkeypatch):
+    assert work_of(lambda: DensityPeaks(**options).fit(POINTS), monkeypatch) == (1, trees, 1)
+
+
+def test_a_later_cut_takes_the_neighbours_of_the_knn_kernel(monkeypatch):
+    graph = decision_graph(POINTS, 5, kernel="knn")
+    assert work_of(graph.cut, monkeypatch)[1:] == (0, 0)
