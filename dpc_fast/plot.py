@@ -15,7 +15,7 @@ from dpc_fast._inputs.data import as_points
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import cluster_colours
-from dpc_fast._pictures.overview import require_matplotlib
+from dpc_fast._pictures.panels import require_matplotlib
 from dpc_fast._pictures.tree import draw_tree
 from dpc_fast._pictures.view import flat_view
 from dpc_fast._stages.problem import Graph

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dpc_fast._arrays.types import Bools, Floats
-from dpc_fast._cli import centers, inputs
+from dpc_fast._cli import inputs
 from dpc_fast._cli.arguments import reading_flags
 from dpc_fast._cli.hints import give_hints
 from dpc_fast._cli.inputs import Origin
@@ -72,7 +72,7 @@ def cut(args: Namespace) -> None:
         )
     check_rows_fit(table, len(origin.kept), args)
     if args.centers is not None:
-        args.centers = centers.as_points(args.centers, origin.kept)
+        args.centers = _as_points(args.centers, origin.kept)
     graph, clustering = _cut(graph, origin.kept, args)
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
@@ -127,7 +127,7 @@ def _fit(
     model = DensityPeaks()
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
     if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
-        args.centers = centers.as_points(args.centers, kept)
+        args.centers = _as_points(args.centers, kept)
         model.set_params(delta_min=np.inf, rho_min=0, min_cluster_size=None, halo=False)
         return _cut(record_of(model.fit(points, sample_weight=weights).graph_), kept, args)
     model.fit(points, sample_weight=weights)
@@ -135,8 +135,21 @@ def _fit(
     return record_of(model.graph_), clustering
 
 
+def _as_points(rows: Sequence[int], kept: Bools) -> list[int]:
+    """For --centers: the user counts every row of the table, the library only the points."""
+    for row in rows:
+        if row >= len(kept):
+            raise ValueError(f"--centers has row {row}; rows go from 0 to {len(kept) - 1}")
+        if not kept[row]:
+            raise ValueError(f"--centers has row {row}, which is not clustered; choose another")
+    return [int(point) for point in np.cumsum(kept)[list(rows)] - 1]
+
+
 def _cut(graph: Graph, kept: Bools, args: Namespace) -> tuple[Graph, Clustering]:
-    with centers.in_table_rows(kept), Workers(args.n_jobs, args.progress) as workers:
+    def place(point: int) -> str:  # so that a row that the cut names can be given to --centers
+        return f"row {np.flatnonzero(kept)[point]}"
+
+    with in_command_terms(place), Workers(args.n_jobs, args.progress) as workers:
         graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
     return graph, Clustering(*arrays)
 

@@ -1,11 +1,13 @@
 """The user's file as points, and what a saved graph remembers of that file."""
 
+import os
 import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -69,10 +71,8 @@ def read_file(file: str, reading: Namespace, metric: str, progress: bool) -> Sel
         return _read(_source(file), reading, metric, progress)
 
 
-def _read(
-    source: Source, reading: Namespace, metric: str, progress: bool, earlier_rules: bool = False
-) -> Selection:
-    options = ReadOptions(
+def _options(reading: Namespace, earlier_rules: bool) -> ReadOptions:
+    return ReadOptions(
         delimiter=DELIMITERS.get(reading.delimiter, reading.delimiter),
         decimal=DECIMALS.get(reading.decimal),
         encoding=reading.encoding,
@@ -81,9 +81,14 @@ def _read(
         sheet=reading.sheet,
         earlier_rules=earlier_rules,
     )
+
+
+def _read(
+    source: Source, reading: Namespace, metric: str, progress: bool, earlier_rules: bool = False
+) -> Selection:
     return read_points(
         source,
-        options,
+        _options(reading, earlier_rules),
         columns=reading.columns,
         exclude=reading.exclude,
         weights=reading.weights,
@@ -119,17 +124,16 @@ def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[
 def _read_as_saved(source: Source, origin: Origin, metric: str, progress: bool) -> Selection:
     """The release that saved the graph may have chosen other columns and rows than this one."""
     reading = parse_reading(origin.flags or [])
-    selection = _read(source, reading, metric, progress)
-    if _has_the_points(selection, origin):
-        return selection
-    if not reading.columns and origin.points is not None:
-        reading.columns = _positions(origin.names, selection.table)
-    for earlier_rules in False, True:
+    for earlier_rules, by_name in product((False, True), repeat=2):
         with suppress(ValueError):
-            other = _read(source, reading, metric, progress, earlier_rules)
-            if _has_the_points(other, origin):
-                return other
-    return selection
+            flags = reading
+            if by_name and not reading.columns and origin.points is not None:
+                table = open_table(source, _options(reading, earlier_rules))
+                flags = Namespace(**vars(reading) | {"columns": _positions(origin.names, table)})
+            selection = _read(source, flags, metric, progress, earlier_rules)
+            if _has_the_points(selection, origin):
+                return selection
+    return _read(source, reading, metric, progress)
 
 
 def _has_the_points(selection: Selection, origin: Origin) -> bool:
@@ -149,9 +153,11 @@ def _positions(names: list[str], table: Table) -> list[str]:
 
 
 def _source(file: str) -> Source:
+    if file != "-" and os.path.isdir(file):
+        return Source(b"", file)
     if file != "-":
         with open(file, "rb") as opened:
-            return Source.read(opened)
+            return Source.read(opened, file)
     if not sys.stdin:
         raise ValueError("it is closed")
     with heartbeat.paused() if sys.stdin.isatty() else nullcontext():  # Someone may be typing.

@@ -1,5 +1,8 @@
 """What the command says on standard error, and the library's words put into the command's."""
 
+import os
+import shlex
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -74,3 +77,7 @@ def about_file(name: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+
+
+def shell_line(command: Sequence[str]) -> str:
+    return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)

@@ -13,10 +13,9 @@ from typing import IO, Any
 
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
-from dpc_fast._cli.tables.endings import check_output_name, output_format
 from dpc_fast._cli.tables.table import Table, default_name
-from dpc_fast._cli.tables.typed_writing import check_fits_a_sheet
-from dpc_fast._cli.tables.writing import write_table
+from dpc_fast._cli.tables.workbook import check_fits_a_sheet
+from dpc_fast._cli.tables.writing import check_output_name, output_format, write_table
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._storage.atomic import atomic_write, check_writable
@@ -44,7 +43,7 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
     if args.output is not None:
         check_output_name(args.output)
     if args.plot is not None:
-        from dpc_fast._pictures.overview import check_overview
+        from dpc_fast._pictures.panels import check_overview
 
         check_overview(args.plot)
 
@@ -67,7 +66,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
             with atomic_write(args.output) as file:
                 _write_rows(file, args.output, result, args)
         if args.plot is not None:
-            from dpc_fast._pictures.overview import save_overview
+            from dpc_fast._pictures.panels import save_overview
 
             save_overview(
                 args.plot,
@@ -78,7 +77,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 delta_min=options.delta_min,
             )
         if args.report is not None:
-            from dpc_fast._cli.report import write_report
+            from dpc_fast._pictures.report import write_report
 
             title = os.path.basename(result.title)
             write_report(

@@ -1,8 +1,5 @@
 """A finished clustering, and the summary of it."""
 
-import os
-import shlex
-import subprocess
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -12,6 +9,7 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cli.arguments import flag, period_flag
 from dpc_fast._cli.inputs import Origin
+from dpc_fast._cli.messages import shell_line
 from dpc_fast._cli.tables.table import Table, counted, listed
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of
@@ -60,10 +58,6 @@ def graph_flags(graph: Graph, reading: Sequence[str] = ()) -> list[str]:
         *flag("n-neighbors", kernel.n_neighbors),
         *flag("d-cut", float(graph.d_cut)),
     ]
-
-
-def shell_line(command: Sequence[str]) -> str:
-    return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)
 
 
 def summary(

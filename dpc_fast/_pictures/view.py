@@ -1,4 +1,4 @@
-"""Lays points of any dimension out on a page."""
+"""Lays points of any dimension, and the axes of a decision graph, out on a page."""
 
 import math
 from collections.abc import Sequence
@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.products import quiet_products
-from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
+from dpc_fast._stages.problem import Graph
 
 MOST_ELONGATED = 6  # Beyond this ratio of spans, equal scales would leave a sliver.
 BLOCK_VALUES = 1 << 21
 POWER_VECTORS = 8
 POWER_STEPS = 12
+SQUASHED = 0.04  # Centers below this share of a linear axis are lost in the crowd.
+MOST_DECADES = 16
+HEADROOM = 1.12
 
 
 class View(NamedTuple):
@@ -109,3 +113,49 @@ def _principal_plane(points: Floats) -> View:
     shares = np.abs(variances[:-3:-1]) / (np.vdot(sample, sample) or 1.0)
     x_name, y_name = (f"PC {i + 1} ({shares[i]:.0%} of variance)" for i in range(2))
     return _view(xy, x_name, y_name)
+
+
+class Scale(NamedTuple):
+    """An axis from 0. A logarithmic one is linear below `unit`, so that it can show 0."""
+
+    name: str
+    top: float  # the greatest finite value to show
+    unit: float
+    log: bool
+
+    def position(self, values: Array) -> Floats:
+        positions: Floats = np.log1p(values / self.unit) if self.log else values / self.top
+        return positions
+
+    @property
+    def infinity(self) -> float:
+        """Where to draw an infinite value: clear above every finite one."""
+        if self.log:
+            return self.unit * math.expm1(HEADROOM * math.log1p(self.top / self.unit))
+        return HEADROOM * self.top
+
+
+def graph_scales(
+    graph: Graph, centers: Ints, rho_min: float | None, delta_min: float | None
+) -> tuple[Scale, Scale]:
+    """Return the scales for rho and delta, which reach any threshold near the data.
+
+    They are linear, as in the paper, unless that would hide the centers.
+    """
+    rho, delta = graph.rho, graph.delta
+    least_rho = rho[rho > 0].min() if rho.any() else 1.0
+    longest = delta.max(initial=0, where=delta < np.inf)
+    in_km = " (km)" if graph.options.metric.name == "haversine" else ""
+    return (
+        _scale("density \N{GREEK SMALL LETTER RHO}", rho.max(), least_rho, rho[centers], rho_min),
+        _scale(f"distance δ{in_km}", longest, graph.d_cut, delta[centers], delta_min),
+    )
+
+
+def _scale(name: str, top: float, small: float, centers: Array, threshold: float | None) -> Scale:
+    if threshold is not None and threshold < 2 * top:
+        top = max(top, threshold)
+    top = float(top) or 1.0
+    small = min(max(small, top / 10.0**MOST_DECADES), top)
+    squashed = len(centers) > 0 and np.sort(centers)[len(centers) // 10] < SQUASHED * top
+    return Scale(name, top, 10.0 ** math.floor(math.log10(small)), bool(squashed))

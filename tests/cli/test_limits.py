@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dpc_fast._cli.tables import limits
+from dpc_fast._cli.tables import source
 from tests.cli.process import run
 from tests.tables.forms import npy, workbook
 from tests.tables.support import read, text
@@ -114,8 +114,8 @@ def test_endless_input_is_refused():
 
 
 def test_a_file_may_expand_past_the_free_size_at_an_ordinary_ratio(monkeypatch):
-    monkeypatch.setattr(limits, "FREE_EXPANSION", 10)
+    monkeypatch.setattr(source, "FREE_EXPANSION", 10)
     assert len(read(gzip.compress(text().encode())).points) == 36
-    monkeypatch.setattr(limits, "MAX_BYTES", 500)
+    monkeypatch.setattr(source, "MAX_BYTES", 500)
     with pytest.raises(ValueError, match="more than the limit"):
         read(gzip.compress(text().encode()))

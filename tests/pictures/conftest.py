@@ -1,6 +1,6 @@
 import pytest
 
-from dpc_fast._cli.report import contents
+from dpc_fast._pictures.report import contents
 from tests.pictures.chromium import chromium, find_chromium
 
 SMALL_PAGES = {

@@ -8,9 +8,9 @@ import numpy as np
 
 from dpc_fast._cli import main
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.report import write_report
 from dpc_fast._graph import record_of
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._pictures.report import write_report
 from tests.pictures.chromium import open_report
 
 

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 from dpc_fast import DecisionGraph, decision_graph
-from dpc_fast._cli.report import contents
-from dpc_fast._cli.report.digest import digest
-from dpc_fast._cli.report.tally import MOST_ENTRIES, count_members
 from dpc_fast._graph import record_of
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._pictures.report import contents
+from dpc_fast._pictures.report.digest import MOST_ENTRIES, count_members, digest
 from dpc_fast._stages.problem import BorderTree
 from tests.pictures.reports import write
 

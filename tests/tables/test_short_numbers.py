@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from dpc_fast._cli.tables import columns
-from dpc_fast._cli.tables.short_numbers import LONGEST, read_short_numbers
-from dpc_fast._cli.tables.splitting import as_plain
+from dpc_fast._cli.tables.cells import LONGEST, read_short_numbers
+from dpc_fast._cli.tables.delimited import as_plain
 from tests.tables.support import read
 
 

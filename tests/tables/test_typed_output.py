@@ -7,7 +7,6 @@ import openpyxl
 import pyarrow.parquet
 import pytest
 
-from dpc_fast._cli.tables import limits
 from tests.tables.forms import npy, parquet, workbook
 from tests.tables.support import cluster, text
 
@@ -92,6 +91,6 @@ def test_awkward_names_and_characters(written):
     ],
 )
 def test_what_no_sheet_can_hold_is_refused_before_the_search(limit, message, tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, f"SHEET_{limit}", 2)
+    monkeypatch.setattr(f"dpc_fast._cli.tables.workbook.SHEET_{limit}", 2)
     monkeypatch.delattr("dpc_fast._cli.commands._fit")
     assert message in cluster(tmp_path, text(), "-o", tmp_path / "out.xlsx").error

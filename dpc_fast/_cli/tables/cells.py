@@ -5,6 +5,11 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
+from dpc_fast._arrays.types import Floats
+from dpc_fast._cli.tables.table import PlainBlock
+
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "#n/a", "#na", "<na>", "\\n"}
     | {"?", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
@@ -35,7 +40,12 @@ _INFINITY = re.compile(r"[-+]?inf(inity)?", re.IGNORECASE | re.ASCII)
 UNCLEAR = r"[1-9]\d{0,2}[.,]\d{3}"
 """The digits of a number whose mark may set off either decimals or thousands."""
 _UNCLEAR = re.compile(UNCLEAR)
+# As JSON, Python and NumPy print one. NumPy puts `...` for the middle of a long one.
+VECTOR = re.compile(r"\[\s*[-+]?(?:\.?\d|nan|NaN|None|null|np\.float)[^\[\]\"']*\]")
 OTHER_MARK = {".": ",", ",": "."}
+# Up to 15 digits are exact in float64, as is the power of ten, so one division rounds correctly.
+LONGEST = 15
+_POWERS_OF_TEN = np.array([float(10**exponent) for exponent in range(LONGEST)])
 
 
 class Number(NamedTuple):
@@ -76,6 +86,19 @@ def is_word(cell: str) -> bool:
     return not is_missing(cell) and read_number(cell) is None
 
 
+def read_vector(cell: str) -> Floats | None:
+    """The numbers in a cell such as `[0.1, 0.2]`. A gap has none, and any other cell gives None."""
+    text = cell.strip()
+    if not VECTOR.fullmatch(text):
+        return np.empty(0) if text == "[]" or is_missing(text) else None
+    if "n" in text:  # a gap, or a list of NumPy's own floats
+        text = re.sub(r"np\.float\d+\(|\)", "", re.sub("None|null", "nan", text))
+    try:
+        return np.array(text[1:-1].replace(",", " ").split(), np.float64)
+    except ValueError:
+        return None
+
+
 def read_angle(text: str) -> float | None:
     """A plain number, or a multiple of pi such as `-pi` or `2pi`."""
     factor, pi = re.subn(r"\*?pi$", "", text.strip().lower())
@@ -106,3 +129,31 @@ def read_number(cell: str) -> Number | None:
         grouped=bool(group),
         unit=signs.strip("+-() "),
     )
+
+
+def read_short_numbers(block: PlainBlock, position: int, allow_point: bool) -> Floats | None:
+    """The column's values, if every cell is like `12`, or with `allow_point` like `-1.25`.
+
+    They are read straight from the block's bytes, making no string for a cell.
+    """
+    starts = block.cell_ends[position : -1 : block.width] + 1
+    stops = block.cell_ends[position + 1 :: block.width]
+    is_negative = block.data[starts] == ord("-")
+    lengths = stops - starts - is_negative
+    if lengths.max() > LONGEST:
+        return None
+    # One row for each place from the right, with zeros where a cell is shorter.
+    places = np.arange(lengths.max())[:, None]
+    characters = block.data.take(stops - 1 - places, mode="clip")
+    characters[places >= lengths] = ord("0")
+    is_point = characters == ord(".")
+    digits = characters - np.uint8(ord("0"))  # what is below "0" wraps round to above 9
+    points = is_point.sum(axis=0)
+    if points.max() > allow_point or (lengths <= points).any() or ((digits > 9) != is_point).any():
+        return None
+    values: Floats = np.zeros(len(stops))
+    for digit, skip in zip(digits[::-1], is_point[::-1], strict=True):
+        values = np.where(skip, values, values * 10 + digit)
+    if points.any():
+        values /= _POWERS_OF_TEN[is_point.argmax(axis=0)]
+    return np.where(is_negative, -values, values)

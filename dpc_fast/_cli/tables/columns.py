@@ -8,9 +8,26 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cli.tables.cells import OTHER_MARK, TRUTH, UNCLEAR, as_read, is_missing, read_number
-from dpc_fast._cli.tables.short_numbers import read_short_numbers
-from dpc_fast._cli.tables.table import Cells, PlainBlock, Table, default_name, quoted
+from dpc_fast._cli.tables.cells import (
+    OTHER_MARK,
+    TRUTH,
+    UNCLEAR,
+    VECTOR,
+    as_read,
+    is_missing,
+    read_number,
+    read_short_numbers,
+    read_vector,
+)
+from dpc_fast._cli.tables.table import (
+    Cells,
+    PlainBlock,
+    Table,
+    as_text,
+    counted,
+    default_name,
+    quoted,
+)
 
 _SURELY_TEXT = 10_000  # words, after which a column with hardly a number is no longer parsed
 _USUAL_GAPS = dict.fromkeys(["", "NA", "N/A", "NULL", "null"], "nan")
@@ -34,10 +51,12 @@ class Column:
         self.words = 0
         self.first_word: Example | None = None
         self.decimals: dict[str, Example] = {}  # for each decimal mark, the first proof of it
-        self.has_leading_zeros = False
+        self.is_spelled = position in table.stored_as_text  # or has leading zeros, as an id may
+        self.width = 1  # the numbers in a cell: more for vectors
         self.reads_truth = False  # whether TRUE and FALSE are 1 and 0
         self.table = table
         self._parts: list[Floats] = []
+        self._vectors: list[Floats | None] = []
         self._grouped = False
         self._units: dict[str, Example] = {}
         self._infinite: Example | None = None
@@ -56,6 +75,11 @@ class Column:
     def holds_numbers(self) -> bool:
         return self.numbers > 0 and self.numbers >= self.words
 
+    @property
+    def has_lists(self) -> bool:
+        word = self.first_word
+        return word is not None and not self.holds_numbers and bool(VECTOR.fullmatch(word.cell))
+
     def add_from_bytes(self, block: PlainBlock) -> bool:
         """Take the column from `block` if it is short numbers that tell nothing new of spelling."""
         if self.words or "" not in self._units:
@@ -66,6 +90,8 @@ class Column:
         return values is not None
 
     def add(self, cells: Cells, lines: Ints) -> None:
+        if isinstance(cells, np.ndarray) and cells.ndim == 2:
+            cells = as_text(cells[:1])  # enough to tell that `read_vectors` is needed
         if isinstance(cells, np.ndarray):
             values: Floats = cells.astype(np.float64, copy=False)
         elif self.words > max(_SURELY_TEXT, 20 * self.numbers):
@@ -76,7 +102,7 @@ class Column:
             text = "\n".join(cells)
             plain = self._read_plain(cells, text, lines)
             if not self._parts:
-                self.has_leading_zeros = _LEADING_ZERO.search(text) is not None
+                self.is_spelled |= _LEADING_ZERO.search(text) is not None
             if plain is None and self.reads_truth:
                 cells = [TRUTH.get(cell.strip().lower(), cell) for cell in cells]
                 text = "\n".join(cells)
@@ -85,6 +111,34 @@ class Column:
         if self._infinite is None and (infinite := np.isinf(values)).any():
             self._infinite = _example(cells, lines, int(infinite.argmax()))
         self._parts.append(values)
+
+    def read_vectors(self) -> None:
+        """Go over a column that `has_lists` again. They are vectors if most have one length."""
+        for block in self.table.blocks():
+            cells = block.columns[self.position]
+            self._vectors += list(
+                cells if isinstance(cells, np.ndarray) else map(read_vector, cells)
+            )
+        lengths = Counter(len(each) for each in self._vectors if each is not None and len(each))
+        width, count = max(lengths.items(), key=lambda item: item[1], default=(1, 0))
+        if 2 * count > lengths.total():
+            self.width = width
+        if self.first_word and "..." in self.first_word.cell:
+            self.width = max(self.width, 2)  # so that `vectors` refuses it
+
+    def vectors(self, lines: Ints) -> Floats:
+        """One row of numbers for each cell, NaN where missing."""
+        values = np.full((len(lines), self.width), np.nan)
+        for row, vector in enumerate(self._vectors):
+            if vector is None or len(vector) not in (0, self.width) or np.isinf(vector).any():
+                cell = self.table.cells(np.array([row]), [self.position])[0][0]
+                problem = f"is not a vector of {counted(self.width, 'finite number')}; correct it"
+                if "..." in cell:
+                    problem = "has lost numbers to '...'; save the vectors as lists, or as Parquet"
+                raise self.fault(Example(lines[row], cell), f"{problem}, or --exclude the column")
+            if len(vector):
+                values[row] = vector
+        return values
 
     def values(
         self, given_mark: str | None, file_mark: str | None, may_be_infinite: bool = False
@@ -100,7 +154,7 @@ class Column:
             unclear[mark][starts[part] : starts[part + 1]] = rows
         own_mark = next(iter(self.decimals), None)
         if given_mark and own_mark and given_mark != own_mark:
-            raise self._fault(self.decimals[own_mark], f"does not fit --decimal '{given_mark}'")
+            raise self.fault(self.decimals[own_mark], f"does not fit --decimal '{given_mark}'")
         decimal = given_mark or self._decimal_mark(values, unclear, own_mark, file_mark)
         if (thousands := unclear.get(OTHER_MARK[decimal])) is not None:
             values[thousands] = np.rint(values[thousands] * 1000)
@@ -116,7 +170,7 @@ class Column:
 
     def word_fault(self, word: Example, can_be_excluded: bool) -> ValueError:
         other_way = ", or --exclude the column" * can_be_excluded
-        return self._fault(word, f"is not a number; correct or empty the cell{other_way}")
+        return self.fault(word, f"is not a number; correct or empty the cell{other_way}")
 
     def _read_plain(self, cells: Sequence[str], text: str, lines: Ints) -> Floats | None:
         """The values at C speed, if `float` can read them all. It would read 2020_01 too."""
@@ -173,11 +227,11 @@ class Column:
         if self.first_word:
             raise self.word_fault(self.first_word, can_be_excluded=not may_be_infinite)
         if self._infinite and not may_be_infinite:
-            raise self._fault(self._infinite, "is not finite; correct or empty the cell")
+            raise self.fault(self._infinite, "is not finite; correct or empty the cell")
         for seen, what in (self.decimals, "decimal mark"), (self._units, "unit"):
             if len(seen) > 1:
                 first, second, *_ = sorted(seen.values())
-                raise self._fault(
+                raise self.fault(
                     second,
                     f"has another {what} than {quoted(first.cell)} in {self.table.line_word} "
                     f"{first.line}; write them alike",
@@ -200,13 +254,13 @@ class Column:
         elif self.table.delimiter != ";" and not _looks_grouped(values, unclear["."]):
             return "."
         example = self._first_unclear.get(OTHER_MARK[own_mark or "."]) or self._first_unclear["."]
-        raise self._fault(
+        raise self.fault(
             example,
             "may have decimals or a thousands separator; name the decimal mark with "
             "--decimal point or --decimal comma",
         )
 
-    def _fault(self, example: Example, problem: str) -> ValueError:
+    def fault(self, example: Example, problem: str) -> ValueError:
         where = f"{self.table.line_word} {example.line}, {self}"
         return ValueError(f"{where}: {quoted(example.cell)} {problem}")
 

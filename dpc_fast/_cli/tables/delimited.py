@@ -1,33 +1,27 @@
 """Text files: finds the delimiter, then splits the rows a chunk at a time."""
 
+import csv
 import re
 from collections.abc import Iterable
 
-from dpc_fast._cli.tables import limits
-from dpc_fast._cli.tables.cells import is_word, read_number
-from dpc_fast._cli.tables.decoding import text_chunks
-from dpc_fast._cli.tables.layout import find_layout
-from dpc_fast._cli.tables.rows import (
+import numpy as np
+
+from dpc_fast._cli.tables.cells import VECTOR, is_word, read_number
+from dpc_fast._cli.tables.layout import (
     PLAIN_COMMENTS,
     SAMPLE_ROWS,
     Comments,
     Sample,
     filled_width,
+    find_layout,
     fitted_rows,
 )
-from dpc_fast._cli.tables.source import Source
-from dpc_fast._cli.tables.splitting import (
-    NO_DELIMITER,
-    SPACES,
-    WIDE_SPACES,
-    after_line,
-    as_plain,
-    split_aligned,
-    split_rows,
-    unclosed_quote,
-)
-from dpc_fast._cli.tables.table import Blocks, ReadOptions, Row, Table, block_of, quoted
+from dpc_fast._cli.tables.source import MAX_LINE, MIB, Source, after_line, text_chunks
+from dpc_fast._cli.tables.table import Blocks, PlainBlock, ReadOptions, Row, Table, block_of, quoted
 
+SPACES = " "  # any run of blanks
+WIDE_SPACES = "  "  # two or more, so that a cell may hold single ones
+NO_DELIMITER = "\0"  # never in the text, so that a line is one cell
 DELIMITERS = {
     "tab": "\t",
     "semicolon": ";",
@@ -40,6 +34,8 @@ DELIMITERS = {
 _SAMPLE_CHARACTERS = 1 << 16
 _CHARACTERS_PER_COLUMN = 1 << 13  # a wide table needs long chunks to repay the work per column
 _EXCEL_HINT = re.compile(r'"?sep=([^"\n])"?\n')
+_WIDE_GAP = re.compile(r"\s{2,}|\t")
+_WORD = re.compile(r'"([^"]*(?:""[^"]*)*)"(?!\S)|(\S+)')
 
 
 def open_delimited(source: Source, encoding: str, options: ReadOptions) -> Table:
@@ -51,7 +47,7 @@ def open_delimited(source: Source, encoding: str, options: ReadOptions) -> Table
     layout = find_layout(_sample(top, first_line, delimiter), options)
 
     def blocks() -> Blocks:
-        size = min(layout.width * _CHARACTERS_PER_COLUMN, limits.MAX_LINE)
+        size = min(layout.width * _CHARACTERS_PER_COLUMN, MAX_LINE)
         chunks = text_chunks(source, encoding, size)
         return split_blocks(chunks, delimiter, layout.first_line, layout.width, layout.comments)
 
@@ -80,7 +76,7 @@ def _top(chunks: Iterable[str], skipped: int) -> tuple[str, int]:
                 rows += 1
                 length += len(line)
             enough = rows >= SAMPLE_ROWS or (rows >= 12 and length > _SAMPLE_CHARACTERS)
-            if enough or length > limits.MIB * 4 or len(lines) > 100 * SAMPLE_ROWS:
+            if enough or length > MIB * 4 or len(lines) > 100 * SAMPLE_ROWS:
                 return "".join(lines), skipped + 1
     return "".join(lines), skipped + 1
 
@@ -122,6 +118,7 @@ def _find_delimiter(top: str, first_line: int) -> str:
     """The delimiter that leaves the most text in whole numbers, under names if there are any."""
     best, best_score, best_sample = NO_DELIMITER, 0.0, None
     faults = []
+    top = VECTOR.sub(lambda vector: "0.5" + "\n" * vector[0].count("\n"), top)  # one cell
     for delimiter in DELIMITERS.values():
         if delimiter not in top:
             continue
@@ -193,7 +190,86 @@ def split_blocks(
             if data := list(fitted_rows(rows, width, comments)):
                 yield block_of(data)
             line += text.count("\n") - unfinished.count("\n")
-        if len(unfinished) > limits.MAX_LINE:
+        if len(unfinished) > MAX_LINE:
             break
     if unfinished:
         raise unclosed_quote(line)
+
+
+def as_plain(text: str, first_line: int, delimiter: str, width: int) -> PlainBlock | None:
+    """A block that splits at C speed, if there is no quote, comment, blank row or ragged row."""
+    if delimiter in (SPACES, WIDE_SPACES) or not delimiter.isascii() or '"' in text:
+        return None
+    data = np.frombuffer(("\n" + text).encode(errors="replace"), np.uint8)
+    is_line_end = data == ord("\n")
+    cell_ends = np.flatnonzero(is_line_end | (data == ord(delimiter)))
+    line_ends = cell_ends[::width]
+    rows = np.count_nonzero(is_line_end) - 1
+    if len(cell_ends) != rows * width + 1 or not is_line_end[line_ends].all():
+        return None
+    starts = data[line_ends[:-1] + 1]
+    may_be_no_data = (starts <= ord("#")) | (starts == ord(delimiter)) | (starts > 127)
+    no_data = rf"\n(?:#|[\s{re.escape(delimiter)}]*\n)"
+    if may_be_no_data.any() and re.search(no_data, "\n" + text):
+        return None
+    lines = np.arange(first_line, first_line + rows)
+    return PlainBlock(text, delimiter, width, lines, data, cell_ends)
+
+
+def split_rows(text: str, first_line: int, delimiter: str) -> tuple[list[Row], str]:
+    """The rows of `text`, and the last row's text if it ends inside a quoted cell."""
+    lines = text.split("\n")[:-1]
+    if delimiter in (SPACES, WIDE_SPACES):
+        cells = (split_aligned(line, delimiter) for line in lines)
+        return [Row(*row) for row in enumerate(cells, first_line)], ""
+    csv.field_size_limit(2 * MAX_LINE)
+    rows = []
+    done = 0
+    while done < len(lines):
+        start = done
+        rest = (lines[index] + "\n" for index in range(start, len(lines)))
+        reader = csv.reader(rest, delimiter=_for_csv(delimiter), skipinitialspace=True, strict=True)
+        try:
+            for record in reader:
+                rows.append(Row(first_line + done, record))
+                done = start + reader.line_num
+        except csv.Error as error:
+            if "end of data" in str(error):
+                return rows, "\n".join([*lines[done:], ""])
+            if start + reader.line_num > done + 1 or lines[done].count('"') % 2:
+                raise unclosed_quote(first_line + done) from None
+            # Only text after a closing quote, as in "Big" Joe: the line still splits in one way.
+            rows.append(Row(first_line + done, _split_leniently(lines[done], delimiter)))
+            done += 1
+    return rows, ""
+
+
+def split_aligned(line: str, delimiter: str) -> list[str]:
+    if line.lstrip().startswith(("# ", "#\t")):  # the mark of a comment is no cell
+        first, *others = _split_at_blanks(line.lstrip()[1:], delimiter) or [""]
+        return [f"# {first}", *others]
+    return _split_at_blanks(line, delimiter)
+
+
+def _split_at_blanks(line: str, delimiter: str) -> list[str]:
+    if '"' in line:
+        return [bare or inside.replace('""', '"') for inside, bare in _WORD.findall(line)]
+    if delimiter == WIDE_SPACES and line.strip():
+        return _WIDE_GAP.split(line.strip())
+    return line.split()
+
+
+def unclosed_quote(line: int) -> ValueError:
+    return ValueError(
+        f"line {line} opens a quote that is not closed at the end of a cell; close it, and double "
+        "any quote inside the cell"
+    )
+
+
+def _split_leniently(line: str, delimiter: str) -> list[str]:
+    return next(csv.reader([line], delimiter=_for_csv(delimiter), skipinitialspace=True))
+
+
+def _for_csv(delimiter: str) -> str:
+    """Before Python 3.11 the csv module takes no NUL; a lone surrogate is not in text either."""
+    return "\ud800" if delimiter == NO_DELIMITER else delimiter

@@ -9,9 +9,9 @@ import numpy as np
 
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._cli.tables.columns import Column
-from dpc_fast._cli.tables.roles import is_whole, why_not_numbers
 from dpc_fast._cli.tables.scanning import Scan
 from dpc_fast._cli.tables.table import as_text, counted, quoted
+from dpc_fast._inputs.roles import is_whole
 
 _ROUNDING = 1e-3  # of the largest distance: enough for a guess that is only a hint
 _WHOLE = re.compile(r"-?\d{1,18}", re.ASCII)
@@ -24,19 +24,11 @@ class Pairs(NamedTuple):
     second: Ints
 
 
-def matrix_columns(scan: Scan) -> tuple[list[Column], dict[int, str]]:
-    """The columns of a matrix, and by position the reason to skip each other one."""
-    reasons = why_not_numbers(scan.candidates)
-    if len(scan.candidates) - len(reasons) == len(scan.lines) + 1:
-        reasons.setdefault(scan.candidates[0].position, "ids")
-    return [column for column in scan.candidates if column.position not in reasons], reasons
-
-
 def matrix_names(scan: Scan, used: Sequence[Column]) -> list[str]:
     """The names of a matrix's points: those above it, or else those beside it."""
     beside = scan.columns[0]
     if scan.table.header is None and beside not in [*used, *scan.weights]:
-        return _cells(beside)
+        return scan.table.cells(np.arange(len(scan.lines)), [0])[0]
     return [column.shown_name for column in used]
 
 
@@ -167,8 +159,3 @@ def _point_name(cell: str) -> str:
     name = cell.strip()
     is_float = _WHOLE_AS_FLOAT.fullmatch(name) and float(name).is_integer()
     return str(int(float(name))) if is_float else name
-
-
-def _cells(column: Column) -> list[str]:
-    parts = (block.columns[column.position] for block in column.table.blocks())
-    return [cell.strip() for cells in parts for cell in as_text(cells)]

@@ -1,17 +1,35 @@
 """Tells a file's format by its content, and not by its name."""
 
+import io
+import os
+import re
 import warnings
 
-from dpc_fast._cli.tables.arff import is_arff, open_arff
-from dpc_fast._cli.tables.binary import open_npy
-from dpc_fast._cli.tables.decoding import find_encoding, text_chunks
+from dpc_fast._cli.messages import shell_line
+from dpc_fast._cli.tables.arrow import open_json_lines, open_parquet, open_parquet_folder
+from dpc_fast._cli.tables.declared import (
+    is_arff,
+    is_colvar,
+    is_xvg,
+    open_arff,
+    open_colvar,
+    open_xvg,
+)
 from dpc_fast._cli.tables.delimited import open_delimited
-from dpc_fast._cli.tables.parquet import open_parquet
-from dpc_fast._cli.tables.simulations import is_colvar, is_xvg, open_colvar, open_xvg
-from dpc_fast._cli.tables.source import NPY, PARQUET, ZIP, Source
-from dpc_fast._cli.tables.splitting import after_line
-from dpc_fast._cli.tables.table import ReadOptions, Table
+from dpc_fast._cli.tables.source import (
+    NPY,
+    PARQUET,
+    ZIP,
+    Source,
+    after_line,
+    check_shape,
+    decoding,
+    find_encoding,
+    text_chunks,
+)
+from dpc_fast._cli.tables.table import ReadOptions, Table, array_table
 from dpc_fast._cli.tables.workbook import open_workbook
+from dpc_fast._storage.npy import read_npy
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
@@ -20,32 +38,94 @@ _OTHER_FORMATS = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
     b"ARROW1\0\0": "an Arrow or Feather file; save it as Parquet",
 }
+# Formats that another package reads: how each starts, the package, and a program for the file `f`.
+_CONVERSIONS = [
+    ("HDF5", rb"\x89HDF\r\n", "h5py", "h = h5py.File(f); names = []; h.visit(names.append); "
+     "largest = max((h[n] for n in names), key=lambda d: getattr(d, 'size', 0)); "
+     "print('saving', largest); numpy.save('table.npy', largest)"),
+    ("FCS", rb"FCS\d\.\d    ", "flowio", "d = flowio.FlowData(f); "
+     "numpy.save('table.npy', numpy.rec.fromarrays(d.as_array().T, names=d.pnn_labels))"),
+    ("PLY", rb"ply\s+(format|comment) ", "plyfile",
+     "numpy.save('table.npy', plyfile.PlyData.read(f)['vertex'].data)"),
+    ("PCD", rb"# \.PCD|(#.*\n)*VERSION .*\nFIELDS ", "pypcd4",
+     "numpy.save('table.npy', pypcd4.PointCloud.from_path(f).pc_data)"),
+]  # fmt: skip
+_XML = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|[A-Za-z][\w:.-]*[\s>](?s:.*?)(</|/>))")
+_JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{"]|\[[^\S\n]*\n)')
+_RECORDS = re.compile(r'\s*\{(?s:.*?)"(\w+)"\s*:\s*\[\s*\{\s*"')  # as under GeoJSON's "features"
+_JSON_LINES = re.compile(r"\s*\{.*\}[^\S\n]*\n\s*\{")
+_DIALECTS = {'"FeatureCollection"': "GeoJSON", "<gpx": "GPX, a kind of XML"}
+_CONVERTED = r"table\.\w+"
 _DECLARED_FORMATS = [(is_arff, open_arff), (is_colvar, open_colvar), (is_xvg, open_xvg)]
 _PREAMBLE = 1 << 18  # characters, enough for a long comment above the declarations
 
 
 def open_table(source: Source, options: ReadOptions) -> Table:
+    if source.path != "-" and os.path.isdir(source.path):
+        _warn_of_unused(options, "Parquet files")
+        return open_parquet_folder(source.path)
     head = source.head()
+    for name, start, package, program in _CONVERSIONS:
+        if re.match(start, head) and not options.skip_lines:
+            raise _refusal(source, name, f"numpy, {package}", program)
     for magic, problem in _OTHER_FORMATS.items():
         if head.startswith(magic):
             raise ValueError(f"it is {problem}")
     if head.startswith(NPY):
         _warn_of_unused(options, "a .npy file")
-        return open_npy(source.whole())
+        return _open_npy(source.whole())
     if head.startswith(PARQUET):
         _warn_of_unused(options, "a Parquet file")
-        return open_parquet(source.whole(), len(source.stored))
+        return open_parquet(source.whole(), len(source.stored), options.earlier_rules)
     if head.startswith(ZIP):
         _warn_of_unused(options, "a workbook", "sheet", "header", "skip_lines")
         return open_workbook(source.whole(), len(source.stored), options)
     encoding = find_encoding(source, options.encoding)
     top = next(after_line(text_chunks(source, encoding, _PREAMBLE), options.skip_lines), "")
+    if _JSON_LINES.match(top) and not options.earlier_rules:
+        _warn_of_unused(options, "JSON lines", "encoding", "skip_lines")
+        return open_json_lines(
+            "".join(after_line(text_chunks(source, encoding), options.skip_lines))
+        )
+    if not (options.delimiter or options.earlier_rules):
+        _refuse_markup(source, top)
     for is_in_format, open_format in _DECLARED_FORMATS:
         if is_in_format(top):
             _warn_of_unused(options, "a file that declares its columns", "encoding", "skip_lines")
-            return open_format(source, encoding, options.skip_lines)
+            return open_format(source, encoding, options)
     _warn_of_unused(options, "a text file", "delimiter", "header", "encoding", "skip_lines")
     return open_delimited(source, encoding, options)
+
+
+def _refuse_markup(source: Source, top: str) -> None:
+    if _XML.match(top):
+        rows = ", xpath='.//*[@lat]'" * bool(re.search(r"\slat=", top))  # as in GPX
+        name, modules, frame = "XML", "pandas", f"pandas.read_xml(f, parser='etree'{rows})"
+    elif not _JSON.match(top):
+        return
+    elif records := _RECORDS.match(top):
+        frame = f"pandas.json_normalize(json.load(open(f, 'rb'))['{records[1]}'])"
+        name, modules = "JSON", "json, pandas"
+    elif re.match(r"\s*\[\s*\{", top):
+        name, modules, frame = (
+            "JSON",
+            "json, pandas",
+            "pandas.json_normalize(json.load(open(f, 'rb')))",
+        )
+    else:
+        name, modules, frame = "JSON", "pandas", "pandas.read_json(f, convert_axes=False)"
+    name = next((kind for mark, kind in _DIALECTS.items() if mark in top[:1000]), name)
+    raise _refusal(source, name, modules, f"{frame}.to_parquet('table.parquet')")
+
+
+def _refusal(source: Source, name: str, modules: str, program: str) -> ValueError:
+    file = "FILE" if source.path == "-" else source.path.removesuffix(".gz" * source.is_gzip)
+    code = f"import sys, {modules}; f = sys.argv[1]; {program}"
+    return ValueError(
+        f"it is {name}, which is not read; {'unpack it, ' * source.is_gzip}convert it to "
+        f"{re.findall(_CONVERTED, program)[0]} with the package {modules.split()[-1]}: "
+        f'python -c "{code}" {shell_line([file])}'
+    )
 
 
 def _warn_of_unused(options: ReadOptions, kind: str, *used: str) -> None:
@@ -53,3 +133,19 @@ def _warn_of_unused(options: ReadOptions, kind: str, *used: str) -> None:
         if name not in used and (value := getattr(options, name)) != getattr(ReadOptions(), name):
             flag = f"--{'no-' * (value is False)}{name.replace('_', '-')}"
             warnings.warn(f"{flag} has no effect on {kind}", stacklevel=2)
+
+
+def _open_npy(data: bytes) -> Table:
+    with decoding(".npy"):
+        array = read_npy(io.BytesIO(data), len(data), "it")
+    names = array.dtype.names
+    if array.ndim not in ((1,) if names else (1, 2)) or not array.nbytes:
+        raise ValueError(f"its array has shape {array.shape}; save one of shape (points, columns)")
+    check_shape(*array.shape)
+    if array.dtype.kind == "b":
+        array = array.astype("u1")
+    columns = [array[name] for name in names] if names else list(array.reshape(len(array), -1).T)
+    for column in columns:
+        if column.ndim != 1 or column.dtype.kind not in "iufbUM":
+            raise ValueError(f"its array holds {array.dtype}; save real numbers")
+    return array_table(columns, names, "NumPy array")

@@ -1,21 +1,32 @@
 """From a file to the points to cluster."""
 
+import re
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._cli.tables import distances
+from dpc_fast._cli.tables.cells import is_word
 from dpc_fast._cli.tables.choosing import Choice, choose_columns
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.formats import open_table
-from dpc_fast._cli.tables.naming import as_list
-from dpc_fast._cli.tables.scanning import Scan, Wishes, scan_table
+from dpc_fast._cli.tables.scanning import FOOT_ROWS, Scan, Wishes, as_list, scan_table
 from dpc_fast._cli.tables.source import Source
-from dpc_fast._cli.tables.table import ReadOptions, Table, array_table, counted
-from dpc_fast._cli.tables.totals import earlier_total_rows, total_rows
+from dpc_fast._cli.tables.table import (
+    Block,
+    PlainBlock,
+    ReadOptions,
+    Table,
+    array_table,
+    as_text,
+    counted,
+    quoted,
+)
+
+_TOTAL = re.compile(r"\s*(grand )?(totals?|sum|mean|average):?\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -36,6 +47,7 @@ class Selection:
     pairs: distances.Pairs | None = None  # if the file names the pair of each distance
     # By place in `used`, how --exclude names each column that a warning has doubted.
     doubted: Mapping[int, str] = field(default_factory=dict)
+    widths: Sequence[tuple[str, int]] = ()  # of the table's columns in use; above 1 for vectors
 
     def place(self, point: int) -> str:
         """Where a user finds a point."""
@@ -83,17 +95,22 @@ def read_points(
 
 def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
     table, lines, used = scan.table, scan.lines, choice.used
-    wanted = used + scan.weights
+    wanted = [column for column in used + scan.weights for _ in range(column.width)]
+    width = len(wanted) - len(scan.weights)
     marks = {mark for column in wanted for mark in column.decimals}
     file_mark = marks.pop() if len(marks) == 1 else None
-    if all(column.first_word for column in used) and (word := used[0].first_word):
+    if all(c.first_word and c.width == 1 for c in used) and (word := used[0].first_word):
         raise used[0].word_fault(word, can_be_excluded=False)
-    values = np.empty((len(lines), len(wanted)))
-    for index, column in enumerate(wanted):
-        may_be_infinite = options.matrix and index < len(used)
-        values[:, index] = column.values(options.decimal, file_mark, may_be_infinite)
+    values, start = np.empty((len(lines), len(wanted))), 0
+    for column in used + scan.weights:
+        if column.width > 1 and start < width:
+            values[:, start : start + column.width] = column.vectors(lines)
+        else:
+            may_be_infinite = options.matrix and start < width
+            values[:, start] = column.values(options.decimal, file_mark, may_be_infinite)
+        start += column.width
     kept = _complete_rows(values, wanted, scan, options.matrix)
-    for row in _totals(scan, len(used), options):
+    for row in _totals(scan, width, options):
         if kept[row] and kept.sum() > 1:
             kept[row] = False
             place = f"{table.line_word} {lines[row]}"
@@ -102,16 +119,17 @@ def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
         values, lines = values[kept], lines[kept]
     return Selection(
         table,
-        points=values[:, : len(used)],
+        points=values[:, :width],
         weights=values[:, -1] if scan.weights else None,
         kept=kept,
         lines=lines,
-        used=[column.shown_name for column in used],
+        used=[c.shown_name + f"[{k}]" * (c.width > 1) for c in used for k in range(c.width)],
         skipped=_skipped(scan, used, choice.reasons),
         decimal=options.decimal or file_mark or ".",
-        periods=[table.periods.get(column.position) for column in used],
+        periods=[table.periods.get(column.position) for column in wanted[:width]],
         hint=choice.hint,
         doubted={used.index(c): as_list([c], scan.columns) for c in choice.doubted},
+        widths=[(column.shown_name, column.width) for column in used],
     )
 
 
@@ -189,7 +207,7 @@ def _complete_rows(values: Floats, columns: list[Column], scan: Scan, is_matrix:
     gaps = missing.sum(axis=0)
     emptiest = columns[int(gaps.argmax())]
     advice = f"{emptiest} lacks {gaps.max():,}"
-    if len(columns) - len(scan.weights) > 1 and emptiest not in scan.weights:
+    if len(set(columns)) - len(scan.weights) > 1 and emptiest not in scan.weights:
         advice += f", and --exclude {as_list([emptiest], scan.columns)} leaves it out"
     if incomplete.all():
         raise ValueError(f"every row lacks a value: {advice}")
@@ -199,3 +217,49 @@ def _complete_rows(values: Floats, columns: list[Column], scan: Scan, is_matrix:
         stacklevel=2,
     )
     return ~incomplete
+
+
+def total_rows(table: Table, last_blocks: Iterable[Block | PlainBlock], rows: int) -> list[int]:
+    """The last few rows that have a word such as `Total`, unless its column has it higher up."""
+    foot = _last_rows(last_blocks, min(FOOT_ROWS, max(1, rows // 2)))
+    start = rows - len(foot)
+    marks = [
+        (row, position, cell)
+        for row, cells in enumerate(foot, start)
+        for position, cell in enumerate(cells)
+        if _TOTAL.fullmatch(cell)
+    ]
+    repeated = _used_above(table, {mark[1:] for mark in marks}, start) if marks else set()
+    for word in sorted({cell for _, cell in repeated if "total" in cell.lower()}):
+        warnings.warn(
+            f"several rows are marked {quoted(word)}, and will be clustered all the same; remove "
+            "them if they sum up others",
+            stacklevel=2,
+        )
+    return sorted({row for row, position, cell in marks if (position, cell) not in repeated})
+
+
+def earlier_total_rows(last_blocks: Iterable[Block | PlainBlock], rows: int) -> list[int]:
+    """The last row, if its only word is one such as `Total`."""
+    words = list(filter(is_word, _last_rows(last_blocks, 1)[0]))
+    return [rows - 1] if len(words) == 1 and _TOTAL.fullmatch(words[0]) else []
+
+
+def _last_rows(blocks: Iterable[Block | PlainBlock], count: int) -> list[Sequence[str]]:
+    rows: list[Sequence[str]] = []
+    for block in reversed(list(blocks)):
+        if len(rows) < count:
+            rows[:0] = zip(*(as_text(cells[-count:]) for cells in block.columns), strict=True)
+    return rows[-count:]
+
+
+def _used_above(table: Table, marks: set[tuple[int, str]], rows: int) -> set[tuple[int, str]]:
+    found = set()
+    for block in table.blocks():
+        columns = block.columns
+        for position, word in marks:
+            cells = columns[position][: max(rows, 0)]
+            if not isinstance(cells, np.ndarray) and word in cells:
+                found.add((position, word))
+        rows -= len(block.lines)
+    return found

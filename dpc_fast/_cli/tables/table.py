@@ -9,7 +9,7 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Bools, Ints
 
 Cells = Sequence[str] | Array
-"""Part of a column: text, or numbers where the format stores them as such."""
+"""Part of a column: text, or numbers where the format stores them as such, 2-D for vectors."""
 
 BLOCK_ROWS = 1 << 14
 LIST_CHARACTERS = 130
@@ -57,7 +57,7 @@ class ReadOptions:
     skip_lines: int = 0
     sheet: str | None = None
     matrix: bool = False  # distances, whose first row may well be 0, 1, 2
-    earlier_rules: bool = False  # for rows, by which a saved graph may have been made
+    earlier_rules: bool = False  # by which a saved graph may have been made
 
 
 @dataclass(frozen=True)
@@ -76,13 +76,28 @@ class Table:
     periods: Mapping[int, float] = field(default_factory=dict)
     stored_as_text: Collection[int] = ()
     index: tuple[str, range] | None = None  # row labels that have no column, but are written first
-    arrow_batches: Callable[[], Iterator[Any]] | None = None  # the rows in their own types
+    as_arrow: Callable[[], Any] | None = None  # the whole table in its own types
 
     @property
     def names(self) -> list[str]:
         if self.header is None:
             return list(map(default_name, range(self.width)))
         return list(self.header)
+
+    def cells(self, rows: Ints, positions: Sequence[int]) -> list[list[str]]:
+        """For each of these columns, its text in these rows, which must be in order."""
+        found, start = [list[str]() for _ in positions], 0
+        for block in self.blocks():
+            first, last = np.searchsorted(rows, [start, start + len(block.lines)])
+            wanted, columns = (rows[first:last] - start).tolist(), block.columns
+            for texts, position in zip(found, positions, strict=True):
+                cells = columns[position]
+                if isinstance(cells, np.ndarray):
+                    texts += as_text(cells[wanted])
+                else:
+                    texts += (cells[at].strip() for at in wanted)
+            start += len(block.lines)
+        return found
 
 
 def default_name(position: int) -> str:
@@ -111,6 +126,8 @@ def block_of(rows: Sequence[Row]) -> Block:
 def as_text(cells: Cells) -> Sequence[str]:
     if not isinstance(cells, np.ndarray):
         return cells
+    if cells.ndim == 2:
+        return [f"[{', '.join(map(str, vector))}]" for vector in cells]
     # Python's floats would give a float32 digits that it never had.
     is_short_float = cells.dtype.kind == "f" and cells.itemsize != 8
     text = list(map(str, cells if is_short_float else cells.tolist()))

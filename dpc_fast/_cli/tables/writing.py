@@ -4,24 +4,67 @@ import gzip
 import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import nullcontext
-from typing import IO
+from contextlib import nullcontext, suppress
+from pathlib import PurePath
+from typing import IO, Any
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools
-from dpc_fast._cli.tables.cells import is_word
-from dpc_fast._cli.tables.endings import output_format
+from dpc_fast._cli.tables.arrow import write_parquet
+from dpc_fast._cli.tables.cells import Stored, is_missing, is_word
+from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.scanning import blocks_with_progress
-from dpc_fast._cli.tables.table import Block, PlainBlock, Table, as_text, spread
-from dpc_fast._cli.tables.typed import masked, typed_columns
-from dpc_fast._cli.tables.typed_writing import write_parquet, write_workbook
+from dpc_fast._cli.tables.source import import_extra
+from dpc_fast._cli.tables.table import (
+    Block,
+    Cells,
+    PlainBlock,
+    Table,
+    as_text,
+    default_name,
+    spread,
+)
+from dpc_fast._cli.tables.workbook import write_workbook
 
-_TYPED_WRITERS = {".parquet": write_parquet, ".xlsx": write_workbook}
+_TYPED = {".xlsx": ".xlsx", ".parquet": ".parquet", ".parq": ".parquet", ".pq": ".parquet"}
+# Any other ending, such as .txt, .dat or .v2, promises nothing and gets text.
+_NOT_WRITTEN = """
+    7z br bz bz2 gzip lz lz4 lzma lzo rar snappy sz tar tgz xz z zip zst zstd
+    fods numbers ods xls xlsb xlsm xlt xltx doc docx odt pdf rtf htm html md tex
+    arrow arrows avro feather fst ipc lance orc geoparquet
+    bson geojson json jsonl msgpack ndjson toml xml yaml yml
+    accdb db dbf duckdb mdb sql sqlite sqlite3 gpkg gpx kml kmz shp
+    fits h5 h5ad hdf hdf5 loom mat mtx nc npy npz safetensors zarr joblib pickle pkl pt pth
+    arff dta fcs jmp libsvm por qs rda rdata rds sas7bdat sav xpt xvg
+    bmp eps gif jpeg jpg png svg tif tiff webp
+"""
 _DELIMITERS = {".tsv": "\t", ".tab": "\t", ".psv": "|"}
 _FORMULA_STARTS = ("=", "+", "-", "@")
 # For cells with their digits taken out, where a signed number leaves `-`, `-.` or `-.e+`.
 _MAYBE_FORMULA = re.compile(r"\n[^\S\n]*(?:[=@]|[-+](?!(?:[.,](?:[eE][-+]?)?)?\n))")
+Values = Array | list[Any]
+"""Numbers, masked where there is none, or Python's values with None for an empty cell."""
+
+# As numbers these would lose something: 00501, +4917, seventeen digits, 5%, $5.
+_KEEPS_ITS_SPELLING = re.compile(r"\n[^\S\n]*(?:-?0\d|\+\d+\n|-?\d{16,}\s|')|[$€£¥%°]")
+
+
+def output_format(name: str | None) -> str:
+    """`.parquet`, `.xlsx`, or for text the ending before any `.gz`."""
+    ending = PurePath((name or "").lower().removesuffix(".gz")).suffix
+    return _TYPED.get(ending, ending)
+
+
+def check_output_name(name: str) -> None:
+    ending, packing = output_format(name), ".gz" * name.lower().endswith(".gz")
+    if ending[1:] in _NOT_WRITTEN.split() or (ending in _TYPED and packing):
+        raise ValueError(
+            f"cannot write {ending}{packing} to {name}; use a name in .csv, .tsv, .csv.gz, "
+            ".parquet or .xlsx"
+        )
+    if ending in _TYPED:
+        import_extra(ending)
 
 
 def write_table(
@@ -42,13 +85,15 @@ def write_table(
     ending = output_format(name)
     index_name, index = table.index or ("", range(0))
     names = [*_renamed([index_name] * bool(index) + table.names, list(added)), *added]
-    if write_typed := _TYPED_WRITERS.get(ending):
-        first = [np.fromiter(index, np.int64)] if index else []
-        last = [masked(values, kept) for values in added.values()]
-        write_typed(
-            file, names, first + typed_columns(table, decimal, clustered, progress) + last, table
-        )
-        return
+    if ending in _TYPED:
+        typed: list[Any] = [_masked(values, kept) for values in added.values()]
+        if ending == ".parquet" and table.as_arrow:  # which carries a pandas index too
+            return write_parquet(file, names[bool(index) :], typed, table.as_arrow())
+        typed[:0] = _typed_columns(table, decimal, clustered, progress)
+        typed[:0] = [np.fromiter(index, np.int64)] if index else []
+        if ending == ".parquet":
+            return write_parquet(file, names, typed, None)
+        return write_workbook(file, names, typed)
     delimiter = _delimiter(ending, table)
     bom = "\ufeff" if name and table.needs_bom and not _is_ascii(table) else ""
     is_packed = name and name.lower().endswith(".gz")
@@ -134,3 +179,88 @@ def _is_formula(cell: str) -> bool:
 def _lines(columns: Sequence[Sequence[str]], delimiter: str) -> bytes:
     text = "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
     return text.encode(errors="replace")
+
+
+def _typed_columns(
+    table: Table, decimal: str, clustered: Collection[str], progress: bool
+) -> list[Values]:
+    """Whole columns as values, for the formats that tell numbers from text."""
+    parts: list[list[Cells]] = [[] for _ in range(table.width)]
+    for block in blocks_with_progress(table, "writing", progress):
+        for position, cells in enumerate(block.columns):
+            parts[position].append(cells)
+    # Each column's text is let go as soon as it has been converted.
+    return [
+        _typed(parts.pop(0), table, at, decimal, (name.strip() or default_name(at)) in clustered)
+        for at, name in enumerate(table.names)
+    ]
+
+
+def _masked(values: Array, has_value: Bools) -> Array:
+    """The values, spread over the rows that have one."""
+    whole = np.zeros(len(has_value), values.dtype)
+    whole[has_value] = values
+    return np.ma.MaskedArray(whole, ~has_value)
+
+
+def _typed(
+    parts: Sequence[Any], table: Table, position: int, decimal: str, is_clustered: bool
+) -> Values:
+    if all(isinstance(part, np.ndarray) and part.ndim == 1 for part in parts):
+        values = np.concatenate(parts)
+        values = values.astype(values.dtype.newbyteorder("=") if values.itemsize <= 8 else float)
+        return _masked(values[values == values], values == values)
+    cells = [cell for part in parts for cell in _as_cells(part)]
+    # Only a text file leaves it open whether a cell is a number.
+    is_open = table.delimiter is not None and table.roles.get(position) not in ("nominal", "text")
+    if is_open and (numbers := _numbers(cells, table, position, decimal, is_clustered)) is not None:
+        return numbers
+    return [_value(cell) for cell in cells]
+
+
+def _as_cells(part: Cells) -> Sequence[str]:
+    """A column may come as numbers in one block and, having a gap, as text in the next."""
+    if isinstance(part, np.ndarray) and part.ndim == 1:
+        return list(map(Stored, as_text(part), part.tolist()))
+    return as_text(part)
+
+
+def _spells(cell: str, value: float, mark: str) -> bool:
+    """Whether the cell is the number's shortest spelling, unlike `1.10`, `1E2` and `1,100`."""
+    if value != value:
+        return is_missing(cell)
+    text, shortest = cell.strip(), repr(value).replace(".", mark)
+    if text in (shortest, shortest.removesuffix(f"{mark}0")):
+        return True
+    return text == np.format_float_positional(value, trim="-").replace(".", mark)
+
+
+def _value(cell: str) -> object:
+    if isinstance(cell, Stored):
+        return str(cell) if cell.value is None else cell.value
+    return cell or None
+
+
+def _numbers(
+    cells: list[str], table: Table, position: int, decimal: str, is_clustered: bool
+) -> Array | None:
+    if _KEEPS_ITS_SPELLING.search("\n".join(["", *cells, ""])):
+        return None
+    for part in cells[:100], cells:  # the top shows most text for what it is
+        column = Column(table, position, "")
+        column.add(part, np.arange(len(part)))
+        if column.words:
+            return None
+    with suppress(ValueError):
+        # A point may only be the default, which says nothing of a column that was not read.
+        mark = decimal if is_clustered or decimal == "," else None
+        values = column.values(None, mark, may_be_infinite=True)
+        own_mark = next(iter(column.decimals), decimal)
+        pairs = zip(cells, values.tolist(), strict=True)
+        if not (is_clustered or all(_spells(*pair, own_mark) for pair in pairs)):
+            return None
+        present = values[~np.isnan(values)]
+        if not column.decimals and np.all((present == np.rint(present)) & (abs(present) < 2**53)):
+            present = present.astype(np.int64)
+        return _masked(present, ~np.isnan(values)) if len(present) else None
+    return None

@@ -6,14 +6,12 @@ import numpy as np
 
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.report.columns import Detail, describe_columns, first_view
-from dpc_fast._cli.report.digest import Digest, digest
-from dpc_fast._cli.report.packing import Packed, pack
-from dpc_fast._cli.report.tally import Tally
 from dpc_fast._cli.tables.table import default_name
 from dpc_fast._cut.centers import centers_above
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._pictures.report.columns import Detail, Packed, describe_columns, first_view, pack
+from dpc_fast._pictures.report.digest import Digest, Tally, digest
 from dpc_fast._stages.problem import Graph
 
 ALL_CENTERS_UP_TO = 100_000  # points

@@ -6,21 +6,111 @@ that shortcut skips no center, so labels are those of the whole graph. `Shelf` l
 when a cut would need more, and `Tally` lets it count the points that it does not have.
 """
 
+import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.types import Bools, Ints
-from dpc_fast._cli.report.tally import MOST_ENTRIES, Tally, count_members
-from dpc_fast._cli.report.treetop import Treetop, find_treetop
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
+from dpc_fast._cut.border import center_looseness, stand_ins, stands_apart
 from dpc_fast._cut.centers import best_centers, center_candidates, in_density_order
 from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.view import sample_rows
-from dpc_fast._stages.problem import Graph
+from dpc_fast._stages.problem import BorderTree, Graph
 
+DECADES = 7
+MOST_ENTRIES = 200_000
 SHELVES = 24
+
+
+class Tally(NamedTuple):
+    """`size[i]` points at `node[i]` have a rho from `edges[level[i]]` up to the next edge.
+
+    Sizes are exact for a rho_min on an edge, so the edges are the numbers that people type.
+    """
+
+    edges: Floats  # from the least rho to just above the greatest
+    node: Ints
+    level: Ints
+    size: Ints
+    weight: Floats | None  # of those points, where a cut needs it
+
+
+def count_members(
+    node_of: Ints, rho: Array, weights: Floats | None, rho_min: float, room: int
+) -> Tally:
+    """Use as many edges as there is `room` for entries."""
+    least, most = rho.min(), rho.max()
+    counted = rho.dtype.kind == "i"
+    end = most + 1 if counted else np.nextafter(most, np.inf)
+    highest = math.floor(math.log10(most or 1))
+    powers = range(max(0, highest - DECADES + 1) if counted else highest - DECADES + 1, highest + 1)
+    steps = np.array([[float(f"{m}e{power - 1}") for m in range(10, 100)] for power in powers])
+    needed = np.array([least, rho_min, end], float)
+    if counted:
+        steps, needed = np.ceil(steps), np.ceil(needed)
+    edges = np.unique(np.clip(np.append(steps, needed), least, end))
+
+    keys = node_of * len(edges) + np.searchsorted(edges, rho, side="right") - 1
+    entries, counts = np.unique(keys, return_counts=True)
+    nodes, levels = np.divmod(entries, len(edges))
+    for kept in _coarser(edges, steps, needed):
+        coarse = (np.cumsum(kept) - 1)[levels]
+        starts = np.flatnonzero(np.diff(nodes * len(edges) + coarse, prepend=-1))
+        if len(starts) <= room:
+            break
+    if weights is not None:
+        entry_of = np.searchsorted(entries[starts], keys, side="right") - 1
+        weights = np.bincount(entry_of, weights).astype(np.float64)
+    sizes = np.add.reduceat(counts, starts)
+    return Tally(edges[kept], nodes[starts], coarse[starts], sizes, weights)
+
+
+def _coarser(edges: Floats, steps: Floats, needed: Floats) -> Iterator[Bools]:
+    """Yield ever fewer edges: two digits, then one from the top decade down, then powers of ten."""
+    for fine in range(len(steps), -1, -1):
+        yield np.isin(edges, np.concatenate([needed, steps[:fine], steps[:, ::10]], axis=None))
+    yield np.isin(edges, np.append(needed, steps[:, 0]))
+
+
+class Treetop(NamedTuple):
+    """The top of the border linkage's tree, with all that a page needs to cut it exactly.
+
+    Undoing every join in it leaves some *leaves*. Any cut with fewer clusters only groups those.
+    """
+
+    parent: Ints  # by leaf, in the order in which they are split off
+    leaf: Ints  # by row; one past the last leaf for a row that `min_cluster_size` makes noise
+    contenders: Ints  # the rows that are their leaf's center at some rho_min, the thickest first
+    is_whole: bool  # whether the tree has no other leaves
+
+
+def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | None) -> Treetop:
+    stand_in, looseness = stand_ins(graph), center_looseness(graph, tree)
+    is_clustered = ~stands_apart(graph, tree, least)[stand_in]
+    rows = np.flatnonzero(is_clustered & (stand_in == np.arange(len(stand_in))))
+    rows = in_density_order(graph, rows)
+    thickest_first = np.argsort(looseness[rows], kind="stable")
+    most_leaves = max(most_leaves, len(tree.support))  # so that the automatic cut is among them
+    room = 2 * most_leaves
+    while True:
+        heads = tree.order[:most_leaves]
+        piece = propagate_labels(tree.parent, heads)
+        # A row contends if it is denser than all the thicker ones of its leaf. Later leaves get
+        # lower keys, so that one running minimum serves them all.
+        by_leaf = thickest_first[np.argsort(piece[rows[thickest_first]], kind="stable")]
+        key = by_leaf - piece[rows[by_leaf]].astype(np.int64) * len(rows)
+        contends = np.zeros(len(rows), bool)
+        contends[by_leaf] = key == np.minimum.accumulate(key)
+        if contends.sum() <= room or most_leaves == 1:
+            break
+        most_leaves = most_leaves * 2 // 3
+    contenders = rows[thickest_first[contends[thickest_first]]]
+    leaf = np.where(is_clustered, piece[stand_in], len(heads))
+    return Treetop(piece[tree.parent[heads]], leaf, contenders, len(heads) == len(tree.order))
 
 
 class Shelf(NamedTuple):

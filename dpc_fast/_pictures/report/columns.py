@@ -1,20 +1,22 @@
-"""The table's columns, in the user's own units, and the axes that the page first draws."""
+"""The table's columns in the user's own units, packed as text that `data.js` unpacks."""
 
+import base64
 import math
+import zlib
 from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._cli.arguments import parse_reading
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.report.packing import pack
 from dpc_fast._cli.scaling import Periods, periods_by_column
 from dpc_fast._pictures.view import View, flat_view, printable, sample_rows
 from dpc_fast._stages.problem import Graph
 
 SAMPLE = 2000  # rows, to tell which columns vary most
 DRAWN_DIGITS = 3  # for an axis that is no column, whose values nobody reads
+Packed = dict[str, object]
 
 
 class Detail(NamedTuple):
@@ -93,3 +95,20 @@ def _describe(name: str, values: Floats, digits: int) -> dict[str, object]:
         "middle": middle,
         "spread": spread,
     }
+
+
+def pack(values: Array) -> Packed:
+    """Lose nothing. All first bytes go together, then all second ones: like compresses with like.
+
+    Whole numbers count from the least, and leave out the high bytes that none of them needs.
+    """
+    low, width = None, 8
+    if values.dtype.kind == "f":
+        words = values.astype("<f8")
+    else:
+        low = int(values.min(initial=0))
+        words = values.astype("<i8") - low
+        width = (int(words.max(initial=1)).bit_length() + 7) // 8
+    planes = words.view(np.uint8).reshape(-1, 8)[:, :width].T
+    text = base64.b64encode(zlib.compress(planes.tobytes())).decode()
+    return {"low": low, "width": width, "deflated": text}

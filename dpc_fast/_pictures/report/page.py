@@ -13,8 +13,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.report.contents import ever_smaller_contents
-from dpc_fast._cli.result import shell_line
+from dpc_fast._cli.messages import shell_line
 from dpc_fast._cli.tables.table import listed
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of, with_tree
@@ -23,8 +22,8 @@ from dpc_fast._graph import Clustering
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
 from dpc_fast._pictures import colours
-from dpc_fast._pictures.scales import graph_scales
-from dpc_fast._pictures.view import printable
+from dpc_fast._pictures.report.contents import ever_smaller_contents
+from dpc_fast._pictures.view import graph_scales, printable
 from dpc_fast._stages.problem import Graph
 from dpc_fast._storage.atomic import FilePath, atomic_write
 
@@ -138,7 +137,7 @@ def _spell(threshold: float) -> str:
 
 
 def _read(name: str) -> str:
-    return resources.files("dpc_fast._cli.report").joinpath(name).read_text(encoding="utf-8")
+    return resources.files("dpc_fast._pictures.report").joinpath(name).read_text(encoding="utf-8")
 
 
 def _hash(source: str) -> str:
