@@ -1,7 +1,7 @@
 """`DensityPeaks`: `decision_graph` and its cut as one scikit-learn estimator."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,12 +16,16 @@ from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.conventions import Estimator, check_shape
 from dpc_fast._inputs.distances import as_distances_to
 from dpc_fast._inputs.kernels import KERNELS
-from dpc_fast._inputs.messages import Parameter, bad_value
+from dpc_fast._inputs.messages import Parameter, bad_value, recording
 from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
+from dpc_fast._inputs.units import warn_of_units
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
 from dpc_fast._stages.problem import Data, Graph
 from dpc_fast._stages.reading import read_data, read_points
+
+if TYPE_CHECKING:
+    from dpc_fast._pictures.report import Report
 
 
 class DensityPeaks(Estimator):
@@ -72,6 +76,8 @@ class DensityPeaks(Estimator):
     period: float | Sequence[float | None] | None = None
     linkage_ = "dependent"
     _estimated_d_cut = _cut_by_border = False
+    _fitted_cut: dict[str, Any] | None = None
+    _warnings: Sequence[str] = ()
 
     def __init__(
         self,
@@ -119,9 +125,11 @@ class DensityPeaks(Estimator):
         """
         options, cut = self._checked_options()
         check_shape(X, may_be_flat=not options.metric.has_points)
-        with Workers(self.n_jobs, self.progress) as workers:
+        with recording() as warned, Workers(self.n_jobs, self.progress) as workers:
             data = read_data(X, sample_weight, options)
             _check_room_for_clusters(cut.n_clusters, len(data.values))
+            if not cut.rules:
+                warn_of_units(X, data.values, data.metric)
             graph, clustering = cut_graph(self._search(data, options, cut, workers), cut, workers)
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
         self._cut_by_border = self.linkage_ == "border"
@@ -132,6 +140,7 @@ class DensityPeaks(Estimator):
         self.cluster_centers_indices_ = clustering.centers
         self.cluster_centers_ = _rows_of(data, clustering.centers)
         self._record_columns(X, data.n_columns)
+        self._fitted_cut, self._warnings = cut._asdict(), warned
         return self
 
     def fit_predict(
@@ -168,6 +177,23 @@ class DensityPeaks(Estimator):
             reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_)
         with Workers(self.n_jobs, self.progress) as workers:
             return predict_labels(graph, self.labels_, reach, queries, workers)
+
+    def report(self, table: object = None) -> "Report":
+        """Return the interactive report. It shows itself in a notebook, and has `save(path)`.
+
+        Args:
+            table: a data frame, or one column, with the rows of X in their order. It lends the
+                page its rows' names, its other columns, and the units of columns that were scaled.
+        """
+        from dpc_fast._pictures.report import make_report  # Here, to keep the import quick.
+        from dpc_fast._pictures.report.run import run_in_python
+
+        self._check_is_fitted()
+        graph, names = record_of(self.graph_), getattr(self, "feature_names_in_", None)
+        cut = CutOptions(**self._fitted_cut) if self._fitted_cut else CutOptions.of(self)
+        run = run_in_python(graph, names, table, self._warnings)
+        cut = cut._replace(linkage=self.linkage_)
+        return make_report(graph, self.cluster_centers_indices_, cut, run, self.n_jobs)
 
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import InputTags, Tags, TargetTags

@@ -17,7 +17,7 @@ from dpc_ref._inputs.data import as_weights
 from dpc_ref._inputs.distance import SMALLEST
 from dpc_ref._inputs.kernels import KERNELS
 from dpc_ref._inputs.problem import Link, Problem
-from dpc_ref._inputs.spaces import Metric, Period, as_space
+from dpc_ref._inputs.spaces import Metric, Period, as_metric, as_space
 
 ALGORITHMS = {
     "exact": ex_dpc,
@@ -82,6 +82,7 @@ def decision_graph(
             f"n_neighbors={n_neighbors} has no meaning without kernel='knn'; "
             f"{'add that, or ' * (algorithm in ('exact', 'scan'))}leave it out"
         )
+    metric = as_metric(metric)
     # The kNN density is no sum over a ball, and takes only the weights from the problem's kernel.
     problem = pose_problem(
         points, d_cut, "cutoff" if n_neighbors else kernel, metric, weights, epsilon, period

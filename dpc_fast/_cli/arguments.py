@@ -75,7 +75,9 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
     cluster = add_command("cluster", "write a table's rows with a last column `cluster`")
     cluster.add_argument(
-        "file", metavar="FILE", help="text, ARFF, .npy, .xlsx or .parquet; - is stdin"
+        "file",
+        metavar="FILE",
+        help="text, JSON lines, .npy, .xlsx, .parquet or a folder of it; - is stdin",
     )
     _add_reading(cluster)
     _add_graph(cluster)
@@ -104,6 +106,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         commands.choices[args.command].error(f"{problem}; {advice}" if advice else problem)
     if args.progress is None:
         args.progress = is_terminal(sys.stderr)
+    args.argv = list(argv)
     return args
 
 
@@ -128,8 +131,9 @@ def reading_flags(args: argparse.Namespace) -> list[str]:
 
 def flag(name: str, value: str | float | None) -> list[str]:
     """A flag whose value reads back exactly."""
-    if value is None:
-        return []
+    name = name.replace("_", "-")
+    if value is None or value is True:
+        return [f"--{name}"] if value else []
     text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
     return [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
 
@@ -166,7 +170,8 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
     add("--n-neighbors", type=int, metavar="K", help="for --kernel knn (default: 20)")
     add(
         "--metric",
-        choices=list(METRICS),
+        type=values.metric,
+        metavar="{" + ",".join(METRICS) + "}",
         default="euclidean",
         help="haversine takes latitude and longitude in degrees and measures km; precomputed "
         "takes a square matrix, lines of i j distance, or one column as from pdist "

@@ -17,14 +17,17 @@ from dpc_fast._cli.messages import about_file, in_command_terms, repeat_warnings
 from dpc_fast._cli.outputs import STREAM, check_outputs, check_rows_fit, write_outputs
 from dpc_fast._cli.result import Result, graph_flags, summary
 from dpc_fast._cli.scaling import periods_by_column, scaled
-from dpc_fast._cli.tables.table import array_table, listed
+from dpc_fast._cli.tables.reading import Selection
+from dpc_fast._cli.tables.table import array_table
 from dpc_fast._cut.cut import cut_graph
 from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import Clustering, record_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.datasets import random_walk
 from dpc_fast._inputs.distances import from_pairs
+from dpc_fast._inputs.names import listed
 from dpc_fast._inputs.options import CutOptions, search_options
+from dpc_fast._inputs.units import UnitsWarning
 from dpc_fast._parallel import Workers
 from dpc_fast._parallel.heartbeat import is_terminal
 from dpc_fast._stages.problem import Graph
@@ -53,7 +56,7 @@ def cluster(args: Namespace) -> None:
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph, flags)]
     title = inputs.shown_name(args.file)
     result = Result(graph, clustering, origin, selection.table, title, command, selection.decimal)
-    _finish(result, args, selection.used, selection.skipped)
+    _finish(result, args, _used(selection, args.metric), selection.skipped)
 
 
 def cut(args: Namespace) -> None:
@@ -124,6 +127,7 @@ def _prepare(args: Namespace, files: list[str]) -> None:
 def _fit(
     points: ArrayLike, weights: Floats | None, kept: Bools, args: Namespace
 ) -> tuple[Graph, Clustering]:
+    warnings.simplefilter("ignore", UnitsWarning)  # The hints have said it, with flags.
     model = DensityPeaks()
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
     if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
@@ -164,6 +168,14 @@ def _finish(
         say(line)
     if written:
         say(f"wrote {listed(written)}")
+
+
+def _used(selection: Selection, metric: str) -> list[str]:
+    advice = "; for embeddings, try --metric cosine" * (metric == "euclidean")
+    return [
+        name + f" (vectors of {width:,} dimensions{advice})" * (width > 1)
+        for name, width in selection.widths
+    ] or selection.used
 
 
 def _as_argument(file: str) -> str:

@@ -3,27 +3,36 @@
 import math
 import warnings
 from argparse import Namespace
+from contextlib import suppress
 
 import numpy as np
 
 from dpc_fast._arrays.types import Floats
-from dpc_fast._cli.arguments import period_flag
+from dpc_fast._cli.arguments import flag, period_flag
+from dpc_fast._cli.messages import shell_line
+from dpc_fast._cli.scaling import Periods, periods_by_column, scaled, unwrapped
 from dpc_fast._cli.tables.reading import Selection
-from dpc_fast._cli.tables.table import listed, quoted
-from dpc_fast._inputs.names import name_words
+from dpc_fast._cli.tables.table import quoted
+from dpc_fast._estimator import DensityPeaks
+from dpc_fast._graph import record_of
+from dpc_fast._inputs.names import listed, name_words
+from dpc_fast._inputs.units import BY_COLUMN, describe_dwarfing, dwarfing_columns, needs_scale
+from dpc_fast._pictures.view import sample_rows
 
-DWARFING_RATIO = 50
+TRIAL_VALUES = 200_000  # at most, in the sample that is clustered with and without --scale
+TRIAL_ROWS = 20_000
+CLEARLY = 1.5  # times the support
 _ANGLE_WORDS = {"phi", "psi", "chi", "omega", "dihedral", "torsion", "angle", "azimuth", "heading"}
-_PLAIN_METRICS = ("euclidean", "manhattan", "chebyshev")  # which add up differences of columns
 
 
 def give_hints(selection: Selection, args: Namespace) -> None:
-    if args.metric not in _PLAIN_METRICS:
+    if args.metric not in BY_COLUMN:
         return
     wrapping = None if args.period else _wrapping(selection, args)
     hints = [_other_metric(selection, args), wrapping]
-    if selection.hint is None and args.scale is None:
-        hints.append(_dwarfing(selection, has_periods=bool(wrapping or args.period)))
+    has_vectors = any(width > 1 for _, width in selection.widths)
+    if not (selection.hint or wrapping or args.scale or has_vectors):
+        hints.append(_units(selection, args))
     for hint in filter(None, hints):
         warnings.warn(hint, stacklevel=2)
 
@@ -74,15 +83,48 @@ def _full_turn(name: str, values: Floats) -> float | None:
     return next((turn for turn in (math.tau, 360.0) if 0.95 < (high - low) / turn < 1.001), None)
 
 
-def _dwarfing(selection: Selection, has_periods: bool) -> str | None:
-    half_spans = np.array([column.max() / 2 - column.min() / 2 for column in selection.points.T])
-    widest, *others = np.argsort(-half_spans)
-    if not others or not 0 < half_spans[others[0]] < half_spans[widest] / DWARFING_RATIO:
+def _units(selection: Selection, args: Namespace) -> str | None:
+    periods, doubted = periods_by_column(args.period, selection.used), selection.doubted
+    points = unwrapped(selection.points, periods) if periods else selection.points
+    if len(doubted) == len(selection.used):
+        doubted = {}
+    kept = [at for at in range(points.shape[1]) if at not in doubted]
+    rescale = needs_scale(points, doubted)
+    large = dwarfing_columns(points) or [kept[at] for at in dwarfing_columns(points[:, kept])]
+    if not large:
         return None
-    return (
-        f"the range of column {quoted(selection.used[widest])} "
-        f"({2 * float(half_spans[widest]):.3g}) dwarfs the next "
-        f"({2 * float(half_spans[others[0]]):.3g}), so it decides the clusters almost alone; "
-        f"--exclude it{' (and drop any entry for it in --period)' * has_periods} if it is no "
-        "measurement, or else consider --scale zscore"
-    )
+    problem = describe_dwarfing([quoted(selection.used[at]) for at in large])
+    kept_periods = periods and [periods[at] for at in kept]
+    flags = flag("exclude", ",".join(doubted.values()) or None) + ["--scale", "zscore"] * rescale
+    flags += period_flag(kept_periods) if doubted else []
+    rows = np.sort(sample_rows(len(points), min(TRIAL_ROWS, TRIAL_VALUES // points.shape[1] + 2)))
+    weights = None if selection.weights is None else selection.weights[rows]
+    mended = scaled(points[rows][:, kept], kept_periods, "zscore" if rescale else None)
+    # A given d_cut or delta_min is in the present units, so no command could keep it.
+    lengths = [name for name in ("d_cut", "delta_min") if getattr(args, name) is not None]
+    if not lengths and _is_clearly_better(mended, (points[rows], periods), weights, args):
+        end = args.argv.index("--") if "--" in args.argv else len(args.argv)
+        command = shell_line(["dpc", *args.argv[:end], *flags, *args.argv[end:]])
+        return f"{problem}; this finds clusters that are clearly better supported: {command}"
+    return f"{problem}; unless that is meant, consider {shell_line(flags)}"
+
+
+def _is_clearly_better(
+    ours: tuple[Floats, Periods | None],
+    theirs: tuple[Floats, Periods | None],
+    weights: Floats | None,
+    args: Namespace,
+) -> bool:
+    """Whether some count above one has far more support in `ours` than any count in `theirs`."""
+
+    def support(points: Floats, periods: Periods | None) -> Floats:
+        model = DensityPeaks(metric=args.metric, period=periods, n_jobs=args.n_jobs)
+        tree = record_of(model.fit(points, sample_weight=weights).graph_).tree
+        assert tree is not None
+        return tree.support
+
+    with warnings.catch_warnings(), suppress(ValueError):  # The real run will say what is wrong.
+        warnings.simplefilter("ignore")
+        new, old = support(*ours), support(*theirs)
+        return bool(new.argmax() > 0 and new.max() > CLEARLY * old.max())
+    return False

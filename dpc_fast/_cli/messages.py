@@ -25,15 +25,15 @@ def say(line: str) -> None:
 def repeat_warnings() -> None:
     """For when the rows have pushed them off the screen."""
     for line in warned:
-        say(line)
+        say(f"dpc: warning: {line}")
 
 
 @contextmanager
 def warnings_as_lines(reword: Callable[[Exception], str] = str) -> Iterator[None]:
     def show(message: Warning, *_: object, **__: object) -> None:
-        if (line := f"dpc: warning: {reword(message)}") not in warned:
+        if (line := reword(message)) not in warned:
             warned.append(line)
-            say(line)
+            say(f"dpc: warning: {line}")
 
     with warnings.catch_warnings():
         for category in UserWarning, RuntimeWarning:

@@ -13,7 +13,7 @@ from typing import IO, Any
 
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
-from dpc_fast._cli.tables.table import Table, default_name
+from dpc_fast._cli.tables.table import Table
 from dpc_fast._cli.tables.workbook import check_fits_a_sheet
 from dpc_fast._cli.tables.writing import check_output_name, output_format, write_table
 from dpc_fast._inputs.options import CutOptions
@@ -77,19 +77,10 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 delta_min=options.delta_min,
             )
         if args.report is not None:
-            from dpc_fast._pictures.report import write_report
+            from dpc_fast._pictures.report import make_report
 
-            title = os.path.basename(result.title)
-            write_report(
-                args.report,
-                graph,
-                clustering,
-                title=title,
-                names=names,
-                command=result.command,
-                options=options,
-                origin=origin,
-                n_jobs=args.n_jobs,
+            make_report(graph, clustering.centers, options, result.run(), args.n_jobs).save(
+                args.report
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         # Rows that go to no file may reach the same terminal, even through a pipe.
@@ -101,10 +92,6 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
 
 
 def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespace) -> None:
-    clustered = result.origin.names
-    if result.origin.points is None:  # the names are the points', and a matrix has a column each
-        names = [name.strip() or default_name(at) for at, name in enumerate(result.table.names)]
-        clustered = names[-len(clustered) :] if len(names) >= len(clustered) else []
     write_table(
         file,
         name,
@@ -112,7 +99,7 @@ def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespa
         result.origin.kept,
         result.new_columns(args.details),
         decimal=result.decimal,
-        clustered=set(clustered),
+        clustered=result.clustered(),
         progress=args.progress and not file.isatty(),
     )
 

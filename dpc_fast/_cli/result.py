@@ -1,20 +1,25 @@
 """A finished clustering, and the summary of it."""
 
+import re
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from dpc_fast._arrays.types import Array, Bools
-from dpc_fast._cli.arguments import flag, period_flag
+from dpc_fast._arrays.types import Array, Bools, Ints
+from dpc_fast._cli.arguments import flag, parse_reading, period_flag
 from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.messages import shell_line
-from dpc_fast._cli.tables.table import Table, counted, listed
+from dpc_fast._cli.messages import shell_line, warned
+from dpc_fast._cli.scaling import periods_by_column
+from dpc_fast._cli.tables.table import Table, counted, default_name
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import linkage_of
 from dpc_fast._graph import Clustering
+from dpc_fast._inputs.names import listed
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._pictures.report.run import Run, Texts
 from dpc_fast._stages.problem import BorderTree, Graph
 
 # With these the summary and a few warnings fit a screen of 24 lines.
@@ -44,6 +49,38 @@ class Result:
         if clustering.halo is not None:
             columns["halo"] = clustering.halo.astype(np.int8)
         return columns | {"cluster": clustering.labels}
+
+    def clustered(self) -> set[int]:
+        """The positions of the table's columns that gave the points."""
+        names = [name.strip() or default_name(at) for at, name in enumerate(self.table.names)]
+        used = self.origin.names
+        if self.origin.points is None:  # the names are the points', and a matrix has a column each
+            return set(range(len(names))[-len(used) :] if len(names) >= len(used) else ())
+        sources = {*used, *(re.sub(r"\[\d+\]$", "", name) for name in used)}  # of vectors too
+        return {at for at, name in enumerate(names) if name in sources}
+
+    def run(self) -> Run:
+        origin, table, clustered = self.origin, self.table, self.clustered()
+
+        def texts(rows: Ints, most: int) -> Texts:
+            positions = [at for at in range(table.width) if at not in clustered][:most]
+            cells = table.cells(rows, positions) if positions else []
+            found = list(zip((table.names[at] for at in positions), cells, strict=True))
+            if table.index:
+                found.insert(0, (table.index[0], [str(table.index[1][row]) for row in rows]))
+            if origin.points is None and origin.names[0] not in map(default_name, (0, 1)):
+                names = dict(zip(np.flatnonzero(origin.kept).tolist(), origin.names, strict=True))
+                point = [names.get(row, "") for row in rows.tolist()]
+                found = [("point", point), *(each for each in found if each[1] != point)]
+            return found
+
+        # After --scale, only the flags have the periods in the user's units.
+        periods = periods_by_column(parse_reading(origin.flags or []).period, origin.names)
+        return Run(
+            Path(self.title).name, origin.names, origin.points,
+            periods or self.graph.options.metric.periods, origin.kept, texts, list(warned),
+            shell_line(self.command),
+        )  # fmt: skip
 
 
 def graph_flags(graph: Graph, reading: Sequence[str] = ()) -> list[str]:
@@ -145,12 +182,9 @@ def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions, kept: B
         given = ",".join(map(str, np.flatnonzero(kept)[points]))
     unnamed = options._replace(linkage=None, n_clusters=n_clusters)
     is_implied = linkage == "dependent" == linkage_of(graph, unnamed) and unnamed.rules
-    return [
-        *flag("linkage", None if is_implied else linkage),
-        *flag("rho-min", options.rho_min or None),
-        *flag("n-clusters", n_clusters),
-        *flag("delta-min", options.delta_min),
-        *flag("centers", given),
-        *flag("min-cluster-size", options.min_cluster_size),
-        *["--halo"] * options.halo,
-    ]
+    spelled = options._replace(
+        linkage=None if is_implied else linkage, n_clusters=n_clusters, centers=given
+    )
+    names = dict.fromkeys(["linkage", "rho_min", *options._fields])
+    changed = [name for name in names if getattr(spelled, name) != options._field_defaults[name]]
+    return [word for name in changed for word in flag(name, getattr(spelled, name))]

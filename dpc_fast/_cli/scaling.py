@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from dpc_fast._arrays.types import Floats
-from dpc_fast._cli.tables.table import counted, listed
+from dpc_fast._cli.tables.table import counted
+from dpc_fast._inputs.names import listed
 
 Periods = Sequence[float | None]
 
@@ -31,9 +32,7 @@ def scaled(
     if scale is None:
         return points, periods
     wrapping = {column: period for column, period in enumerate(periods or ()) if period}
-    points = points.copy()
-    for column, period in wrapping.items():
-        points[:, column] = _around_their_mean(points[:, column], period)
+    points = unwrapped(points, periods or ())
     # A power of two changes no digit, and keeps the squares inside float64.
     exponents = -np.frexp(np.abs(points).max(axis=0))[1]
     np.ldexp(points, exponents, out=points)
@@ -56,8 +55,11 @@ def scaled(
     return points, periods
 
 
-def _around_their_mean(values: Floats, period: float) -> Floats:
-    """Each value's shortest way from the circular mean, which does not depend on the seam."""
-    turns = np.exp(2j * np.pi * (values % period / period))
-    mean = np.angle(turns.mean()) / (2 * np.pi) * period
-    return np.asarray((values - mean + period / 2) % period - period / 2)
+def unwrapped(points: Floats, periods: Periods) -> Floats:
+    """A copy where a column that wraps has the shortest way from its circular mean, so no seam."""
+    points = points.copy()
+    for values, period in zip(points.T, periods, strict=False):
+        if period:
+            mean = np.angle(np.exp(2j * np.pi * (values % period / period)).mean()) / (2 * np.pi)
+            values[:] = (values - mean * period + period / 2) % period - period / 2
+    return points

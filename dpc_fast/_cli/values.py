@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dpc_fast._cli.tables.cells import read_angle
 from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._inputs.messages import spell
+from dpc_fast._inputs.metrics import METRICS, OTHER_NAMES
 
 DECIMALS = {"point": ".", "comma": ","}
 
@@ -25,6 +26,15 @@ def _period(text: str) -> float:
     if value is None or not 0 < value < math.inf:
         raise ArgumentTypeError(f"{text!r} is not a positive number such as 360 or 2pi, or none")
     return value
+
+
+def metric(text: str) -> str:
+    if text not in METRICS | OTHER_NAMES:
+        raise ArgumentTypeError(
+            f"invalid choice: {text!r} is not one of {', '.join(METRICS)}; for another of SciPy's, "
+            f"save pdist(X, {text!r}) with numpy.save and use --metric precomputed"
+        )
+    return OTHER_NAMES.get(text, text)
 
 
 def delimiter(text: str) -> str:

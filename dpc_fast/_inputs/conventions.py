@@ -12,6 +12,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Array
 from dpc_fast._inputs.arguments import as_choice
+from dpc_fast._inputs.frames import holds_vectors
 from dpc_fast._inputs.names import column_names
 
 Self = TypeVar("Self", bound="Estimator")
@@ -94,12 +95,15 @@ class Estimator:
     def _record_columns(self, X: object, count: int) -> None:
         self.n_features_in_ = count
         vars(self).pop("feature_names_in_", None)
-        if names := column_names(X):
+        if len(names := column_names(X)) == count:  # A column of vectors has one name for many.
             self.feature_names_in_ = np.array(names, dtype=object)
 
-    def _check_can_predict(self, X: object, is_precomputed: bool) -> None:
+    def _check_is_fitted(self) -> None:
         if not hasattr(self, "n_features_in_"):
             raise _not_fitted_error()(f"this {type(self).__name__} is not fitted; call fit first")
+
+    def _check_can_predict(self, X: object, is_precomputed: bool) -> None:
+        self._check_is_fitted()
         check_shape(X, may_be_flat=is_precomputed)
         fitted, given = list(getattr(self, "feature_names_in_", [])), column_names(X)
         if fitted and given and fitted != given:
@@ -123,7 +127,7 @@ class Estimator:
 def check_shape(X: object, may_be_flat: bool) -> None:
     """Refuse two shapes in scikit-learn's words. Other faults are found with the values."""
     shape: tuple[int, ...] = getattr(X, "shape", ())
-    if len(shape) == 1 and shape[0] and not may_be_flat:
+    if len(shape) == 1 and shape[0] and not may_be_flat and not holds_vectors(X):
         raise ValueError(
             f"X must be 2-D, one point a row, not shape {shape}. Reshape your data with "
             f"reshape(-1, 1) if it is one feature, or reshape(1, -1) if it is one point; "

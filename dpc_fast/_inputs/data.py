@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Floats
+from dpc_fast._inputs.frames import columns_of, fault_of, holds_vectors
 from dpc_fast._inputs.messages import Column, Message, Parameter, Row, bad_value
 
 MAX_DIMENSIONS = 100_000
@@ -17,6 +18,15 @@ WEIGHT_RANGE = 1e250
 
 def as_points(points: object, approve: Callable[[int, int], None] | None = None) -> Floats:
     """Return a new, C-ordered float64 array of shape (n, d). `approve` sees that shape first."""
+    try:
+        return _as_points(points, approve)
+    except (TypeError, ValueError) as error:
+        if fault := fault_of(points):
+            raise type(error)(fault) from None
+        raise
+
+
+def _as_points(points: object, approve: Callable[[int, int], None] | None) -> Floats:
     table: Any = points
     if not (is_sparse(table) and len(table.shape) == 2):  # A dense copy must first be approved.
         table = as_table(table, "points")
@@ -36,7 +46,9 @@ def as_points(points: object, approve: Callable[[int, int], None] | None = None)
     if not -LARGEST <= low <= high <= LARGEST:
         row, column = np.argwhere(~(np.abs(array) <= LARGEST))[0]
         value = array[row, column]
-        where = Message(f"the points have {spell_entry(value)} in ", Row(row), ", ", Column(column))
+        labels = [label for label, _ in columns_of(points)]
+        place = Column(column, labels[column] if len(labels) == d else None)
+        where = Message(f"the points have {spell_entry(value)} in ", Row(row), ", ", place)
         if np.isfinite(value):
             raise bad_value(
                 where, f", too large to square in float64; rescale to below {LARGEST:g}"
@@ -103,6 +115,8 @@ def as_numbers(data: Any, name: str) -> Array:
         array = np.asarray(data)
     except ValueError:
         raise ValueError(_describe_ragged(data, name)) from None
+    if array.dtype == object and holds_vectors(data):
+        return _from_vectors(array.ravel().tolist(), name)
     if array.dtype.kind in "biuf":
         return array
     if array.ndim == 0:
@@ -118,9 +132,16 @@ def as_numbers(data: Any, name: str) -> Array:
     return _from_objects(np.asarray(data, dtype=object), name)
 
 
+def _from_vectors(vectors: list[object], name: str) -> Array:
+    for row, vector in enumerate(vectors):
+        if not np.ndim(vector):  # type: ignore[arg-type]
+            raise ValueError(
+                f"{name} has {vector!r:.40} in row {row}, not a vector; remove the row"
+            )
+    return as_numbers(vectors, name)
+
+
 def _from_objects(array: Array, name: str) -> Floats:
-    if array.ndim == 1 and array.size and np.ndim(array[0]):
-        return as_numbers(array.tolist(), name)
     if not any(issubclass(kind, str | bytes | type(None)) for kind in set(map(type, array.flat))):
         try:
             return array.astype(np.float64)

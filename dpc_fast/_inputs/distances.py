@@ -117,6 +117,9 @@ def _as_graph(graph: Any) -> tuple[Ints, Ints, Floats]:
 
 def _read_pairs(graph: Any) -> tuple[Ints, Ints, Floats, Rounding]:
     pairs = graph.tocoo()
+    if not getattr(graph, "has_canonical_format", True):  # To SciPy, repeated entries add up.
+        pairs = pairs.copy()
+        pairs.sum_duplicates()
     if getattr(graph, "format", None) == "bsr":  # Its blocks are padded with zeros.
         pairs = pairs.copy()
         pairs.eliminate_zeros()

@@ -5,7 +5,12 @@ The library says `n_clusters=9` and `row 3`. The command says `--n-clusters 9` a
 
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import NamedTuple
+
+_record: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class Parameter(NamedTuple):
@@ -25,9 +30,10 @@ class Row(NamedTuple):
 
 class Column(NamedTuple):
     number: int
+    label: object = None  # in a data frame
 
     def __str__(self) -> str:
-        return f"column {self.number}"
+        return f"column {self.number if self.label is None else repr(self.label)}"
 
 
 Part = str | Parameter | Row | Column
@@ -57,7 +63,20 @@ def warn(*parts: Part, category: type[Warning] = UserWarning) -> None:
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("dpc_fast."):
         frame, level = frame.f_back, level + 1
+    if (record := _record.get()) is not None:
+        record.append("".join(map(str, parts)))
     warnings.warn(category(Message(*parts)), stacklevel=level)
+
+
+@contextmanager
+def recording() -> Iterator[list[str]]:
+    """Also keep the text of each warning, whatever the caller's filters do with it."""
+    record: list[str] = []
+    token = _record.set(record)
+    try:
+        yield record
+    finally:
+        _record.reset(token)
 
 
 def spell(value: object) -> str:

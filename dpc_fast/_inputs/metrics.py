@@ -16,6 +16,7 @@ import numpy as np
 from dpc_fast._arrays.distance import PAIR_VALUES, sum_of_squares
 from dpc_fast._arrays.seams import gaps_along, wrap
 from dpc_fast._arrays.types import Floats
+from dpc_fast._inputs.arguments import as_choice
 from dpc_fast._inputs.messages import Parameter, Row, bad_value, warn
 from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
 
@@ -200,6 +201,22 @@ METRICS = {
     metric.name: metric
     for metric in (Euclidean(), Haversine(), Cosine(), Manhattan(), Chebyshev(), Precomputed())
 }
+# What scikit-learn and SciPy also call them.
+OTHER_NAMES = {
+    "l2": "euclidean", "euclid": "euclidean", "l1": "manhattan", "cityblock": "manhattan",
+    "chebychev": "chebyshev", "infinity": "chebyshev", "cos": "cosine",
+}  # fmt: skip
+
+
+def metric_named(name: object) -> Metric:
+    if isinstance(name, str) and name not in METRICS | OTHER_NAMES:
+        raise bad_value(
+            Parameter("metric"), f" must be one of {', '.join(map(repr, METRICS))}, or a function "
+            f"of two rows, not {name!r}; for another of SciPy's, cluster "
+            f"scipy.spatial.distance.pdist(X, {name!r}) with ", Parameter("metric", "precomputed"),
+        )  # fmt: skip
+    name = OTHER_NAMES.get(name, name) if isinstance(name, str) else name
+    return METRICS[as_choice("metric", name, METRICS, "or a function of two rows")]
 
 
 def _by_math(function: Callable[[float], float], values: Floats) -> Floats:

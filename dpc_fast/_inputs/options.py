@@ -6,7 +6,7 @@ from dpc_fast._inputs.arguments import as_choice, as_count, as_positive, as_real
 from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.kernels import KERNELS, Kernel
 from dpc_fast._inputs.messages import Parameter, bad_value
-from dpc_fast._inputs.metrics import METRICS, Metric
+from dpc_fast._inputs.metrics import Metric, metric_named
 from dpc_fast._inputs.periods import Period, as_period, with_periods, wraps
 
 ALGORITHMS = ("exact", "approx", "s-approx")
@@ -81,7 +81,7 @@ def _as_metric(metric: object) -> Metric:
         return metric
     if callable(metric):
         return Function(metric)
-    return METRICS[as_choice("metric", metric, METRICS, "or a function of two rows")]
+    return metric_named(metric)
 
 
 class CutOptions(NamedTuple):

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from dpc_fast._arrays.products import quiet_products
-from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._graph import Clustering
-from dpc_fast._pictures.view import View, grid_cells, sample_rows
+from dpc_fast._arrays.types import Ints
+from dpc_fast._pictures.view import View, grid_cells
 
 # Paul Tol's "muted" scheme, which suits the common kinds of colour blindness, in order of hue.
 PALETTE = (
@@ -19,42 +17,36 @@ PALETTE_ON_DARK = (
 )  # fmt: skip
 PREFERENCE = (0, 6, 2, 5, 7, 1, 3, 8, 4)  # The first few clusters get the most distinct colours.
 NOISE = "#c8c8c8"
-NEXT_HUE_LIKENESS = 0.15
-GRID = 32
-MOST_PLACED = 300  # Further clusters are too small to matter, and take the colours in turn.
-SAMPLE = 50_000
+# Cells along a side, from coarse to fine. Being primes, no two grids share a line.
+GRIDS = (7, 17, 41, 101, 251)
 
 
-def likeness() -> Floats:
-    """How much each pair of colours should be kept apart."""
-    same = np.eye(len(PALETTE))
-    return same + NEXT_HUE_LIKENESS * (np.roll(same, 1, axis=0) + np.roll(same, -1, axis=0))
+def cluster_colours(view: View | None, labels: Ints) -> Ints:
+    """Return each cluster's place in PALETTE. `colours.js` does the same in the report.
 
-
-@quiet_products
-def cluster_colours(view: View | None, clustering: Clustering) -> Ints:
-    """Return each cluster's place in PALETTE, given where its points are drawn.
-
-    Clusters take turns, largest first. Each takes the colour of which there is least nearby on
-    a coarse grid, and no colour is used twice before all have been used once.
+    Two clusters are as close as the finest grid in which they share a cell. Each in turn takes the
+    colour whose closest use is farthest away, and among those the least used.
     """
-    labels, k, preference = clustering.labels, len(clustering.centers), np.array(PREFERENCE)
-    colours = np.resize(preference, k)
+    k = labels.max(initial=-1) + 1
     if view is None or k <= len(PALETTE):
-        return colours
-    rows = sample_rows(len(labels), SAMPLE)
-    rows = rows[labels[rows] >= 0]
-    cells, labels = grid_cells(view.xy[rows], GRID), labels[rows]
-    steps = np.arange(GRID)
-    blur = 1 / (1 + (steps[:, None] - steps) ** 2)
-    paint, alike = np.zeros((len(PALETTE), GRID * GRID)), likeness()
-    used = np.zeros(len(PALETTE), bool)
-    for cluster in np.argsort(-np.bincount(labels, minlength=k), kind="stable")[:MOST_PLACED]:
-        presence = np.sqrt(np.bincount(cells[labels == cluster], minlength=GRID * GRID))
-        clash = alike @ (paint @ presence)
-        if not used.all():
-            clash[used] = np.inf
-        colours[cluster] = colour = preference[clash[preference].argmin()]
-        used[colour] = True
-        paint[colour] += (blur @ presence.reshape(GRID, GRID) @ blur).ravel()
+        return np.resize(PREFERENCE, k)
+    closeness: list[dict[int, int]] = [{} for _ in range(k)]  # to the earlier clusters
+    xy, labels = view.xy[labels >= 0], labels[labels >= 0]
+    for side in GRIDS:
+        cells, members = np.divmod(np.unique(grid_cells(xy, side) * k + labels), k)
+        for step in range(1, len(PALETTE)):  # More in one cell cannot all differ anyway.
+            pairs = np.column_stack([members[:-step], members[step:]])[
+                cells[:-step] == cells[step:]
+            ]
+            for earlier, later in pairs.tolist():
+                closeness[later][earlier] = side
+    colours, uses = np.empty(k, int), [0] * len(PALETTE)
+    for cluster, near in enumerate(closeness):
+        clash = [0] * len(PALETTE)
+        for other, side in near.items():
+            clash[colours[other]] = max(clash[colours[other]], side)
+        colours[cluster] = min((clash[c], uses[c], rank, c) for rank, c in enumerate(PREFERENCE))[
+            -1
+        ]
+        uses[colours[cluster]] += 1
     return colours

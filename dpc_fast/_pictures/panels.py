@@ -253,7 +253,7 @@ def _overview(
     view = (
         None if graph.points is None else flat_view(graph.points, names, graph.options.metric.name)
     )
-    colours = cluster_colours(view, clustering)
+    colours = cluster_colours(view, clustering.labels)
     if view is None:
         size, mosaic, layout = (10.0, 4.0), "dg", {}
     elif view.aspect and np.ptp(view.xy[:, 0]) > 1.9 * view.aspect * np.ptp(view.xy[:, 1]):

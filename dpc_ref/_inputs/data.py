@@ -70,6 +70,8 @@ def as_table(name: str, data: object) -> list[Point]:
     rows = as_list(data)
     if rows is None:
         raise TypeError(f"{name} must be a sequence of rows, not {type(data).__name__}")
+    if hasattr(data, "columns") and all(len(row) == 1 for row in rows):  # perhaps of vectors
+        rows = [as_list(row[0]) or row for row in rows]
     table = [_as_row(name, entries, row) for row, entries in enumerate(rows)]
     for row, entries in enumerate(table):
         if len(entries) != len(table[0]):
@@ -95,6 +97,8 @@ def _as_row(name: str, data: object, row: int) -> Point:
 
 def as_list(data: Any) -> list[Any] | None:
     """Return the items of an ordered collection, or None if `data` is not one."""
+    if hasattr(data, "to_pylist"):  # Arrow's tables give each row by name.
+        return [list(row.values()) if isinstance(row, dict) else row for row in data.to_pylist()]
     if hasattr(data, "to_numpy"):  # Iterating over a data frame would give its column names.
         data = data.to_numpy()
     if hasattr(data, "tocoo"):  # SciPy's sparse matrices

@@ -57,7 +57,8 @@ def as_matrix(data: Any) -> list[dict[int, float]]:
 def _entries(data: Any) -> tuple[int, list[Entry]]:
     if hasattr(data, "tocoo"):  # SciPy's sparse matrices
         _require_square(*data.shape)
-        pairs = data.tocoo()
+        pairs = data.tocoo(copy=True)
+        pairs.sum_duplicates()  # which is what repeated entries mean to SciPy
         columns = pairs.row.tolist(), pairs.col.tolist(), map(float, pairs.data.tolist())
         is_padded = getattr(data, "format", None) == "bsr"  # with zeros, to fill its blocks
         return data.shape[0], [

@@ -26,13 +26,30 @@ Period = float | Iterable[float | None] | None
 
 BY_AXIS = {"euclidean": Wrapping, "manhattan": Manhattan, "chebyshev": Chebyshev}
 ON_SPHERE = {"haversine": Haversine, "cosine": Cosine}
+# What scikit-learn and SciPy also call them.
+OTHER_NAMES = {
+    "l2": "euclidean", "euclid": "euclidean", "l1": "manhattan", "cityblock": "manhattan",
+    "chebychev": "chebyshev", "infinity": "chebyshev", "cos": "cosine",
+}  # fmt: skip
 LATITUDE, LONGITUDE = {"lat", "latitude"}, {"lon", "lng", "long", "longitude"}
 WIDEST = 1e9  # times a column's range: wrapping rounds values to about 1e-16 of the period
 
 
+def as_metric(metric: Metric) -> Metric:
+    if callable(metric):
+        return metric
+    name = OTHER_NAMES.get(metric, metric) if isinstance(metric, str) else metric
+    try:
+        return check.choice("metric", name, [*BY_AXIS, *ON_SPHERE, "precomputed"])
+    except ValueError as error:
+        raise ValueError(
+            f"{error}; for another of SciPy's, cluster scipy.spatial.distance.pdist(X, {name!r}) "
+            "with metric='precomputed'"
+        ) from None
+
+
 def as_space(data: Any, metric: Metric, period: Period) -> Space:
-    if not callable(metric):
-        check.choice("metric", metric, [*BY_AXIS, *ON_SPHERE, "precomputed"])
+    metric = as_metric(metric)
     if metric not in list(BY_AXIS) and any(
         each is not None for each in as_list(period) or [period]
     ):

@@ -181,7 +181,7 @@ class TestRounding:
             ([np.nan, 4, 5], "has NaN.*unknown one is inf"),
             (sparse.csr_array(-SQUARE), "has -3"),
             (changed(0, 1, 9, squareform([3, 1e9, 1e9])), "not symmetric"),
-            (sparse.coo_array(([1, 2], ([0, 0], [1, 1])), shape=(2, 2)), "not symmetric"),
+            (sparse.coo_array(([1, 2], ([0, 1], [1, 0])), shape=(2, 2)), "not symmetric"),
             ([1, 2, 3, 4], "one for each pair"),
             (sparse.csr_array((2, 3)), "square"),
         ],

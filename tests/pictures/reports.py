@@ -7,21 +7,18 @@ from pathlib import Path
 import numpy as np
 
 from dpc_fast._cli import main
-from dpc_fast._cli.inputs import Origin
 from dpc_fast._graph import record_of
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._pictures.report import write_report
+from dpc_fast._pictures.report import make_report
+from dpc_fast._pictures.report.run import run_in_python
 from tests.pictures.chromium import open_report
 
 
 def write(path, graph, **cut):
     """Write the report of a graph that was made in Python."""
     record = record_of(graph)
-    origin = Origin.of(record, {})
-    write_report(
-        path, record, graph.cut(**cut), title="data", names=origin.names,
-        command=["dpc", "cut", "g.npz"], options=CutOptions(**cut), origin=origin,
-    )  # fmt: skip
+    run = run_in_python(record, None, None, [])
+    make_report(record, graph.cut(**cut).centers, CutOptions(**cut), run).save(path)
     return path
 
 

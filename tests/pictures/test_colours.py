@@ -3,8 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from dpc_fast import Clustering
-from dpc_fast._pictures.colours import MOST_PLACED, NOISE, PALETTE, PALETTE_ON_DARK, cluster_colours
+from dpc_fast._pictures.colours import NOISE, PALETTE, PALETTE_ON_DARK, cluster_colours
 from dpc_fast._pictures.view import flat_view
 
 # Full colour blindness in linear RGB, after Machado, Oliveira and Fernandes (2009).
@@ -38,19 +37,12 @@ def colours_of_tiles(side):
     rng = np.random.default_rng(side)
     points, label_of = rng.uniform(0, side, (20_000, 2)), rng.permutation(side**2).reshape(side, -1)
     labels = label_of[tuple(points.astype(int).T)]
-    centers = np.unique(labels, return_index=True)[1]
-    return cluster_colours(flat_view(points, None), Clustering(labels, centers))[label_of]
+    return cluster_colours(flat_view(points, None), labels)[label_of]
 
 
-@pytest.mark.parametrize("side", [3, 4, 7, 10])
+@pytest.mark.parametrize("side", [3, 4, 10, 20])
 def test_neighbouring_clusters_differ(side):
     tiles = colours_of_tiles(side)
     assert len(np.unique(tiles)) == len(PALETTE)
     assert (tiles[1:] != tiles[:-1]).all()
     assert (tiles[:, 1:] != tiles[:, :-1]).all()
-
-
-def test_any_number_of_clusters_gets_colours():
-    tiles = colours_of_tiles(20)
-    assert tiles.size > MOST_PLACED
-    assert set(tiles.flat) == set(range(len(PALETTE)))

@@ -3,7 +3,7 @@ import io
 import numpy as np
 import pytest
 
-from dpc_fast import Clustering, decision_graph, plot
+from dpc_fast import Clustering, DensityPeaks, decision_graph, plot
 from dpc_fast._graph import record_of
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import NOISE
@@ -211,10 +211,32 @@ def test_without_axes_a_new_figure_is_made(graph):
     pyplot.close("all")
 
 
+@pytest.mark.parametrize("name", plot.__all__)
+def test_a_fitted_model_draws_as_its_graph_and_its_cut_do(name, ax):
+    points, draw = blobs(300), getattr(plot, name)
+    model = DensityPeaks(halo=True).fit(points)
+    cut = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
+    first = points if name == "plot_clusters" else model.graph_
+
+    def drawn(*arguments):
+        layers = draw(*arguments, ax=ax.figure.add_subplot()).collections
+        return [
+            (np.ravel(c.get_offsets()).tolist(), np.ravel(c.get_facecolor()).tolist())
+            for c in layers
+        ]
+
+    assert drawn(model) == drawn(first, model) == drawn(first, cut)
+    named = [None if label == 1 else f"kind {label}" for label in model.labels_]
+    assert drawn(first, named) == drawn(first, np.where(model.labels_ == 1, -1, 10 * model.labels_))
+    assert drawn(first, named) != drawn(first, model.labels_)
+    with pytest.raises(ValueError, match="not fitted"):
+        draw(DensityPeaks(), ax=ax)
+
+
 def test_mistakes_are_named(graph, ax):
     clustering = graph.cut(n_clusters=2)
-    with pytest.raises(TypeError, match="must be a Clustering, not ndarray"):
-        plot.plot_clusters(graph._points, clustering.labels, ax=ax)
+    with pytest.raises(TypeError, match="or one label for each point, not ndarray"):
+        plot.plot_clusters(graph._points, graph._points, ax=ax)
     with pytest.raises(ValueError, match="600 labels but there are 5 points"):
         plot.plot_clusters(graph._points[:5], clustering, ax=ax)
     with pytest.raises(ValueError, match="each of the 2 columns"):

@@ -51,27 +51,29 @@ def test_a_change_of_rule_is_announced_before_it_is_made(page):
     report = Report.of(page, blobs(500), "--d-cut", "3")
     command, labels, k = report.text("#command"), report.labels(), len(report.center_rows())
     for act in [
-        lambda: report.press("#delta-handle", "ArrowUp"),
-        lambda: report.drag("#delta-handle", 0, 30),
         lambda: page.fill("#delta-min", "9"),
         lambda: page.click("#by-hand"),
         lambda: report.click("graph", report.center_rows()[1]),
     ]:
         act()
-        assert "the linkage from border to dependent" in page.inner_text("#offer")
+        assert f"{k} clusters would become" in page.inner_text("#offer")
+        assert "linkage" not in page.inner_text("#offer")
         assert (report.text("#command"), report.labels()) == (command, labels)
         assert page.is_disabled("#download")
         page.keyboard.press("Escape")
         assert page.is_hidden("#offer")
-    report.press("#delta-handle", "ArrowUp")
-    assert f"{k} clusters would become {k - 1} clusters" in report.text("#offer")
+    assert page.is_hidden("#delta-handle")
+    page.fill("#delta-min", "9")
+    offered = int(report.text("#offer-text").split("would become ")[1].split()[0])
     page.keyboard.press("Enter")
-    assert len(report.center_rows()) == k - 1
+    assert len(report.center_rows()) == offered
+    report.press("#delta-handle", "ArrowUp")
+    assert float(page.input_value("#delta-min")) > 9
     report.drag("#delta-handle", 0, 40)  # It is the rule now, so this needs no word.
     report.assert_matches_its_command(f"--delta-min {page.input_value('#delta-min')} ")
 
     page.select_option("#linkage", "border")
-    assert "the rule from delta_min to a number of clusters" in report.text("#offer")
+    assert "Choosing the number of clusters" in report.text("#offer")
     page.click("#decline")
     assert page.input_value("#linkage") == "dependent"
     page.fill("#n-clusters", "3")
@@ -134,7 +136,7 @@ def test_any_sequence_of_controls_keeps_the_options(page, holding, flags):
     acts = [
         lambda: report.press("#more", "Space"),
         lambda: report.press("#rho-handle", "ArrowRight"),
-        lambda: report.press("#delta-handle", "ArrowUp"),
+        lambda: page.fill("#delta-min", "0.5"),
         lambda: report.click("graph", report.center_rows()[-1]),
         lambda: page.select_option("#linkage", "border"),
     ]

@@ -52,7 +52,7 @@ def test_of_very_many_columns_it_holds_those_that_vary_most(tmp_path):
     points[:, 1000:1064] *= 3
     held = contents_of(write(tmp_path / "r.html", decision_graph(points, 26), n_clusters=2))
     names = [column["name"] for column in held["columns"]]
-    assert names == [f"column_{k + 1}" for k in range(1000, 1064)]
+    assert names == [f"column {k}" for k in range(1000, 1064)]
 
 
 def test_the_tally_is_bounded_whatever_the_number_of_points():

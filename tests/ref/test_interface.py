@@ -78,7 +78,7 @@ def test_the_graph_keeps_its_own_copy_of_the_points():
         (POINTS, {"epsilon": -1}, "epsilon must be positive, not -1"),
         (POINTS, {"algorithm": "fast"}, "algorithm must be one of 'exact'.*not 'fast'"),
         (POINTS, {"kernel": "box"}, "kernel must be one of.*not 'box'"),
-        (POINTS, {"metric": "l1"}, "metric must be one of.*not 'l1'"),
+        (POINTS, {"metric": "canberra"}, "metric must be one of.*not 'canberra'.*pdist"),
         (POINTS, {"algorithm": "approx", "kernel": "gaussian"}, "'approx'.*kernel='gaussian'"),
         ([[1]], {"algorithm": "lsh-ddp", "metric": "cosine"}, "'lsh-ddp'.*metric='cosine'"),
         ([[0], [2**52]], {"algorithm": "approx"}, "too small for the grid"),

@@ -59,6 +59,8 @@ def today():
 @each_released("names")
 def test_a_public_name_takes_its_arguments_as_it_did(release, name, today):
     then, now = INTERFACES[release]["names"][name], today["names"][name]
+    required = {name for name, _, default in then if default is None}  # which may gain a default
+    now = [[name, kind, None if name in required else default] for name, kind, default in now]
     positional = [parameter for parameter in then if parameter[1] != "KEYWORD_ONLY"]
     assert now[: len(positional)] == positional
     assert [parameter for parameter in then if parameter not in now] == []

@@ -62,6 +62,9 @@ def test_surely_no_measurement(name, values, reason):
         ("acct", [f"{number**3:06}" for number in SHUFFLED], 1, "ids"),
         ("SEQN", SHUFFLED * 3 + 73_557, 0, "ids"),
         ("Rank", ROW + 1 - (ROW % 7 == 3), 0, "ranks"),
+        ("e_x", SHUFFLED / 7, 2, "measurement errors"),
+        ("x_error", SHUFFLED / 7, 1, "measurement errors"),
+        ("Y_ERR", SHUFFLED / 7, 2, "measurement errors"),
         ("metad.bias", SHUFFLED / 7, 2, "a simulation's bias"),
     ],
 )
@@ -78,6 +81,7 @@ def test_a_doubt_comes_with_the_flag_that_settles_it(name, values, at, doubt):
     ("name", "values"),
     [
         ("time", SHUFFLED / 7),
+        ("test_error", SHUFFLED / 7),
         ("age", SHUFFLED * 2),
         ("visits per day", SHUFFLED * 2),
         ("z", ROW * 0),

@@ -66,6 +66,11 @@ def test_colvar_declares_periods():
     assert read(TEXT_FORMS["colvar"]).periods == [math.tau, None]
 
 
+def test_a_grid_that_does_not_wrap_has_no_period():
+    top = "#! FIELDS x y\n#! SET min_x 0\n#! SET max_x 2\n#! SET periodic_x  {}\n0.5 1.5\n"
+    assert [read(top.format(word)).periods[0] for word in ("true", "false")] == [2, None]
+
+
 def test_xvg_axes_and_data_sets():
     content = '@ xaxis label "Phi"\n@ yaxis label "Psi"\n@TYPE xy\n' + "-60.5 -45 ALA-2\n&\n" * 2
     with pytest.warns(UserWarning, match="data sets that '&' separates"):

@@ -118,7 +118,7 @@ def test_a_count_above_the_data_is_skipped_as_advised(content, metric, tmp_path)
     assert cluster(tmp_path, content, *flags, *advice.split()).labels == LABELS
 
 
-@pytest.mark.parametrize("units", ["cm,cm", "(cm),(kg)"])
+@pytest.mark.parametrize("units", ["cm,cm", "(cm),(kg)", "$,", ",°C"])
 def test_units_are_left_out(units):
     with pytest.warns(UserWarning, match="line 2 .* units.*--skip-lines 1"):
         selection = read(text(header=f"x,y\n{units}"))

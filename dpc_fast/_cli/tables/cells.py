@@ -13,7 +13,7 @@ from dpc_fast._cli.tables.table import PlainBlock
 MISSING = frozenset(
     {"", "na", "n/a", "n.a.", "nan", "-nan", "+nan", "null", "none", "#n/a", "#na", "<na>", "\\n"}
     | {"?", ".", "-", "--", "\N{EN DASH}", "\N{EM DASH}"}
-    | {"..", "<null>", "nan(ind)", "-nan(ind)", "-1.#ind", "1.#qnan"}
+    | {"..", "[]", "<null>", "nan(ind)", "-nan(ind)", "-1.#ind", "1.#qnan"}
 )
 TRUTH = {"true": "1", "false": "0"}
 # A spreadsheet's errors, in any of its languages: #DIV/0!, #NAME?, #¡VALOR!, #NV, Err:502.
@@ -41,7 +41,7 @@ UNCLEAR = r"[1-9]\d{0,2}[.,]\d{3}"
 """The digits of a number whose mark may set off either decimals or thousands."""
 _UNCLEAR = re.compile(UNCLEAR)
 # As JSON, Python and NumPy print one. NumPy puts `...` for the middle of a long one.
-VECTOR = re.compile(r"\[\s*[-+]?(?:\.?\d|nan|NaN|None|null|np\.float)[^\[\]\"']*\]")
+VECTOR = re.compile(r"\[(?=[^\]\[]*\d)(?:[-+.,\d\seE)]|(?i:nan|inf|none|null)|np\.float\d\d\()+\]")
 OTHER_MARK = {".": ",", ",": "."}
 # Up to 15 digits are exact in float64, as is the power of ten, so one division rounds correctly.
 LONGEST = 15
@@ -90,7 +90,7 @@ def read_vector(cell: str) -> Floats | None:
     """The numbers in a cell such as `[0.1, 0.2]`. A gap has none, and any other cell gives None."""
     text = cell.strip()
     if not VECTOR.fullmatch(text):
-        return np.empty(0) if text == "[]" or is_missing(text) else None
+        return np.empty(0) if is_missing(text) else None
     if "n" in text:  # a gap, or a list of NumPy's own floats
         text = re.sub(r"np\.float\d+\(|\)", "", re.sub("None|null", "nan", text))
     try:

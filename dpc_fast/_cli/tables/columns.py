@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -52,6 +53,7 @@ class Column:
         self.first_word: Example | None = None
         self.decimals: dict[str, Example] = {}  # for each decimal mark, the first proof of it
         self.is_spelled = position in table.stored_as_text  # or has leading zeros, as an id may
+        self.has_lists = False  # whether a block starts with cells such as [0.1, 0.2]
         self.width = 1  # the numbers in a cell: more for vectors
         self.reads_truth = False  # whether TRUE and FALSE are 1 and 0
         self.table = table
@@ -75,11 +77,6 @@ class Column:
     def holds_numbers(self) -> bool:
         return self.numbers > 0 and self.numbers >= self.words
 
-    @property
-    def has_lists(self) -> bool:
-        word = self.first_word
-        return word is not None and not self.holds_numbers and bool(VECTOR.fullmatch(word.cell))
-
     def add_from_bytes(self, block: PlainBlock) -> bool:
         """Take the column from `block` if it is short numbers that tell nothing new of spelling."""
         if self.words or "" not in self._units:
@@ -101,6 +98,9 @@ class Column:
                 cells = list(map(as_read, cells))
             text = "\n".join(cells)
             plain = self._read_plain(cells, text, lines)
+            self.has_lists |= "[" in text and any(
+                map(VECTOR.fullmatch, islice(filter(None, map(str.strip, cells)), 99))
+            )
             if not self._parts:
                 self.is_spelled |= _LEADING_ZERO.search(text) is not None
             if plain is None and self.reads_truth:
@@ -119,10 +119,11 @@ class Column:
             self._vectors += list(
                 cells if isinstance(cells, np.ndarray) else map(read_vector, cells)
             )
-        lengths = Counter(len(each) for each in self._vectors if each is not None and len(each))
+        lengths = Counter(len(each) if each is not None else 1 for each in self._vectors)
+        del lengths[0]
         width, count = max(lengths.items(), key=lambda item: item[1], default=(1, 0))
-        if 2 * count > lengths.total():
-            self.width = width
+        self.width = width if 2 * count > lengths.total() else 1
+        self.has_lists = lengths[1] < lengths.total() / 2
         if self.first_word and "..." in self.first_word.cell:
             self.width = max(self.width, 2)  # so that `vectors` refuses it
 

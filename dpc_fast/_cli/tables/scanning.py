@@ -15,7 +15,8 @@ import numpy as np
 
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cli.tables.columns import Column
-from dpc_fast._cli.tables.table import Block, Blocks, PlainBlock, Table, listed, quoted
+from dpc_fast._cli.tables.table import Block, Blocks, PlainBlock, Table, quoted
+from dpc_fast._inputs.names import listed
 from dpc_fast._parallel.progress import Progress
 
 FOOT_ROWS = 5  # where totals are looked for
@@ -60,7 +61,7 @@ def scan_table(table: Table, wishes: Wishes, progress: bool) -> Scan:
         column.reads_truth = True
     lines, last_blocks = _feed(table, list(dict.fromkeys(candidates + weights)), progress)
     for column in candidates:
-        if column.has_lists:
+        if column.has_lists and not column.holds_numbers:
             column.read_vectors()
     return Scan(table, columns, candidates, bool(named), weights, reasons, lines, last_blocks)
 

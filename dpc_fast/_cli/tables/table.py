@@ -12,7 +12,6 @@ Cells = Sequence[str] | Array
 """Part of a column: text, or numbers where the format stores them as such, 2-D for vectors."""
 
 BLOCK_ROWS = 1 << 14
-LIST_CHARACTERS = 130
 
 
 class Row(NamedTuple):
@@ -140,14 +139,6 @@ def spread(cells: Sequence[str], has_value: Bools) -> Sequence[str]:
         return cells
     remaining = iter(cells)
     return [next(remaining) if present else "" for present in has_value.tolist()]
-
-
-def listed(names: Sequence[str], room: int = LIST_CHARACTERS) -> str:
-    """As many names as there is room for, and a count of the rest."""
-    ends = np.cumsum([len(name) + 2 for name in names[:room]])
-    shown = max(1, int(np.sum(ends <= room)))
-    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
-    return ", ".join(names[:shown]) + more
 
 
 def quoted(text: str) -> str:

@@ -22,7 +22,6 @@ from dpc_fast._cli.tables.table import (
     PlainBlock,
     Table,
     as_text,
-    default_name,
     spread,
 )
 from dpc_fast._cli.tables.workbook import write_workbook
@@ -75,7 +74,7 @@ def write_table(
     added: Mapping[str, Array],
     *,
     decimal: str = ".",
-    clustered: Collection[str] = (),
+    clustered: Collection[int] = (),
     progress: bool = False,
 ) -> None:
     """Write to `file`, in the form that its `name` asks for (None for standard output).
@@ -182,7 +181,7 @@ def _lines(columns: Sequence[Sequence[str]], delimiter: str) -> bytes:
 
 
 def _typed_columns(
-    table: Table, decimal: str, clustered: Collection[str], progress: bool
+    table: Table, decimal: str, clustered: Collection[int], progress: bool
 ) -> list[Values]:
     """Whole columns as values, for the formats that tell numbers from text."""
     parts: list[list[Cells]] = [[] for _ in range(table.width)]
@@ -190,10 +189,7 @@ def _typed_columns(
         for position, cells in enumerate(block.columns):
             parts[position].append(cells)
     # Each column's text is let go as soon as it has been converted.
-    return [
-        _typed(parts.pop(0), table, at, decimal, (name.strip() or default_name(at)) in clustered)
-        for at, name in enumerate(table.names)
-    ]
+    return [_typed(parts.pop(0), table, at, decimal, at in clustered) for at in range(table.width)]
 
 
 def _masked(values: Array, has_value: Bools) -> Array:

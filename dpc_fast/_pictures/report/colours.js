@@ -1,57 +1,77 @@
-// Clusters that touch never share a colour. Apart from that, a center keeps its colour from cut to cut.
+// Colours as in colours.py, except that a center keeps its colour from cut to cut where it can.
 
 const darkScheme = matchMedia("(prefers-color-scheme: dark)");
-const { preference, likeness } = data.colours;
-const GOLDEN_ANGLE = 137.508;
+const { preference, grids } = data.colours;
+const RAMP = ["#46327e", "#365c8d", "#277f8e", "#1fa187", "#4ac16d", "#a0da39", "#f0d225"];
 
 let colourOfCenter = new Map();
 
-// Return a number for each cluster: a place in the palette, or past its end if too many touch.
-// `findPairs` gives the neighbouring points. It is slow at first, and few clusters do not need it.
-function chooseColours(clustering, findPairs) {
-  const { centers, sizes } = clustering;
-  const labels = range(centers.length);
+// Return each cluster's place in the palette, given where a chart draws the points.
+function chooseColours({ centers, labels }, chart) {
+  const all = range(centers.length);
   const isFew = centers.length <= preference.length;
-  const touching = isFew ? labels.map(() => labels) : touchingClusters(clustering, findPairs());
-  const isNew = (label) => !colourOfCenter.has(centers[label]);
-  const turns = labels.slice().sort((a, b) => isNew(a) - isNew(b) || (isFew ? a - b : sizes[b] - sizes[a]));
-  const colours = labels.map(() => -1);
-  const uses = preference.map(() => 0);
-  for (const label of turns) {
-    const taken = new Set();
-    for (const other of touching[label]) taken.add(colours[other]);
-    let colour = colourOfCenter.get(centers[label]);
-    if (!(colour < preference.length) || taken.has(colour)) colour = freeColour(taken, uses, isFew);
-    colours[label] = colour;
-    if (colour < uses.length) uses[colour] += 1;
+  const closeness = all.map(() => new Map(isFew ? all.map((other) => [other, 1]) : []));
+  if (chart && !isFew) for (const side of grids) noteSharedCells(closeness, labels, chart, side);
+  const former = centers.map((center) => colourOfCenter.get(center));
+  const [colours, uses] = [all.map(() => -1), preference.map(() => 0)];
+  for (const label of all.slice().sort((a, b) => (former[a] === undefined) - (former[b] === undefined))) {
+    const clash = preference.map(() => 0);
+    for (const [other, side] of closeness[label])
+      if (colours[other] >= 0) clash[colours[other]] = Math.max(clash[colours[other]], side);
+    const wear = (colour) => (colour === former[label] ? -1 : uses[colour]);
+    colours[label] = preference.reduce((best, c) => ((clash[c] - clash[best] || wear(c) - wear(best)) < 0 ? c : best));
+    uses[colours[label]] += 1;
   }
   colourOfCenter = new Map(centers.map((center, label) => [center, colours[label]]));
   return colours;
 }
 
-// The colour least like those that are taken, and then the least used.
-function freeColour(taken, uses, isFew) {
-  let [best, leastClash] = [preference.length, Infinity];
-  while (taken.has(best)) best += 1;
-  for (const colour of preference) {
-    if (taken.has(colour)) continue;
-    if (isFew) return colour; // as in the plots
-    let clash = uses[colour] / (1 + uses[colour]) / 10;
-    for (const other of taken) clash += likeness[colour][other] ?? 0;
-    if (clash < leastClash) [best, leastClash] = [colour, clash];
+function noteSharedCells(closeness, labels, { xs, ys }, side) {
+  const cells = new Array(side * side);
+  const along = (fraction) => Math.min(side - 1, Math.floor(fraction * side));
+  for (let point = 0; point < labels.length; point++) {
+    const label = labels[point];
+    const members = (cells[along(xs[point]) * side + along(ys[point])] ??= []);
+    // More in one cell cannot all differ anyway.
+    if (label < 0 || members.length === preference.length || members.includes(label)) continue;
+    for (const other of members) {
+      closeness[label].set(other, side);
+      closeness[other].set(label, side);
+    }
+    members.push(label);
   }
-  return best;
 }
 
-// A colour's number as "#rrggbb".
-function cssColour(colour) {
-  const palette = data.colours[darkScheme.matches ? "dark" : "light"];
-  if (colour < palette.length) return palette[colour];
-  const extra = colour - palette.length;
-  const [middle, swing] = [(darkScheme.matches ? 150 : 110) + 18 * (extra % 3), 65];
-  const channel = (offset) =>
-    middle + swing * Math.cos(((30 + extra * GOLDEN_ANGLE - offset) * Math.PI) / 180);
-  return `#${[0, 120, 240].map((offset) => Math.round(channel(offset)).toString(16)).join("")}`;
+const cssColour = (colour) => data.colours[darkScheme.matches ? "dark" : "light"][colour];
+
+// Sort the points into as many groups as there are colours, by a column: by range if it has many
+// numbers, and otherwise by its commonest values. The rest are -1.
+function groupsBy({ values, levels, codes }) {
+  const most = preference.length;
+  if (!values && levels.length > most && levels.filter(isNumber).length >= levels.length - 1)
+    values = Float64Array.from(codes, (code) => (isNumber(levels[code]) ? Number(levels[code]) : NaN));
+  if (values) {
+    const sorted = values.filter((value) => !Number.isNaN(value)).sort();
+    const distinct = sorted.filter((value, i) => value !== sorted[i - 1]);
+    const quantiles = range(RAMP.length).map((i) => sorted[Math.floor((i * sorted.length) / RAMP.length)]);
+    const edges = [...(distinct.length <= RAMP.length ? distinct : new Set(quantiles))];
+    return {
+      groups: Int32Array.from(values.subarray(0, rho.length), (value) => edges.findLastIndex((edge) => edge <= value)),
+      names: edges.map((edge) => (edges.length < distinct.length ? "from " : "") + spellNumber(edge, 6)),
+      fillOf: (i) => RAMP[Math.round((i * (RAMP.length - 1)) / Math.max(1, edges.length - 1))],
+    };
+  }
+  const counts = levels.map(() => 0);
+  for (let point = 0; point < rho.length; point++) counts[codes[point]] += 1;
+  const common = range(levels.length)
+    .filter((code) => levels[code] && counts[code])
+    .sort((a, b) => counts[b] - counts[a])
+    .slice(0, most);
+  return {
+    groups: Int32Array.from(codes.subarray(0, rho.length), (code) => common.indexOf(code)),
+    names: common.map((code) => levels[code]),
+    fillOf: (i) => cssColour(preference[i]),
+  };
 }
 
 // The colours of page.css that a canvas needs.

@@ -5,36 +5,44 @@ from collections.abc import Iterator
 import numpy as np
 
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._cli.inputs import Origin
-from dpc_fast._cli.tables.table import default_name
 from dpc_fast._cut.centers import centers_above
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._pictures.report.columns import Detail, Packed, describe_columns, first_view, pack
+from dpc_fast._pictures.report.columns import (
+    MOST_VALUES,
+    Detail,
+    Packed,
+    describe_columns,
+    first_view,
+    pack,
+)
 from dpc_fast._pictures.report.digest import Digest, Tally, digest
+from dpc_fast._pictures.report.run import Run
 from dpc_fast._stages.problem import Graph
 
 ALL_CENTERS_UP_TO = 100_000  # points
 ALL_POINTS_UP_TO = 600_000  # More would hardly ever fit, and it takes seconds to find that out.
 SAMPLE = 40_000
 MOST_CENTERS = 4000
-MOST_VALUES = 4_000_000  # of columns that are worth trying to pack
 DETAILS = [Detail(64, 7), Detail(64, 4), Detail(64, 2), Detail(8, 4), Detail(8, 2)]
 ROUGH_BITS = 42  # of a delta's 52, dropped where it is only drawn
 
 
 def ever_smaller_contents(
-    graph: Graph, origin: Origin, options: CutOptions, centers: Ints
-) -> Iterator[dict[str, object]]:
-    """Give up digits and columns first, then unlikely centers, and only then points."""
-    n, view = len(graph.rho), first_view(graph, origin)
+    graph: Graph, run: Run, options: CutOptions, centers: Ints
+) -> Iterator[tuple[Ints, dict[str, object]]]:
+    """Give up digits and columns first, then unlikely centers, and only then points.
+
+    Each comes with the points that it holds.
+    """
+    n, view = len(graph.rho), first_view(graph, run)
     for most_points, most_centers in _holdings(graph, options):
         kept = digest(graph, options, centers, most_points, most_centers)
-        points = _describe_points(graph, origin, options, kept)
-        widths = (Detail(min(most, len(origin.names)), digits) for most, digits in DETAILS)
+        points = _describe_points(graph, run, options, kept)
+        widths = (Detail(min(most, len(run.names)), digits) for most, digits in DETAILS)
         for detail in dict.fromkeys(widths):
             if detail.most_columns * len(kept.rows) <= MOST_VALUES or most_points < n:
-                yield points | describe_columns(graph, origin, view, kept.rows, detail)
+                yield kept.rows, points | describe_columns(graph, run, view, kept.rows, detail)
 
 
 def _holdings(graph: Graph, options: CutOptions) -> Iterator[tuple[int, int]]:
@@ -51,7 +59,7 @@ def _holdings(graph: Graph, options: CutOptions) -> Iterator[tuple[int, int]]:
 
 
 def _describe_points(
-    graph: Graph, origin: Origin, options: CutOptions, kept: Digest
+    graph: Graph, run: Run, options: CutOptions, kept: Digest
 ) -> dict[str, object]:
     position = np.empty(len(graph.rho), np.intp)
     position[kept.rows] = np.arange(len(kept.rows))
@@ -68,8 +76,7 @@ def _describe_points(
             "support": pack(graph.tree.support),
         }
     return {
-        "row": pack(np.flatnonzero(origin.kept)[kept.rows]),
-        "names": _point_names(origin, kept.rows),
+        "row": pack(np.flatnonzero(run.kept)[kept.rows]),
         "rho": pack(graph.rho[kept.rows]),
         "delta": pack(_roughen(graph.delta[kept.rows], kept.plausible)),
         "weight": pack(row_weights(graph)[kept.rows]) if is_weighed else None,
@@ -80,12 +87,6 @@ def _describe_points(
         "tally": _describe_tally(kept.tally),
         "tree": tree,
     }
-
-
-def _point_names(origin: Origin, points: Ints) -> list[str] | None:
-    if origin.points is not None or origin.names[0] in map(default_name, (0, 1)):
-        return None
-    return [origin.names[point] for point in points.tolist()]
 
 
 def _roughen(delta: Floats, start: int) -> Floats:

@@ -57,9 +57,9 @@ function connectViews() {
       drawChartsSoon();
     });
   }
-  on("axis-menus", "change", () => {
-    setPointAxes();
-    state.colours = chooseColours(state.clustering, findPairs); // Other clusters touch now.
+  on("menus", "change", ({ target }) => {
+    target.id === "colour-by" ? setColouring() : setPointAxes();
+    state.colours = chooseColours(state.clustering, pointsChart); // Others may touch now.
     draw();
   });
   on("table", "click", ({ target }) => {
@@ -85,6 +85,7 @@ function connectViews() {
 
 setUpCharts();
 setUpTable(() => drawTable(state));
+explainRun();
 explainExport();
 connectCut();
 connectTree();

@@ -47,15 +47,27 @@ const byId = (id) => document.getElementById(id);
 const data = await unpackAll(JSON.parse(byId("data").textContent));
 const { rho, delta, sampled, row: rowOf } = data;
 const columns = data.columns.map(withValues);
+// The columns that were not clustered. They go on past the points, to the rows that were dropped.
+const texts = data.texts.map(({ levels, ...column }) => ({
+  ...column,
+  levels: JSON.parse(new TextDecoder().decode(Uint8Array.from(levels))),
+}));
+const naming = texts.find((column) => column.isName);
 const isSample = data.tally !== null;
 
 const spellCount = (count) => count.toLocaleString("en-US");
 const counted = (count, noun) => `${spellCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 const spellNumber = (value, digits) => (value < Infinity ? String(Number(value.toPrecision(digits))) : "∞");
 const spellValue = (column, point) => (column.isExact ? "" : "≈ ") + spellNumber(column.values[point], 15);
-// A table of distances names its points.
-const nameOf = (point) => (data.names ? `point ${data.names[point]}` : `row ${rowOf[point]}`);
-const capitalized = (text) => text[0].toUpperCase() + text.slice(1);
+const shortened = (text) => (text.length > 80 ? `${text.slice(0, 79)}…` : text);
+const isNumber = (text) => text.trim() !== "" && Number.isFinite(Number(text));
+const cellOf = (column, point) => column.levels[column.codes[point]];
+
+function nameOf(point, rowWord = "row") {
+  const name = naming ? shortened(cellOf(naming, point)) : "";
+  return isNumber(name) ? `${naming.name} ${name}` : name || `${rowWord} ${rowOf[point]}`;
+}
+
 const range = (length) => Array.from({ length }, (_, i) => i);
 
 // Text goes in as text, so nothing from the user's file can become markup.

@@ -1,25 +1,30 @@
-// The two ways to take a cut away: its command, and a file of labels.
+// The two ways to take a cut away: its command or Python call, and a file of labels.
 
-function commandFor(settings) {
+// The arguments of a cut, as pairs of a name and a value.
+function optionsFor(settings) {
   const { linkage, rule, rhoMin, count, deltaMin } = settings;
-  const spell = (value) => (value === Infinity ? "inf" : value);
-  // The flag needs a row, even where all are noise.
+  // The option needs a row, even where all are noise.
   const rows = () =>
     (rhoMin > rho[0] ? [0] : givenCenters(settings)).map((point) => rowOf[point]).sort((a, b) => a - b);
   return [
-    data.command,
-    // Left to itself, the command takes the border linkage for fewer clusters than there are roots.
-    (linkage === "border" || (rule === "count" && roots.length > 1)) && `--linkage ${linkage}`,
-    rhoMin > 0 && `--rho-min ${spell(rhoMin)}`,
-    rule === "count" && `--n-clusters ${count}`,
-    rule === "delta" && `--delta-min ${spell(deltaMin)}`,
-    rule === "centers" && `--centers ${rows().join(",")}`,
-    data.leastSize && `--min-cluster-size ${data.leastSize}`,
-    data.halo && "--halo",
-    `-o ${data.output}`,
-  ]
-    .filter(Boolean)
-    .join(" ");
+    // Left to itself, a cut takes the border linkage for fewer clusters than there are roots.
+    (linkage === "border" || (rule === "count" && roots.length > 1)) && ["linkage", linkage],
+    rhoMin > 0 && ["rho_min", rhoMin],
+    rule === "count" && ["n_clusters", count],
+    rule === "delta" && ["delta_min", deltaMin],
+    rule === "centers" && ["centers", rows()],
+    ...Object.entries(data.fixed),
+  ].filter(Boolean);
+}
+
+function commandFor(settings) {
+  const asFlag = ([name, value]) =>
+    `--${name.replaceAll("_", "-")}${value === true ? "" : ` ${value === Infinity ? "inf" : value}`}`;
+  const asKeyword = ([name, value]) =>
+    `${name}=${{ true: "True", false: "False", Infinity: 'float("inf")' }[value] ?? JSON.stringify(value)}`;
+  const options = optionsFor(settings);
+  if (!data.command) return `labels = model.graph_.cut(${options.map(asKeyword).join(", ")}).labels`;
+  return [data.command, ...options.map(asFlag), `-o ${data.output}`].join(" ");
 }
 
 async function copyCommand() {
@@ -39,11 +44,12 @@ function safeCell(text) {
 }
 
 function downloadLabels({ labels }) {
-  const byRow = new Array(data.tableRows).fill(data.names ? "," : ""); // a row that is no point
-  labels.forEach((label, point) => {
-    byRow[rowOf[point]] = data.names ? `${safeCell(data.names[point])},${label}` : label;
+  const byRow = new Array(data.tableRows);
+  [...rowOf, ...data.dropped].forEach((row, point) => {
+    byRow[row] = (naming ? `${safeCell(cellOf(naming, point))},` : "") + (labels[point] ?? "");
   });
-  const header = data.names ? "row,point,cluster\n" : "row,cluster\n";
+  const title = naming && (["row", "cluster"].includes(naming.name) ? "name" : safeCell(naming.name));
+  const header = naming ? `row,${title},cluster\n` : "row,cluster\n";
   const text = header + byRow.map((cells, row) => `${row},${cells}\n`).join("");
   const mark = /[^\0-\x7f]/.test(text) ? "\ufeff" : ""; // or Excel takes UTF-8 for a code page
   const href = URL.createObjectURL(new Blob([mark, text], { type: "text/csv" }));
@@ -53,15 +59,16 @@ function downloadLabels({ labels }) {
 
 function explainExport() {
   const drawn = spellCount(sampled.reduce((sum, flag) => sum + flag, 0));
+  if (!data.command) byId("export").querySelector("h2").textContent = "The Python call for this cut";
   byId("download").hidden = isSample;
   byId("no-download").hidden = !isSample;
   byId("export-note").textContent = [
     isSample
       ? `This page holds a random sample of ${drawn} of the ${spellCount(data.n)} points, so it has no labels to ` +
-        `download. The command writes them all to ${data.output}.`
-      : "It gives the same clusters as Download labels, which has each row's number, from 0, and its " +
+        `download. ${data.command ? `The command writes them all to ${data.output}` : "The call gives them all"}.`
+      : "It gives the same clusters as Download labels, which has each row's number, from 0, any name, and its " +
         "cluster; noise is −1.",
-    data.halo && "Only the command finds the halo.",
+    data.fixed.halo && "The page itself does not find the halo.",
   ]
     .filter(Boolean)
     .join(" ");

@@ -6,7 +6,7 @@ class Refusal extends Error {}
 // A cut that the command may make, but that needs more than the page holds.
 class BeyondPage extends Refusal {
   constructor(lack = "does not hold enough centers for this cut") {
-    super(`This page ${lack}. Use the command below.`);
+    super(`This page ${lack}. Use the ${data.command ? "command" : "call"} below.`);
   }
 }
 

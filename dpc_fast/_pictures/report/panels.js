@@ -12,7 +12,8 @@ const pointsChart =
   data.view && new Chart(byId("clusters"), { rightMargin: 14, leastRadius: 0.6, drawn: sampled });
 const charts = [graphChart, pointsChart].filter(Boolean);
 const drawable = [...columns, ...(data.view?.made ?? []).map(withValues)];
-let neighbours = null;
+const colourable = [...texts, ...columns];
+let colouring = null; // by a column, and not by cluster
 
 function graphAxis({ name, top, unit }, log, stretch) {
   const axis = log ? logAxis(name, unit, top) : linearAxis(name, 0, top);
@@ -42,13 +43,25 @@ function setPointAxes() {
   const aspect = picked.every((i, k) => i === data.view.axes[k]) ? data.view.aspect : null;
   const shape = aspect && Math.min(MOST_ELONGATED, Math.max(1 / MOST_ELONGATED, (aspect * y.span) / x.span));
   pointsChart.show(x.axis, x.values, y.axis, y.values, shape);
-  neighbours = null;
 }
 
-function findPairs() {
-  if (!pointsChart) return [];
-  const heights = () => pointsChart.ys.map((y) => y * (pointsChart.shape ?? 1));
-  return (neighbours ??= findNeighbours(pointsChart.xs, heights()));
+function setColouring() {
+  const column = colourable[byId("colour-by").value];
+  colouring = column ? groupsBy(column) : null;
+}
+
+// Colour the points by a column. A chosen cluster keeps those colours, and the others fade.
+function paintByColumn({ labels }, chosen, theme) {
+  const { groups, names, fillOf } = colouring;
+  const fills = [theme.noise, ...names.map((_, i) => fillOf(i))];
+  const inks = [...fills.map((fill) => pixelOf(fill)), ...fills.map((fill) => pixelOf(fill, FADED))];
+  const fades = (point) => chosen !== null && labels[point] !== chosen;
+  pointsChart.paint(groups.map((group, point) => group + fades(point) * fills.length), inks, null);
+  for (const group of [...names.keys(), ...(groups.includes(-1) ? [-1] : [])]) {
+    const entry = addElement(byId("legend"), "span");
+    addElement(entry, "span", { class: "swatch" }).style.background = fills[group + 1];
+    entry.append(shortened(names[group] ?? "other or empty"));
+  }
 }
 
 function drawCharts({ clustering, colours, chosen }) {
@@ -63,7 +76,9 @@ function drawCharts({ clustering, colours, chosen }) {
   graphChart.paint(clustering.labels, inksOf(greys), chosen);
   markCenters(graphChart, clustering.heads, clustering, chosen, 5.5, (label) => fills[label + 1], theme.ink);
   if (!pointsChart) return;
-  pointsChart.paint(clustering.labels, inksOf(fills), chosen);
+  byId("legend").replaceChildren();
+  if (colouring) paintByColumn(clustering, chosen, theme);
+  else pointsChart.paint(clustering.labels, inksOf(fills), chosen);
   markCenters(pointsChart, clustering.centers, clustering, chosen, 3.5, () => theme.paper, theme.ink);
 }
 
@@ -155,13 +170,14 @@ function zoomToCluster({ labels }, label) {
 function setUpCharts() {
   [byId("log-rho"), byId("log-delta")].forEach((box, i) => (box.checked = data.scales[i].log));
   setGraphAxes();
-  byId("clusters").hidden = byId("clusters-tools").hidden = !data.view;
+  byId("clusters").hidden = byId("menus").hidden = byId("clusters-tools").hidden = !data.view;
   if (!data.view) return;
   [byId("x-axis"), byId("y-axis")].forEach((menu, k) => {
     drawable.forEach(({ name }, i) => addElement(menu, "option", { value: i }, name));
     menu.value = data.view.axes[k];
   });
-  byId("axis-menus").hidden = data.view.width <= 2;
+  colourable.forEach(({ name }, i) => addElement(byId("colour-by"), "option", { value: i }, name));
+  for (const id of ["x-axis", "y-axis"]) byId(id).parentElement.hidden = data.view.width <= 2;
   setPointAxes();
   byId("panels").classList.toggle("wide", pointsChart.shape !== null && pointsChart.shape < 0.6);
 }

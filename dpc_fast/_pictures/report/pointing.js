@@ -16,11 +16,15 @@ function showTip(chart, point) {
   const label = labels[point];
   const role = label < 0 ? "noise" : `${centers[label] === point ? "center of " : ""}cluster ${label}`;
   tip.replaceChildren();
-  addElement(tip, "strong", {}, `${capitalized(nameOf(point))}, ${role}`);
+  addElement(tip, "strong", {}, `${nameOf(point, "Row")}, ${role}`);
   const list = addElement(tip, "dl");
   const onAxes = [byId("x-axis"), byId("y-axis")].map((menu) => drawable[menu.value]);
   const told = columns.filter((column, k) => k < MOST_TOLD || onAxes.includes(column));
   for (const [name, value] of [
+    ...(naming ? [["row", rowOf[point]]] : []),
+    ...texts
+      .filter((column, k) => !column.isName && (k < MOST_TOLD || column === colourable[byId("colour-by").value]))
+      .map((column) => [column.name, shortened(cellOf(column, point))]),
     ...told.map((column) => [column.name, spellValue(column, point)]),
     ["density ρ", spellNumber(rho[point], 7)],
     [
@@ -62,7 +66,7 @@ function whyFixed(point) {
 }
 
 function toggleCenter(point) {
-  if (whyFixed(point)) return say(`${capitalized(nameOf(point))} ${whyFixed(point)}.`);
+  if (whyFixed(point)) return say(`${nameOf(point, "Row")} ${whyFixed(point)}.`);
   const { settings, clustering } = state;
   const before = settings.rule === "centers" ? settings.centers : clustering.heads;
   const removes = before.includes(point);

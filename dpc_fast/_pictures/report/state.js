@@ -1,6 +1,10 @@
 // What the page shows, and how that changes.
 
-const RULES = { count: "a number of clusters", delta: "delta_min", centers: "centers chosen by hand" };
+const RULES = {
+  count: "Choosing the number of clusters",
+  delta: "Taking every peak above delta_min as a center",
+  centers: "Choosing the centers by hand",
+};
 const fields = { rhoMin: byId("rho-min"), deltaMin: byId("delta-min"), count: byId("n-clusters") };
 
 const state = {
@@ -17,22 +21,19 @@ let offerCameFrom = null; // the control that gets the focus back
 let isDrawDue = false;
 
 // Every control comes here. One that would change the rule or the linkage only makes an offer.
-function change(changes, action = "This") {
+function change(changes, action) {
   const now = state.settings;
   const settings = { ...now, ...changes };
   if (settings.rule !== "count") settings.linkage = "dependent";
   if (settings.rule === now.rule && settings.linkage === now.linkage) return apply(settings);
   const outcome = cut(settings);
-  const switches = [
-    settings.rule !== now.rule && `the rule from ${RULES[now.rule]} to ${RULES[settings.rule]}`,
-    settings.linkage !== now.linkage && `the linkage from ${now.linkage} to ${settings.linkage}`,
-  ];
   const count = ({ centers }) => counted(centers.length, "cluster");
   const result =
     outcome instanceof Refusal
       ? outcome.message
       : `${count(state.clustering)} would become ${count(outcome)}.`;
-  state.offer = { settings, text: `${action} changes ${switches.filter(Boolean).join(", and ")}. ${result}` };
+  const moves = settings.linkage !== now.linkage ? " Other points may change their cluster too." : "";
+  state.offer = { settings, text: `${action ?? RULES[settings.rule]}: ${result}${moves}` };
   showControls();
 }
 
@@ -53,7 +54,7 @@ function apply(settings) {
     const center = state.clustering.centers[state.chosen];
     state.chosen = outcome.centers.includes(center) ? outcome.labels[center] : null;
     state.clustering = outcome;
-    state.colours = chooseColours(outcome, findPairs);
+    state.colours = chooseColours(outcome, pointsChart);
     if (settings.rule !== "count") settings.count = outcome.centers.length || 1;
     fillTable(outcome);
     turnTo(state.chosen);
@@ -78,6 +79,21 @@ function choose(label) {
   turnTo(label);
   draw();
   dropOffer();
+}
+
+// The warnings of the run, and the rows that it could not cluster.
+function explainRun() {
+  const lost = data.tableRows - data.n;
+  const first = range(Math.min(lost, 10)).map((i) => {
+    const name = naming && shortened(cellOf(naming, rho.length + i));
+    return `row ${data.dropped[i]}${name ? ` (${name})` : ""}`;
+  });
+  const lines = [
+    ...data.warnings.map((warning) => `Warning: ${warning}`),
+    lost && `${counted(lost, "row")} not clustered, counting from 0: ${first.join(", ")}${lost > 10 ? ", …" : "."}`,
+    data.textsLeftOut && `The page had no room for: ${data.textsLeftOut}.`,
+  ];
+  for (const line of lines.filter(Boolean)) addElement(byId("notices"), "li", {}, line);
 }
 
 function say(text) {

@@ -78,7 +78,7 @@ function addRow(body, { label, center, values }, colour, isChosen, isExact) {
   addElement(button, "span", { class: "swatch" }).style.background = colour;
   button.append(label < 0 ? "noise" : label);
   const cell = addElement(row, "td", { class: "size" }, (isExact ? "" : "≈ ") + spellCount(size));
-  addElement(cell, "span", { class: "share" }, `${((100 * size) / data.n).toFixed(1)}%`);
+  addElement(cell, "span", { class: "share" }, ` (${((100 * size) / data.n).toFixed(1)}%)`);
   addElement(row, "td", { class: "center" }, label < 0 ? "" : nameOf(center));
   means.forEach((mean, k) => addMean(row, columns[k], mean));
 }

@@ -10,14 +10,8 @@ const KEY_STEPS = {
   Home: -1,
   End: 1,
 };
-const longestFirst = candidates.slice().sort((a, b) => delta[b] - delta[a] || 0);
 
-// Where a line stands. Unless delta_min is in use, it waits where it would give as many clusters.
-function thresholdOf(name, { rule, rhoMin, deltaMin, count }) {
-  if (name === "rhoMin" || rule === "delta") return Math.max(0, name === "rhoMin" ? rhoMin : deltaMin) || 0;
-  let passed = 0;
-  return delta[longestFirst.find((point) => rho[point] >= rhoMin && ++passed >= count)] ?? 0;
-}
+const thresholdOf = (name, settings) => Math.max(0, settings[name]) || 0;
 
 function placeHandles(settings) {
   const { left, right, top, bottom, xAxis, yAxis } = graphChart;
@@ -44,7 +38,7 @@ function placeHandles(settings) {
       width: right - left + 2 * GAP,
     };
   });
-  byId("delta-handle").classList.toggle("unused", settings.rule !== "delta");
+  byId("delta-handle").hidden = settings.rule !== "delta";
 }
 
 // The round number nearest to a place on an axis: it reads well, and has exact sizes in a sample.

@@ -1,0 +1,110 @@
+"""Data frames of pandas, polars and Arrow, none of which is imported, and how to mend one."""
+
+import numbers
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Bools
+from dpc_fast._inputs.names import listed
+
+
+class Dialect(NamedTuple):
+    """Lines that mend `X`, as each package spells them."""
+
+    drop: str
+    drop_gaps: str
+    scale: str
+    same_rows: str  # the rows of `table` that `drop_gaps` left in X
+
+
+ARRAYS = Dialect(
+    "X = X.drop_columns({})",
+    "X = X.filter(~np.isnan(X).any(axis=1))",
+    "X = (X - np.mean(X, axis=0)) / np.where(np.ptp(X, axis=0), np.std(X, axis=0), 1)",
+    "",
+)
+_DIALECTS = {
+    "pandas": Dialect(
+        "X = X.drop(columns={})",
+        "X = X.dropna()",
+        "X = (X - X.mean()) / X.std().replace(0, 1)",
+        "table.loc[X.index]",
+    ),
+    "polars": Dialect(
+        "X = X.drop({})",
+        "X = X.fill_nan(None).drop_nulls()",
+        "X = X.with_columns((c - c.mean()) / (c.std() or 1) for c in X.cast(float))",
+        "table.fill_nan(None).drop_nulls(X.columns)",
+    ),
+}
+
+
+def dialect_of(data: object) -> Dialect:
+    packages = (kind.__module__.partition(".")[0] for kind in type(data).__mro__)
+    return next((_DIALECTS[package] for package in packages if package in _DIALECTS), ARRAYS)
+
+
+def columns_of(frame: Any) -> list[tuple[Any, Any]]:
+    """Each column of a frame with its label. Anything else has none."""
+    if hasattr(type(frame), "column_names"):
+        return list(zip(frame.column_names, frame.columns, strict=True))
+    if hasattr(type(frame), "get_columns"):
+        return [(column.name, column) for column in frame.get_columns()]
+    return list(frame.items()) if hasattr(type(frame), "columns") else []
+
+
+def as_list(column: Any) -> list[Any]:
+    """A column's values as Python's own, with None for every kind of gap."""
+    convert = next((m for m in ("to_pylist", "to_list", "tolist") if hasattr(column, m)), None)
+    values = getattr(column, convert)() if convert else column
+    return [None if _is_gap(value) else value for value in values]
+
+
+def holds_vectors(data: Any) -> bool:
+    """Whether it is one column, or a frame of one, with a list or an array in each row."""
+    if len(getattr(data, "shape", ())) == 2:
+        return data.shape[1] == 1 and any(holds_vectors(column) for _, column in columns_of(data))
+    if isinstance(data, list | tuple) or not hasattr(data, "__array__") or not np.ndim(data):
+        return False
+    array = np.asarray(data)
+    return array.ndim == 2 or (array.dtype == object and any(map(np.ndim, array[:1000])))
+
+
+def fault_of(frame: object) -> str | None:
+    """Name the columns that keep a frame from being points, and give the line that mends it."""
+    columns = [(label, as_list(column)) for label, column in columns_of(frame)]
+    vectors = [label for label, values in columns if any(map(np.ndim, values[:1000]))]
+    if vectors:
+        advice = f"column {vectors[0]!r} holds vectors; cluster it alone: X = X[{vectors[0]!r}]"
+        return advice if len(columns) > 1 else None
+    faults, dropped, has_gaps = [], [], False
+    for label, values in columns:
+        gaps: Bools = np.array([value is None for value in values])
+        if words := [(row, v) for row, v in enumerate(values) if not _is_number_or_gap(v)][:1]:
+            row, word = words[0]
+            faults.append(f"column {label!r} is not numbers ({word!r:.40} in row {row})")
+        elif gaps.any():
+            faults.append(f"column {label!r} has NaN or gaps (first in row {gaps.argmax()})")
+        if words or 2 * gaps.sum() > len(gaps):  # which would take most rows with it
+            dropped.append(label)
+        else:
+            has_gaps |= bool(gaps.any())
+    if not faults:
+        return None
+    if len(dropped) == len(columns):
+        return f"{listed(faults, 200)}; give at least one column that is mostly numbers"
+    dialect = dialect_of(frame)
+    lines = [dialect.drop.format(dropped)] * bool(dropped) + [dialect.drop_gaps] * has_gaps
+    faults.sort(key=lambda fault: "has NaN" in fault)
+    return f"{listed(faults, 300)}; convert or fill them, or leave them out: {'; '.join(lines)}"
+
+
+def _is_number_or_gap(value: object) -> bool:
+    return value is None or isinstance(value, numbers.Real | Decimal | np.bool_)
+
+
+def _is_gap(value: object) -> bool:
+    is_nan = isinstance(value, float | np.floating) and value != value
+    return is_nan or type(value).__name__ in ("NAType", "NaTType")
