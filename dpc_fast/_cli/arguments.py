@@ -1,22 +1,26 @@
-"""The command's flags and help, and what a mistyped one probably meant."""
+"""The command's flags, their values and help, and what a mistyped one probably meant."""
 
 import argparse
+import math
 import os
 import re
 import sys
+from argparse import ArgumentTypeError
 from collections.abc import Collection, Mapping, Sequence
 from difflib import get_close_matches
 from functools import partial
 from typing import Any, NoReturn
 
 from dpc_fast import __version__
-from dpc_fast._cli import values
+from dpc_fast._cli.tables.cells import read_angle
 from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._inputs.kernels import KERNELS
-from dpc_fast._inputs.metrics import METRICS
+from dpc_fast._inputs.messages import spell
+from dpc_fast._inputs.metrics import METRICS, OTHER_NAMES
 from dpc_fast._inputs.options import ALGORITHMS, LINKAGES
 from dpc_fast._parallel.heartbeat import is_terminal
 
+DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {
     "cluster": """
   dpc cluster my.csv -o clustered.csv
@@ -139,7 +143,8 @@ def flag(name: str, value: str | float | None) -> list[str]:
 
 
 def period_flag(periods: Sequence[float | None] | None) -> list[str]:
-    return flag("period", values.spell_periods(periods)) if periods else []
+    words = [{None: "none", math.tau: "2pi"}.get(each) or spell(each) for each in periods or ()]
+    return flag("period", ",".join(words[:1] if len(set(words)) == 1 else words) or None)
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -151,13 +156,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add_list("--exclude", help="columns to leave out, written in the same way")
     add("--weights", metavar="COLUMN", help="how much each row adds to a density")
     add("--scale", choices=["minmax", "zscore"], help="bring the columns to one scale first")
-    add("--period", type=values.periods, metavar="P", help="where columns wrap: 360 or 2pi,none")
+    add("--period", type=_periods, metavar="P", help="where columns wrap: 360 or 2pi,none")
     add = parser.add_argument_group("the file (detected unless given)").add_argument
-    add("--delimiter", type=values.delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
-    add("--decimal", type=values.decimal, metavar="{point,comma}", help="the decimal mark")
+    add("--delimiter", type=_delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
+    add("--decimal", type=_decimal, metavar="{point,comma}", help="the decimal mark")
     add("--encoding", help="such as cp1251 or shift_jis")
     add("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
-    add("--skip-lines", type=values.count, default=0, metavar="N", help="ignore the first N lines")
+    add("--skip-lines", type=_count, default=0, metavar="N", help="ignore the first N lines")
     add("--sheet", metavar="NAME", help="which sheet of a workbook")
 
 
@@ -170,7 +175,7 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
     add("--n-neighbors", type=int, metavar="K", help="for --kernel knn (default: 20)")
     add(
         "--metric",
-        type=values.metric,
+        type=_metric,
         metavar="{" + ",".join(METRICS) + "}",
         default="euclidean",
         help="haversine takes latitude and longitude in degrees and measures km; precomputed "
@@ -184,7 +189,7 @@ def _add_cut(parser: argparse.ArgumentParser) -> None:
     either = group.add_mutually_exclusive_group().add_argument
     either("-k", "--n-clusters", type=int, metavar="K", help="exactly K clusters")
     either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
-    either("--centers", type=values.rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
+    either("--centers", type=_rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
     add = group.add_argument
     add(
         "--linkage",
@@ -212,7 +217,7 @@ def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
         "-j",
         "--jobs",
         dest="n_jobs",
-        type=values.jobs,
+        type=_jobs,
         default=-1,
         metavar="N",
         help="processes (default: every core)",
@@ -247,3 +252,53 @@ def suggest_flag(
         if close := close or get_close_matches(typed, names, 1, cutoff=0.7):
             return f"did you mean --{close[0]}?"
     return None
+
+
+def _periods(text: str) -> list[float | None]:
+    return [None if word.strip().lower() == "none" else _period(word) for word in text.split(",")]
+
+
+def _period(text: str) -> float:
+    value = read_angle(text)
+    if value is None or not 0 < value < math.inf:
+        raise ArgumentTypeError(f"{text!r} is not a positive number such as 360 or 2pi, or none")
+    return value
+
+
+def _metric(text: str) -> str:
+    if text not in METRICS | OTHER_NAMES:
+        raise ArgumentTypeError(
+            f"invalid choice: {text!r} is not one of {', '.join(METRICS)}; for another of SciPy's, "
+            f"save pdist(X, {text!r}) with numpy.save and use --metric precomputed"
+        )
+    return OTHER_NAMES.get(text, text)
+
+
+def _delimiter(text: str) -> str:
+    text = "tab" if text == r"\t" else text
+    if text in DELIMITERS or (len(text) == 1 and text not in '"\r\n'):
+        return text
+    raise ArgumentTypeError(f"{text!r} is not one character or {', '.join(DELIMITERS)}")
+
+
+def _decimal(text: str) -> str:
+    for name, mark in DECIMALS.items():
+        if text in (name, mark):
+            return name
+    raise ArgumentTypeError(f"{text!r} is neither point nor comma")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _rows(text: str) -> list[int]:
+    return [_count(row.strip()) for row in text.split(",")]
+
+
+def _jobs(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or int(text) == 0:
+        raise ArgumentTypeError(f"{text!r} is not a count of processes, or -1 for all")
+    return int(text)

@@ -6,20 +6,19 @@ import warnings
 from argparse import Namespace
 from collections.abc import Mapping
 from contextlib import nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools, Floats
-from dpc_fast._cli.arguments import parse_reading
+from dpc_fast._cli.arguments import DECIMALS, parse_reading
 from dpc_fast._cli.messages import about_file
 from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._cli.tables.formats import open_table
 from dpc_fast._cli.tables.reading import Selection, read_points
 from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.table import ReadOptions, Table, counted, default_name
-from dpc_fast._cli.values import DECIMALS
 from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._stages.problem import Graph
 
@@ -68,32 +67,16 @@ def shown_name(file: str) -> str:
 
 def read_file(file: str, reading: Namespace, metric: str, progress: bool) -> Selection:
     with about_file(shown_name(file)):
-        return _read(_source(file), reading, metric, progress)
+        return read_points(_source(file), _options(reading, metric), progress)
 
 
-def _options(reading: Namespace, earlier_rules: bool) -> ReadOptions:
-    return ReadOptions(
+def _options(reading: Namespace, metric: str) -> ReadOptions:
+    given = {name: value for name, value in vars(reading).items() if hasattr(ReadOptions, name)}
+    return replace(
+        ReadOptions(**given),
         delimiter=DELIMITERS.get(reading.delimiter, reading.delimiter),
         decimal=DECIMALS.get(reading.decimal),
-        encoding=reading.encoding,
-        header=reading.header,
-        skip_lines=reading.skip_lines,
-        sheet=reading.sheet,
-        earlier_rules=earlier_rules,
-    )
-
-
-def _read(
-    source: Source, reading: Namespace, metric: str, progress: bool, earlier_rules: bool = False
-) -> Selection:
-    return read_points(
-        source,
-        _options(reading, earlier_rules),
-        columns=reading.columns,
-        exclude=reading.exclude,
-        weights=reading.weights,
         metric=metric,
-        progress=progress,
     )
 
 
@@ -123,17 +106,16 @@ def read_again(file: str, origin: Origin, metric: str, progress: bool) -> tuple[
 
 def _read_as_saved(source: Source, origin: Origin, metric: str, progress: bool) -> Selection:
     """The release that saved the graph may have chosen other columns and rows than this one."""
-    reading = parse_reading(origin.flags or [])
+    saved = _options(parse_reading(origin.flags or []), metric)
     for earlier_rules, by_name in product((False, True), repeat=2):
         with suppress(ValueError):
-            flags = reading
-            if by_name and not reading.columns and origin.points is not None:
-                table = open_table(source, _options(reading, earlier_rules))
-                flags = Namespace(**vars(reading) | {"columns": _positions(origin.names, table)})
-            selection = _read(source, flags, metric, progress, earlier_rules)
-            if _has_the_points(selection, origin):
+            options = replace(saved, earlier_rules=earlier_rules)
+            if by_name and not saved.columns and origin.points is not None:
+                columns = _positions(origin.names, open_table(source, options))
+                options = replace(options, columns=columns)
+            if _has_the_points(selection := read_points(source, options, progress), origin):
                 return selection
-    return _read(source, reading, metric, progress)
+    return read_points(source, saved, progress)
 
 
 def _has_the_points(selection: Selection, origin: Origin) -> bool:

@@ -1,12 +1,12 @@
 """Data frames of pandas, polars and Arrow, none of which is imported, and how to mend one."""
 
 import numbers
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.types import Bools
 from dpc_fast._inputs.names import listed
 
 
@@ -55,33 +55,36 @@ def columns_of(frame: Any) -> list[tuple[Any, Any]]:
     return list(frame.items()) if hasattr(type(frame), "columns") else []
 
 
-def as_list(column: Any) -> list[Any]:
-    """A column's values as Python's own, with None for every kind of gap."""
+def as_list(column: Any, rows: Iterable[int] | None = None) -> list[Any]:
+    """A column's values, or those of some rows, as Python's own, with None for any kind of gap."""
     convert = next((m for m in ("to_pylist", "to_list", "tolist") if hasattr(column, m)), None)
     values = getattr(column, convert)() if convert else column
-    return [None if _is_gap(value) else value for value in values]
+    chosen = values if rows is None else (values[row] for row in rows)
+    return [None if _is_gap(value) else value for value in chosen]
 
 
 def holds_vectors(data: Any) -> bool:
     """Whether it is one column, or a frame of one, with a list or an array in each row."""
-    if len(getattr(data, "shape", ())) == 2:
-        return data.shape[1] == 1 and any(holds_vectors(column) for _, column in columns_of(data))
-    if isinstance(data, list | tuple) or not hasattr(data, "__array__") or not np.ndim(data):
+    shape = getattr(data, "shape", ())
+    if not hasattr(data, "__array__") or shape[1:] not in ((), (1,)):
         return False
     array = np.asarray(data)
-    return array.ndim == 2 or (array.dtype == object and any(map(np.ndim, array[:1000])))
+    if array.dtype == object:
+        return any(map(np.ndim, array.flat[:1000]))
+    return array.ndim > len(shape) > 0  # as polars gives a column of arrays
 
 
 def fault_of(frame: object) -> str | None:
     """Name the columns that keep a frame from being points, and give the line that mends it."""
-    columns = [(label, as_list(column)) for label, column in columns_of(frame)]
-    vectors = [label for label, values in columns if any(map(np.ndim, values[:1000]))]
-    if vectors:
+    columns = columns_of(frame)
+    if vectors := [label for label, column in columns if holds_vectors(column)]:
         advice = f"column {vectors[0]!r} holds vectors; cluster it alone: X = X[{vectors[0]!r}]"
         return advice if len(columns) > 1 else None
     faults, dropped, has_gaps = [], [], False
-    for label, values in columns:
-        gaps: Bools = np.array([value is None for value in values])
+    for label, column in columns:
+        is_numeric = (array := np.asarray(column)).dtype.kind in "biuf"
+        values = [] if is_numeric else as_list(column)
+        gaps = np.isnan(array) if is_numeric else np.array([value is None for value in values])
         if words := [(row, v) for row, v in enumerate(values) if not _is_number_or_gap(v)][:1]:
             row, word = words[0]
             faults.append(f"column {label!r} is not numbers ({word!r:.40} in row {row})")

@@ -42,6 +42,7 @@ _CALENDAR_WORDS = {"year", "yr", "month", "day", "week", "decade"}
 _ID_WORDS = {"number", "num", "nbr", "id", "code", "index", "serial", "ref"}
 _ERROR_OF = re.compile(r"(?:e|err|error)[ _.](.+)|(.+?)[ _.]?(?:err|error)")
 _AXES = ("x", "y", "z")
+_TICKS = (1, 1e3, 1e6, 1e9)  # of a clock, in a second
 _FEW_VALUES = 12
 _MOST_CLASSES = 200
 
@@ -65,6 +66,13 @@ class Numbers:
         self.last_word = self.words[-1] if self.words else ""
         self.low, self.high = values.min(), values.max()
         self.is_whole = is_whole(values)
+        self.is_epoch = any(3e8 * unit < self.low <= self.high < 4e9 * unit for unit in _TICKS)
+        self.is_amount = len(self.words) > 1 and (
+            self.words[0] in _AMOUNTS or not _LINKS.isdisjoint(self.words[:-1])
+        )
+        self.is_called_label = self.is_whole and self.last_word in _LABEL_ENDINGS
+        self.is_called_date = self.last_word in _DATE_ENDINGS
+        self.is_called_time = not _TIME_WORDS.isdisjoint(self.words)
         self.peers: Sequence[Numbers] = ()  # the columns that will be clustered
 
     def distinct(self) -> float:
@@ -104,29 +112,13 @@ def _is_error_of_another(c: Numbers) -> bool:
     return match is not None and (match[1] or match[2]) in map(str.lower, c.header)
 
 
-def _is_no_amount(c: Numbers) -> bool:
-    return len(c.words) < 2 or (c.words[0] not in _AMOUNTS and _LINKS.isdisjoint(c.words[:-1]))
-
-
-def _is_called_label(c: Numbers) -> bool:
-    return c.is_whole and c.last_word in _LABEL_ENDINGS
-
-
-def _is_called_date(c: Numbers) -> bool:
-    return c.last_word in _DATE_ENDINGS
-
-
-def _is_called_time(c: Numbers) -> bool:
-    return not _TIME_WORDS.isdisjoint(c.words)
-
-
 def _is_called_thing(c: Numbers, phrase: str) -> bool:
     return c.is_whole and NUMBERED_THINGS.fullmatch(phrase) is not None
 
 
 def _is_called_id(c: Numbers) -> bool:
     phrase = " ".join(c.words)
-    if not c.header or not c.is_whole or _is_called_date(c):
+    if not c.header or not c.is_whole or c.is_called_date:
         return False
     if not c.words:  # a matrix's columns may be called 0, 1, 2
         return c.name in ("", "#")
@@ -168,12 +160,12 @@ def _never_repeats(c: Numbers) -> bool:
     return any(peer.distinct() < 0.5 for peer in c.peers[1:2])
 
 
-def _is_epoch(c: Numbers) -> bool:
-    return any(c.low > 3e8 * unit and c.high < 4e9 * unit for unit in (1, 1e3, 1e6, 1e9))
-
-
 def _in_date_range(c: Numbers) -> bool:
-    return _is_epoch(c) or any(start <= c.low and c.high < end for start, end in _DATE_RANGES)
+    return c.is_epoch or any(start <= c.low and c.high < end for start, end in _DATE_RANGES)
+
+
+def _is_clock(c: Numbers) -> bool:
+    return c.is_called_time and bool(np.mean(c.values[1:] >= c.values[:-1]) > 0.95)
 
 
 def _spells_days(c: Numbers) -> bool:
@@ -186,14 +178,6 @@ def _spells_days(c: Numbers) -> bool:
 def _is_on_calendar(c: Numbers) -> bool:
     is_year = not c.words and c.low >= 1900 and c.high <= 2100
     return bool(is_year or (_CALENDAR_WORDS.intersection(c.words) and "per" not in c.words))
-
-
-def _rises(c: Numbers) -> bool:
-    return bool(np.all(c.values[1:] > c.values[:-1]))
-
-
-def _is_clock(c: Numbers) -> bool:
-    return _is_called_time(c) and bool(np.mean(c.values[1:] >= c.values[:-1]) > 0.95)
 
 
 def _is_even(c: Numbers) -> bool:
@@ -237,24 +221,28 @@ def _stands_apart(end: Numbers, inner: Numbers) -> bool:
 # The first rule that fits decides. A column that none skips goes through the others.
 RULES = [
     Rule(SKIP, "a former result", _is_former_result),
-    Rule(SKIP, "dates", lambda c: _is_epoch(c) and _CLOCK_WORDS.intersection(c.words)),
-    Rule(SKIP, "dates", lambda c: _is_called_date(c) and _is_no_amount(c) and _in_date_range(c)),
-    Rule(SKIP, "labels", lambda c: _is_called_label(c) and _is_no_amount(c)),
-    Rule(SKIP, "ids", lambda c: _is_called_id(c) and _is_no_amount(c) and _is_surely_id(c)),
+    Rule(SKIP, "dates", lambda c: c.is_epoch and _CLOCK_WORDS.intersection(c.words)),
+    Rule(SKIP, "dates", lambda c: c.is_called_date and not c.is_amount and _in_date_range(c)),
+    Rule(SKIP, "labels", lambda c: c.is_called_label and not c.is_amount),
+    Rule(SKIP, "ids", lambda c: _is_called_id(c) and not c.is_amount and _is_surely_id(c)),
     Rule(SKIP, "dates", _spells_days),
     # tickets 113803 and PC 17599
     Rule(SKIP, "ids", lambda c: c.has_words and _is_called_thing(c, c.name.lower())),
-    Rule(SKIP_UNLESS_ALONE, "evenly rising time", lambda c: _is_called_time(c) and _is_even(c)),
+    Rule(SKIP_UNLESS_ALONE, "evenly rising time", lambda c: c.is_called_time and _is_even(c)),
     Rule(SKIP_UNLESS_ALONE, ROW_NUMBERS, lambda c: _counts_rows(c) and c.name not in _AXES),
     Rule(DOUBT, "a simulation's bias", _is_bookkeeping),
     Rule(DOUBT, "measurement errors", _is_error_of_another),
     Rule(DOUBT, ROW_NUMBERS, _counts_rows),
     Rule(KEEP, "a constant", lambda c: c.low == c.high),
-    Rule(DOUBT, "dates", _is_called_date),
-    Rule(DOUBT, "labels", _is_called_label),
+    Rule(DOUBT, "dates", lambda c: c.is_called_date),
+    Rule(DOUBT, "labels", lambda c: c.is_called_label),
     Rule(DOUBT, "ids", lambda c: _is_called_id(c) or (c.is_whole and c.is_spelled)),
     Rule(KEEP, "too short to tell", lambda c: len(c.values) < _CHANCE_ROWS),
-    Rule(DOUBT, ROW_NUMBERS, lambda c: c.is_whole and not c.position and _rises(c)),
+    Rule(
+        DOUBT,
+        ROW_NUMBERS,
+        lambda c: not c.position and c.is_whole and np.all(c.values[1:] > c.values[:-1]),
+    ),
     Rule(DOUBT, "a time or a counter", lambda c: _is_clock(c) or _is_even(c)),
     Rule(KEEP, "fractions", lambda c: not c.is_whole),
     Rule(DOUBT, "part of a date", _is_on_calendar),

@@ -221,7 +221,10 @@ def test_a_fitted_model_draws_as_its_graph_and_its_cut_do(name, ax):
     def drawn(*arguments):
         layers = draw(*arguments, ax=ax.figure.add_subplot()).collections
         return [
-            (np.ravel(c.get_offsets()).tolist(), np.ravel(c.get_facecolor()).tolist())
+            (
+                np.ravel(c.get_offsets()).tolist(),
+                np.append(c.get_facecolor(), c.get_edgecolor()).tolist(),
+            )
             for c in layers
         ]
 

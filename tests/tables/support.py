@@ -37,9 +37,8 @@ def as_bytes(content):
     return content.encode() if isinstance(content, str) else content
 
 
-def read(content, *, columns=(), exclude=(), weights=None, metric="euclidean", **options):
-    flags = {"columns": columns, "exclude": exclude, "weights": weights, "metric": metric}
-    return read_points(Source(as_bytes(content)), ReadOptions(**options), **flags)
+def read(content, **options):
+    return read_points(Source(as_bytes(content)), ReadOptions(**options))
 
 
 class Run(NamedTuple):

@@ -93,6 +93,11 @@ AWKWARD = {
         "1970",
     ),
     "nested text": (lambda: [{"tags": ["a", "b"]}, None], "{'tags': ['a', 'b']}"),
+    "map": (
+        lambda: pyarrow.array([{"a": 1}, {"b": 2}], pyarrow.map_(pyarrow.string(), pyarrow.int8())),
+        "'a', 1",
+    ),
+    "list of text": (lambda: [["a", "b"], ["c", "d"]], "['a', 'b']"),
     "bad text": (lambda: pyarrow.array([b"Z\xfcrich", None]).view("string"), "Z\ufffdrich"),
     "decimals": (lambda: [Decimal("1.234"), None], "1.234"),
     "tiny decimals": (lambda: [Decimal("0.00000001"), None], "0.00000001"),

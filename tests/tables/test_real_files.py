@@ -2,12 +2,13 @@
 
 import re
 from contextlib import nullcontext
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pytest
 
-from dpc_fast._cli.tables import reading
+from dpc_fast._cli import inputs
 from tests.tables.forms import npy, workbook
 from tests.tables.support import CUT, LABELS, POINTS, cluster, dpc, read, text
 
@@ -70,10 +71,10 @@ def test_comments_as_wide_as_the_table(content):
 
 @pytest.mark.parametrize("foot", ["# a61,99,99", "Total,7,8\nAverage,1,2"])
 def test_a_graph_made_by_earlier_rules_matches_its_table(foot, tmp_path, monkeypatch):
-    graph, replace = tmp_path / "g.npz", reading.replace
+    graph, options = tmp_path / "g.npz", inputs._options
     with monkeypatch.context() as patch:
         patch.setattr(
-            reading, "replace", lambda options, **new: replace(options, earlier_rules=True, **new)
+            inputs, "_options", lambda *given: replace(options(*given), earlier_rules=True)
         )
         first = cluster(tmp_path, NAMED + foot, *CUT, "--save-graph", graph)
     assert first.labels[len(POINTS)] is not None

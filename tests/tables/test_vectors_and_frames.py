@@ -133,7 +133,7 @@ def test_a_folder_of_parquet_parts(tmp_path):
     assert dpc("cluster", folder, *CUT, "-o", tmp_path / "out.parquet").status == 0
     assert pandas.read_parquet(tmp_path / "out.parquet")["cluster"].tolist() == LABELS
     (folder / "notes.csv").write_text(text())
-    assert "only Parquet parts" in dpc("cluster", folder).error
+    assert "notes.csv" in dpc("cluster", folder).error
 
 
 def written(content, folder):
@@ -210,6 +210,7 @@ def fcs():
 REFUSED = {
     "JSON records": lambda: json.dumps(RECORDS, indent=1),
     "JSON rows": lambda: json.dumps(VECTORS),
+    "JSON rows on lines": lambda: json_lines(["a", *point] for point in VECTORS),
     "JSON columns": lambda: FRAME.to_json(),
     "JSON answer": lambda: json.dumps({"count": 36, "items": RECORDS}),
     "GeoJSON": lambda: json.dumps({"type": "FeatureCollection", "features": FEATURES}),

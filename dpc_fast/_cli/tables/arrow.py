@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
+from dpc_fast._cli.messages import about_file
 from dpc_fast._cli.tables.cells import Stored, is_missing
 from dpc_fast._cli.tables.source import (
     FREE_EXPANSION,
@@ -37,48 +38,46 @@ def open_parquet_folder(folder: str) -> Table:
     import_extra(".parquet")
     import pyarrow.dataset
 
-    try:
-        with decoding(".parquet"):
-            dataset = pyarrow.dataset.dataset(folder, format="parquet", partitioning="hive")
-        if not dataset.files:
-            raise ValueError("it is empty")
-        check_size(sum(Path(name).stat().st_size for name in dataset.files))
-        parts = []
-        for fragment in dataset.get_fragments():
-            data = Path(fragment.path).read_bytes()
-            schema, _, batches = _read_parquet(data, len(data))
+    with decoding("folder of Parquet parts"):
+        dataset = pyarrow.dataset.dataset(folder, format="parquet", partitioning="hive")
+    if not dataset.files:
+        raise ValueError("it is a folder with no Parquet parts; name a file")
+    check_size(stored := sum(Path(name).stat().st_size for name in dataset.files))
+    parts, size, keys = [], 0, dict[str, object]()
+    for fragment in dataset.get_fragments():
+        with about_file(Path(fragment.path).name):
+            schema, _, batches = _read_parquet(Path(fragment.path).read_bytes(), stored)
             part = pyarrow.Table.from_batches(batches(), schema)
-            keys = pyarrow.dataset.get_partition_keys(fragment.partition_expression)
-            for key in [key for key in dataset.schema.names if key in keys.keys() - schema.names]:
-                part = part.append_column(key, pyarrow.repeat(keys[key], len(part)))
-            parts.append(part)
-        with decoding(".parquet"):
-            whole = pyarrow.concat_tables(parts, promote_options="permissive")
-    except ValueError as error:
-        raise ValueError(
-            f"a folder must hold only Parquet parts, but {error}; name a file"
-        ) from None
+        check_expansion(size := size + part.nbytes, stored)
+        keys = pyarrow.dataset.get_partition_keys(fragment.partition_expression)
+        for key in sorted(keys.keys() - schema.names):
+            part = part.append_column(key, pyarrow.repeat(keys[key], len(part)))
+        parts.append(part)
+    with decoding("folder of Parquet parts"):
+        whole = pyarrow.concat_tables(parts, promote_options="permissive")
     table = _table(whole.schema, len(whole), whole.to_batches, f"Parquet, {len(parts):,} parts")
-    added = [at for at, name in enumerate(table.names) if name in keys.keys() - schema.names]
-    return replace(table, roles={**table.roles, **dict.fromkeys(added, "partition")})
+    added = {at: "partition" for at, name in enumerate(table.names) if name in keys}
+    return replace(table, roles={**table.roles, **added})
 
 
-def open_json_lines(text: str) -> Table:
+def open_json_lines(chunks: Iterable[str]) -> Table:
     """An object within an object gives columns such as `position.x`."""
     import_extra(".jsonl")
     import pyarrow.json
 
+    data = b"".join(chunk.encode(errors="replace") for chunk in chunks)
+
     def read(schema: Any = None) -> Any:
         reading = pyarrow.json.ReadOptions(use_threads=False, block_size=4 * MAX_LINE)
         parsing = pyarrow.json.ParseOptions(explicit_schema=schema)
-        return pyarrow.json.read_json(io.BytesIO(text.encode()), reading, parsing)
+        return pyarrow.json.read_json(io.BytesIO(data), reading, parsing)
 
     def as_spelled(field: Any) -> Any:  # pyarrow takes text that looks like a date for a time
         if pyarrow.types.is_struct(field.type):
             return field.with_type(pyarrow.struct(map(as_spelled, field.type)))
         return field.with_type(pyarrow.string()) if field.type == "timestamp[s]" else field
 
-    with decoding("JSON lines"):
+    with decoding("file of JSON lines"):
         whole = read()
         if (schema := pyarrow.schema(map(as_spelled, whole.schema))) != whole.schema:
             whole = read(schema)
@@ -91,7 +90,7 @@ def open_json_lines(text: str) -> Table:
 def _read_parquet(data: bytes, stored_size: int) -> tuple[Any, int, Callable[[], Iterator[Any]]]:
     """Meet the limits, and return the schema, the number of rows and a way to go through them."""
     parquet = import_extra(".parquet")
-    with decoding(".parquet"):
+    with decoding(".parquet file"):
         # As nanoseconds, the old type INT96 would overflow in 2262.
         file = parquet.ParquetFile(io.BytesIO(data), coerce_int96_timestamp_unit="us")
         schema, metadata = file.schema_arrow, file.metadata
@@ -101,19 +100,19 @@ def _read_parquet(data: bytes, stored_size: int) -> tuple[Any, int, Callable[[],
         cells = sum(group.num_rows * group.num_columns for group in groups)
     check_shape(metadata.num_rows, len(names))
     check_expansion(max(unpacked, 8 * cells), stored_size)
-    with decoding(".parquet"):
+    with decoding(".parquet file"):
         # Asked about a damaged column, pyarrow may end the process. In a scan, it raises an error.
         file.scan_contents()
         values = sum(g.column(index).num_values for g in groups for index in range(g.num_columns))
     check_expansion(8 * values, stored_size)  # A cell may be a long list.
-    with decoding(".parquet"):
+    with decoding(".parquet file"):
         row_bytes = 8 * len(names) + _longest_repeated_text(parquet, data, metadata)
 
     def batches() -> Iterator[Any]:
         reader = file.iter_batches(_BATCH_BYTES // max(row_bytes, 1) + 1, use_threads=False)
         size = 0
         while True:
-            with decoding(".parquet"):
+            with decoding(".parquet file"):
                 if (batch := next(reader, None)) is None:
                     return
                 size += sum(_plain(column).nbytes for column in batch.columns)
@@ -138,7 +137,7 @@ def _table(
         for batch in batches():
             for at in range(0, len(batch), BLOCK_ROWS):
                 part = batch.slice(at, BLOCK_ROWS)
-                with decoding(".parquet"):
+                with decoding(".parquet file"):
                     columns = list(map(_cells, part.columns, periods))
                 yield Block(columns, np.arange(start, start + len(part)))
                 start += len(part)
@@ -156,17 +155,16 @@ def _cells(column: Any, period: str | None) -> Cells:
     from pyarrow import ArrowException, types
 
     column = _plain(column)
+    if period or hasattr(column, "to_numpy_ndarray"):  # a tensor
+        column = getattr(column, "storage", column)
     if period:
         return ["" if each is None else _period(each, period) for each in column.to_pylist()]
     # Integers with gaps would come as floats, which lose the end of a long id.
     if types.is_floating(column.type) or (types.is_integer(column.type) and not column.null_count):
         return np.asarray(column.to_numpy(zero_copy_only=False))
-    if hasattr(column, "value_lengths") and not column.null_count:
-        lengths, entries = (
-            column.value_lengths().unique().to_pylist(),
-            _cells(column.flatten(), None),
-        )
-        if isinstance(entries, np.ndarray) and len(lengths) == 1 and entries.size > len(column):
+    if hasattr(column, "value_lengths") and not types.is_map(column.type) and not column.null_count:
+        entries, is_even = _cells(column.flatten(), None), len(column.value_lengths().unique()) == 1
+        if isinstance(entries, np.ndarray) and is_even and entries.size > len(column):
             return entries.reshape(len(column), -1)
     try:
         values = column.to_pylist()
@@ -220,7 +218,6 @@ def _awkward_text(cell: Any) -> str:
 
 
 def _plain(column: Any) -> Any:
-    column = getattr(column, "storage", column)  # of a tensor, say
     return column.dictionary_decode() if hasattr(column, "dictionary") else column
 
 

@@ -7,6 +7,7 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from dpc_fast._cli.tables.cells import read_angle, read_number
@@ -48,12 +49,20 @@ class Attribute(NamedTuple):
     default: str  # what a sparse row means by leaving it out
 
 
-def is_arff(top: str) -> bool:
+def opener_for(top: str) -> Callable[[Source, str, ReadOptions], Table] | None:
+    """The function that reads a file that starts so, if it is in one of these formats."""
     lines = (line.split() for line in top.split("\n") if not line.lstrip().startswith(("%", "#")))
-    return next(filter(None, lines), [""])[0].lower() in ("@relation", "@attribute")
+    if next(filter(None, lines), [""])[0].lower() in ("@relation", "@attribute"):
+        return _open_arff
+    remarks, first_row = _preamble(iter(top.split("\n")))
+    if any(map(_FIELDS.match, remarks)):
+        return _open_colvar
+    # In other tables a line that starts with @ may be a header or a row, as in `@name,7`.
+    has_commands = any(re.match(r"@ |@(TYPE|type|with|target) ", remark) for remark in remarks)
+    return _open_xvg if has_commands and first_row and read_number(first_row[0]) else None
 
 
-def open_arff(source: Source, encoding: str, options: ReadOptions) -> Table:
+def _open_arff(source: Source, encoding: str, options: ReadOptions) -> Table:
     attributes, data_line = _declarations(numbered_lines(source, encoding, options.skip_lines))
 
     def blocks() -> Blocks:
@@ -170,19 +179,7 @@ def _unquoted(text: str) -> str:
     return re.sub(r"\\(.)", lambda escape: _ESCAPES.get(escape[1], escape[1]), text[1:-1])
 
 
-def is_colvar(top: str) -> bool:
-    remarks, _ = _preamble(iter(top.split("\n")))
-    return any(map(_FIELDS.match, remarks))
-
-
-def is_xvg(top: str) -> bool:
-    """In other tables a line that starts with @ may be a header or a row, as in `@name,7`."""
-    remarks, first_row = _preamble(iter(top.split("\n")))
-    has_commands = any(re.match(r"@ |@(TYPE|type|with|target) ", remark) for remark in remarks)
-    return has_commands and bool(first_row) and read_number(first_row[0]) is not None
-
-
-def open_colvar(source: Source, encoding: str, options: ReadOptions) -> Table:
+def _open_colvar(source: Source, encoding: str, options: ReadOptions) -> Table:
     remarks, _ = _preamble(line for _, line in numbered_lines(source, encoding, options.skip_lines))
     names = [fields[1].split() for fields in map(_FIELDS.match, remarks) if fields][-1]
     if not names:
@@ -203,10 +200,9 @@ def open_colvar(source: Source, encoding: str, options: ReadOptions) -> Table:
     return replace(table, periods=periods, roles={0: "time"} if names[0] == "time" else {})
 
 
-def open_xvg(source: Source, encoding: str, options: ReadOptions) -> Table:
-    remarks, first_row = _preamble(
-        t for _, t in numbered_lines(source, encoding, options.skip_lines)
-    )
+def _open_xvg(source: Source, encoding: str, options: ReadOptions) -> Table:
+    lines = partial(numbered_lines, source, encoding, options.skip_lines)
+    remarks, first_row = _preamble(line for _, line in lines())
     labels = _labels(remarks)
     is_lone = sum(read_number(cell) is not None for cell in first_row) == 2
     names = [labels.get("x", "")]
@@ -215,9 +211,7 @@ def open_xvg(source: Source, encoding: str, options: ReadOptions) -> Table:
     table = _aligned_table(source, encoding, options.skip_lines, names, "xvg", lambda _: None)
     has_sets = any(re.search(r"(?m)^&", chunk) for chunk in text_chunks(source, encoding))
     if has_sets and not options.earlier_rules:
-        table = _sets_side_by_side(
-            table, list(numbered_lines(source, encoding, options.skip_lines))
-        )
+        table = _sets_side_by_side(table, list(lines()))
     in_degrees = re.search(r"(?i)\bdeg(rees?)?\b|°", labels.get("y", ""))
     return replace(
         table,

@@ -7,14 +7,7 @@ import warnings
 
 from dpc_fast._cli.messages import shell_line
 from dpc_fast._cli.tables.arrow import open_json_lines, open_parquet, open_parquet_folder
-from dpc_fast._cli.tables.declared import (
-    is_arff,
-    is_colvar,
-    is_xvg,
-    open_arff,
-    open_colvar,
-    open_xvg,
-)
+from dpc_fast._cli.tables.declared import opener_for
 from dpc_fast._cli.tables.delimited import open_delimited
 from dpc_fast._cli.tables.source import (
     NPY,
@@ -38,25 +31,33 @@ _OTHER_FORMATS = {
     b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it, or use gzip",
     b"ARROW1\0\0": "an Arrow or Feather file; save it as Parquet",
 }
-# Formats that another package reads: how each starts, the package, and a program for the file `f`.
-_CONVERSIONS = [
-    ("HDF5", rb"\x89HDF\r\n", "h5py", "h = h5py.File(f); names = []; h.visit(names.append); "
+# Formats that another package reads: name, start, imports, and a program that converts the file f.
+_BINARY = [
+    ("HDF5", r"\x89HDF\r\n", "numpy, h5py",
+     "h = h5py.File(f); names = []; h.visit(names.append); "
      "largest = max((h[n] for n in names), key=lambda d: getattr(d, 'size', 0)); "
      "print('saving', largest); numpy.save('table.npy', largest)"),
-    ("FCS", rb"FCS\d\.\d    ", "flowio", "d = flowio.FlowData(f); "
+    ("FCS", r"FCS\d\.\d    ", "numpy, flowio", "d = flowio.FlowData(f); "
      "numpy.save('table.npy', numpy.rec.fromarrays(d.as_array().T, names=d.pnn_labels))"),
-    ("PLY", rb"ply\s+(format|comment) ", "plyfile",
+    ("PLY", r"ply\s+(format|comment) ", "numpy, plyfile",
      "numpy.save('table.npy', plyfile.PlyData.read(f)['vertex'].data)"),
-    ("PCD", rb"# \.PCD|(#.*\n)*VERSION .*\nFIELDS ", "pypcd4",
+    ("PCD", r"# \.PCD|(#.*\n)*VERSION .*\nFIELDS ", "numpy, pypcd4",
      "numpy.save('table.npy', pypcd4.PointCloud.from_path(f).pc_data)"),
 ]  # fmt: skip
-_XML = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|[A-Za-z][\w:.-]*[\s>](?s:.*?)(</|/>))")
-_JSON = re.compile(r'\s*(\{\s*"|\[\s*[\[{"]|\[[^\S\n]*\n)')
-_RECORDS = re.compile(r'\s*\{(?s:.*?)"(\w+)"\s*:\s*\[\s*\{\s*"')  # as under GeoJSON's "features"
+_SAVE = ".to_parquet('table.parquet')"
+_RECORDS = "pandas.json_normalize(json.load(open(f, 'rb')){})" + _SAVE
+_READ_JSON = "pandas.read_json(f, convert_axes=False{})" + _SAVE
+_READ_XML = "pandas.read_xml(f, parser='etree'{})" + _SAVE
+_MARKUP = [
+    ("GPX or other XML", r"<(?s:.*)\slat=", "pandas", _READ_XML.format(", xpath='.//*[@lat]'")),
+    ("XML", r"<(\?xml|!DOCTYPE|!--|[\w:.-]+[\s>](?s:.*?)(</|/>))", "pandas", _READ_XML.format("")),
+    ("GeoJSON", r'\{(?s:.*)"FeatureCollection"', "json, pandas", _RECORDS.format("['features']")),
+    ("JSON", r'\{(?s:.*?)"(\w+)"\s*:\s*\[\s*\{\s*"', "json, pandas", _RECORDS.format(r"['\1']")),
+    ("JSON", r"\[\s*\{", "json, pandas", _RECORDS.format("")),
+    ("JSON", r'\[\s*[\["].*\]\s*\n\[', "pandas", _READ_JSON.format(", lines=True")),
+    ("JSON", r'\{\s*"|\[\s*[\["]|\[[^\S\n]*\n', "pandas", _READ_JSON.format("")),
+]
 _JSON_LINES = re.compile(r"\s*\{.*\}[^\S\n]*\n\s*\{")
-_DIALECTS = {'"FeatureCollection"': "GeoJSON", "<gpx": "GPX, a kind of XML"}
-_CONVERTED = r"table\.\w+"
-_DECLARED_FORMATS = [(is_arff, open_arff), (is_colvar, open_colvar), (is_xvg, open_xvg)]
 _PREAMBLE = 1 << 18  # characters, enough for a long comment above the declarations
 
 
@@ -65,9 +66,8 @@ def open_table(source: Source, options: ReadOptions) -> Table:
         _warn_of_unused(options, "Parquet files")
         return open_parquet_folder(source.path)
     head = source.head()
-    for name, start, package, program in _CONVERSIONS:
-        if re.match(start, head) and not options.skip_lines:
-            raise _refusal(source, name, f"numpy, {package}", program)
+    if not options.skip_lines:
+        _refuse(source, head.decode("latin-1"), _BINARY)
     for magic, problem in _OTHER_FORMATS.items():
         if head.startswith(magic):
             raise ValueError(f"it is {problem}")
@@ -84,48 +84,25 @@ def open_table(source: Source, options: ReadOptions) -> Table:
     top = next(after_line(text_chunks(source, encoding, _PREAMBLE), options.skip_lines), "")
     if _JSON_LINES.match(top) and not options.earlier_rules:
         _warn_of_unused(options, "JSON lines", "encoding", "skip_lines")
-        return open_json_lines(
-            "".join(after_line(text_chunks(source, encoding), options.skip_lines))
-        )
+        return open_json_lines(after_line(text_chunks(source, encoding), options.skip_lines))
     if not (options.delimiter or options.earlier_rules):
-        _refuse_markup(source, top)
-    for is_in_format, open_format in _DECLARED_FORMATS:
-        if is_in_format(top):
-            _warn_of_unused(options, "a file that declares its columns", "encoding", "skip_lines")
-            return open_format(source, encoding, options)
+        _refuse(source, top.lstrip(), _MARKUP)
+    if open_declared := opener_for(top):
+        _warn_of_unused(options, "a file that declares its columns", "encoding", "skip_lines")
+        return open_declared(source, encoding, options)
     _warn_of_unused(options, "a text file", "delimiter", "header", "encoding", "skip_lines")
     return open_delimited(source, encoding, options)
 
 
-def _refuse_markup(source: Source, top: str) -> None:
-    if _XML.match(top):
-        rows = ", xpath='.//*[@lat]'" * bool(re.search(r"\slat=", top))  # as in GPX
-        name, modules, frame = "XML", "pandas", f"pandas.read_xml(f, parser='etree'{rows})"
-    elif not _JSON.match(top):
-        return
-    elif records := _RECORDS.match(top):
-        frame = f"pandas.json_normalize(json.load(open(f, 'rb'))['{records[1]}'])"
-        name, modules = "JSON", "json, pandas"
-    elif re.match(r"\s*\[\s*\{", top):
-        name, modules, frame = (
-            "JSON",
-            "json, pandas",
-            "pandas.json_normalize(json.load(open(f, 'rb')))",
-        )
-    else:
-        name, modules, frame = "JSON", "pandas", "pandas.read_json(f, convert_axes=False)"
-    name = next((kind for mark, kind in _DIALECTS.items() if mark in top[:1000]), name)
-    raise _refusal(source, name, modules, f"{frame}.to_parquet('table.parquet')")
-
-
-def _refusal(source: Source, name: str, modules: str, program: str) -> ValueError:
-    file = "FILE" if source.path == "-" else source.path.removesuffix(".gz" * source.is_gzip)
-    code = f"import sys, {modules}; f = sys.argv[1]; {program}"
-    return ValueError(
-        f"it is {name}, which is not read; {'unpack it, ' * source.is_gzip}convert it to "
-        f"{re.findall(_CONVERTED, program)[0]} with the package {modules.split()[-1]}: "
-        f'python -c "{code}" {shell_line([file])}'
-    )
+def _refuse(source: Source, top: str, formats: list[tuple[str, str, str, str]]) -> None:
+    for name, start, modules, program in formats:
+        if match := re.match(start, top):
+            file = "FILE" if source.path == "-" else source.path.removesuffix(".gz")
+            code = f"import sys, {modules}; f = sys.argv[1]; {match.expand(program)}"
+            raise ValueError(
+                f"it is {name}, which is not read; {'unpack it, ' * source.is_gzip}convert it with "
+                f'the package {modules.split()[-1]}: python -c "{code}" {shell_line([file])}'
+            )
 
 
 def _warn_of_unused(options: ReadOptions, kind: str, *used: str) -> None:
@@ -136,7 +113,7 @@ def _warn_of_unused(options: ReadOptions, kind: str, *used: str) -> None:
 
 
 def _open_npy(data: bytes) -> Table:
-    with decoding(".npy"):
+    with decoding(".npy file"):
         array = read_npy(io.BytesIO(data), len(data), "it")
     names = array.dtype.names
     if array.ndim not in ((1,) if names else (1, 2)) or not array.nbytes:

@@ -13,7 +13,7 @@ from dpc_fast._cli.tables.cells import is_word
 from dpc_fast._cli.tables.choosing import Choice, choose_columns
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.formats import open_table
-from dpc_fast._cli.tables.scanning import FOOT_ROWS, Scan, Wishes, as_list, scan_table
+from dpc_fast._cli.tables.scanning import FOOT_ROWS, Scan, as_list, scan_table
 from dpc_fast._cli.tables.source import Source
 from dpc_fast._cli.tables.table import (
     Block,
@@ -56,24 +56,10 @@ class Selection:
         return f"{self.table.line_word} {self.lines[point]}"
 
 
-def read_points(
-    source: Source,
-    options: ReadOptions,
-    *,
-    columns: Sequence[str] = (),
-    exclude: Sequence[str] = (),
-    weights: str | None = None,
-    metric: str = "euclidean",
-    progress: bool = False,
-) -> Selection:
-    """Read a file. `columns`, `exclude` and `weights` are as the command's flags give them."""
-    options, wishes = (
-        replace(options, matrix=metric == "precomputed"),
-        Wishes(columns, exclude, weights),
-    )
-    scan = scan_table(open_table(source, options), wishes, progress)
+def read_points(source: Source, options: ReadOptions, progress: bool = False) -> Selection:
+    scan = scan_table(open_table(source, options), options, progress)
     if not options.matrix:
-        choice = choose_columns(scan, metric)
+        choice = choose_columns(scan, options.metric)
         try:
             return _points(scan, choice, options)
         except ValueError:
@@ -84,13 +70,13 @@ def read_points(
     if pair_columns := distances.pair_columns(scan):
         return _pairs(scan, pair_columns, options)
     numeric = sum(column.holds_numbers for column in scan.candidates)
-    undecided = options.header is None and scan.table.header is None
-    if undecided and weights is None and len(scan.lines) == numeric + 1:  # the names are numbers
+    undecided = options.header is None and scan.table.header is None and not scan.weights
+    if undecided and len(scan.lines) == numeric + 1:  # the names are numbers
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # they have just been given
             table = open_table(source, replace(options, header=True))
-        scan = scan_table(table, wishes, progress)
-    return _matrix(scan, choose_columns(scan, metric), options)
+        scan = scan_table(table, options, progress)
+    return _matrix(scan, choose_columns(scan, options.metric), options)
 
 
 def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
@@ -133,18 +119,11 @@ def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
     )
 
 
-def _totals(scan: Scan, width: int, options: ReadOptions) -> list[int]:
-    rows = len(scan.lines)
-    if options.earlier_rules:
-        return earlier_total_rows(scan.last_blocks, rows)
-    is_square = options.matrix and rows == width
-    return [] if is_square else total_rows(scan.table, scan.last_blocks, rows)
-
-
 def _matrix(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
     rows = len(scan.lines)
     if n := distances.condensed_size(scan, choice.used):
-        return _by_point(scan, choice.used[-1:], _distances(choice.used[-1], options), n, None)
+        values = choice.used[-1].values(options.decimal, None, may_be_infinite=True)
+        return _by_point(scan, choice.used[-1:], values, n, None)
     selection = _points(scan, choice, options)
     if len(selection.points) != len(choice.used):
         raise distances.not_distances(rows, choice.used)
@@ -152,13 +131,9 @@ def _matrix(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
 
 
 def _pairs(scan: Scan, used: list[Column], options: ReadOptions) -> Selection:
-    values = _distances(used[2], options)
+    values = used[2].values(options.decimal, None, may_be_infinite=True)
     pairs = distances.read_pairs(used, values, scan.lines)
     return _by_point(scan, used, values, len(pairs.names), pairs)
-
-
-def _distances(column: Column, options: ReadOptions) -> Floats:
-    return column.values(options.decimal, None, may_be_infinite=True)
 
 
 def _by_point(
@@ -219,9 +194,15 @@ def _complete_rows(values: Floats, columns: list[Column], scan: Scan, is_matrix:
     return ~incomplete
 
 
-def total_rows(table: Table, last_blocks: Iterable[Block | PlainBlock], rows: int) -> list[int]:
+def _totals(scan: Scan, width: int, options: ReadOptions) -> list[int]:
     """The last few rows that have a word such as `Total`, unless its column has it higher up."""
-    foot = _last_rows(last_blocks, min(FOOT_ROWS, max(1, rows // 2)))
+    table, rows = scan.table, len(scan.lines)
+    foot = _last_rows(scan.last_blocks, min(FOOT_ROWS, max(1, rows // 2)))
+    if options.earlier_rules:  # only the last row, and only if it has no other word
+        words = list(filter(is_word, foot[-1]))
+        return [rows - 1] if len(words) == 1 and _TOTAL.fullmatch(words[0]) else []
+    if options.matrix and rows == width:
+        return []
     start = rows - len(foot)
     marks = [
         (row, position, cell)
@@ -237,12 +218,6 @@ def total_rows(table: Table, last_blocks: Iterable[Block | PlainBlock], rows: in
             stacklevel=2,
         )
     return sorted({row for row, position, cell in marks if (position, cell) not in repeated})
-
-
-def earlier_total_rows(last_blocks: Iterable[Block | PlainBlock], rows: int) -> list[int]:
-    """The last row, if its only word is one such as `Total`."""
-    words = list(filter(is_word, _last_rows(last_blocks, 1)[0]))
-    return [rows - 1] if len(words) == 1 and _TOTAL.fullmatch(words[0]) else []
 
 
 def _last_rows(blocks: Iterable[Block | PlainBlock], count: int) -> list[Sequence[str]]:

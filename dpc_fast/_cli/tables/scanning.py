@@ -15,20 +15,12 @@ import numpy as np
 
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cli.tables.columns import Column
-from dpc_fast._cli.tables.table import Block, Blocks, PlainBlock, Table, quoted
+from dpc_fast._cli.tables.table import Block, Blocks, PlainBlock, ReadOptions, Table, quoted
 from dpc_fast._inputs.names import listed
 from dpc_fast._parallel.progress import Progress
 
 FOOT_ROWS = 5  # where totals are looked for
 _SPAN = re.compile(r"(?:@|column_)?(?=-?\d)(\d{0,9})(?:(-)(\d{0,9}))?")
-
-
-class Wishes(NamedTuple):
-    """--columns, --exclude and --weights, as they were typed."""
-
-    columns: Sequence[str] = ()
-    exclude: Sequence[str] = ()
-    weights: str | None = None
 
 
 class Scan(NamedTuple):
@@ -42,13 +34,13 @@ class Scan(NamedTuple):
     last_blocks: Sequence[Block | PlainBlock]  # where any totals are
 
 
-def scan_table(table: Table, wishes: Wishes, progress: bool) -> Scan:
+def scan_table(table: Table, options: ReadOptions, progress: bool) -> Scan:
     columns = [Column(table, position, name) for position, name in enumerate(table.names)]
     # Names are looked up first, so that a wrong one is reported before a long file is read.
-    named = named_columns(columns, wishes.columns, "--columns")
-    reasons = {c.position: "excluded" for c in named_columns(columns, wishes.exclude, "--exclude")}
+    named = named_columns(columns, options.columns, "--columns")
+    reasons = {c.position: "excluded" for c in named_columns(columns, options.exclude, "--exclude")}
     weights = (
-        [] if wishes.weights is None else named_columns(columns, [wishes.weights], "--weights")
+        [] if options.weights is None else named_columns(columns, [options.weights], "--weights")
     )
     if len(weights) > 1:
         raise ValueError(f"--weights takes one column, not {len(weights)}")

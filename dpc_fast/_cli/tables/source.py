@@ -221,11 +221,11 @@ def import_extra(suffix: str) -> Any:
 
 
 @contextmanager
-def decoding(suffix: str) -> Iterator[None]:
+def decoding(kind: str) -> Iterator[None]:
     """These libraries meet a damaged file with almost any exception, and warn of its styles."""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
     except Exception as error:
-        raise ValueError(f"it is not a readable {suffix} file ({str(error)[:200]})") from None
+        raise ValueError(f"it is not a readable {kind} ({str(error)[:200]})") from None

@@ -55,8 +55,16 @@ class ReadOptions:
     header: bool | None = None
     skip_lines: int = 0
     sheet: str | None = None
-    matrix: bool = False  # distances, whose first row may well be 0, 1, 2
+    columns: Sequence[str] = ()  # this and the next two as their flags were typed
+    exclude: Sequence[str] = ()
+    weights: str | None = None
+    metric: str = "euclidean"
     earlier_rules: bool = False  # by which a saved graph may have been made
+
+    @property
+    def matrix(self) -> bool:
+        """Whether it holds distances, whose first row may well be 0, 1, 2."""
+        return self.metric == "precomputed"
 
 
 @dataclass(frozen=True)

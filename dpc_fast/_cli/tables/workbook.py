@@ -74,7 +74,7 @@ def open_workbook(data: bytes, stored_size: int, options: ReadOptions) -> Table:
 
 
 def _sheets(data: bytes, stored_size: int, skipped: int) -> list[Sheet]:
-    with decoding(".xlsx"), zipfile.ZipFile(io.BytesIO(data)) as archive:
+    with decoding(".xlsx file"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         sizes = {member.filename: member.file_size for member in archive.infolist()}
     if "[Content_Types].xml" not in sizes:
         raise ValueError(
@@ -83,7 +83,7 @@ def _sheets(data: bytes, stored_size: int, skipped: int) -> list[Sheet]:
         )
     check_expansion(sum(sizes.values()), stored_size)
     openpyxl = import_extra(".xlsx")
-    with decoding(".xlsx"):
+    with decoding(".xlsx file"):
         book = _load(openpyxl, data)
         # Formulas take a second reading, which few workbooks need.
         unsaved = _stand_ins_for_values(data)
@@ -149,7 +149,7 @@ def _rows(rows: Iterator[Sequence[object]], stored_size: int) -> Iterator[Row]:
     """The rows that are not blank, as text."""
     size = 0
     for first_line in range(1, SHEET_ROWS + 2, SAMPLE_ROWS):
-        with decoding(".xlsx"):
+        with decoding(".xlsx file"):
             batch = list(islice(rows, SAMPLE_ROWS))
         for line, values in enumerate(batch, first_line):
             if not values:

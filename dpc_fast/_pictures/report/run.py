@@ -36,18 +36,19 @@ def run_in_python(
         names = [f"column {k}" for k in range(points.shape[1])] if names is None else list(names)
         if others and len(names) <= MOST_COLUMNS and graph.options.metric.periods is None:
             points = _take_own_units(points, names, others)
+        others = [(name, column) for name, column in others if name not in names]
 
     def texts(rows: Ints, most: int) -> Texts:
         return [
-            (name, ["" if values[row] is None else str(values[row]) for row in rows.tolist()])
-            for name, values in others[:most]
+            (name, ["" if cell is None else str(cell) for cell in as_list(column, rows.tolist())])
+            for name, column in others[:most]
         ]
 
     periods = graph.options.metric.periods
     return Run("Density peaks", names, points, periods, np.ones(n, bool), texts, warnings, None)
 
 
-def _lent_columns(table: Any, n: int) -> list[tuple[str, list[Any]]]:
+def _lent_columns(table: Any, n: int) -> list[tuple[str, Any]]:
     columns = list(table.items()) if isinstance(table, Mapping) else columns_of(table)
     if not columns and np.ndim(table) != 1:
         raise TypeError(f"table must be a data frame or one column, not {type(table).__name__}")
@@ -61,24 +62,22 @@ def _lent_columns(table: Any, n: int) -> list[tuple[str, list[Any]]]:
                 f"table has {len(column):,} rows but the model was fitted on {n:,}; give the rows "
                 f"of X, in their order{f': table = {same}' * bool(same)}"
             )
-    return [(str(label), as_list(column)) for label, column in columns if not holds_vectors(column)]
+    return [(str(label), column) for label, column in columns if not holds_vectors(column)]
 
 
-def _take_own_units(
-    points: Floats, names: list[str], others: list[tuple[str, list[Any]]]
-) -> Floats:
-    """Where a column of `others` is a clustered one but for its scale, move it and its name in."""
+def _take_own_units(points: Floats, names: list[str], others: list[tuple[str, Any]]) -> Floats:
+    """Where a column of `others` is a clustered one but for its scale, take its values and name."""
     points, clustered = points.copy(), _standardized(points)
-    for name, values in list(others):
-        if not all(isinstance(value, int | float) and abs(value) < 1e150 for value in values):
+    for name, column in others:
+        values = np.asarray(column)
+        if values.dtype.kind not in "iuf" or not np.all(np.abs(values) < 1e150):
             continue
-        own = _standardized(np.array(values, float))
+        own = _standardized(values.astype(float))
         same = np.flatnonzero(np.all(np.abs(clustered - own[:, None]) < 1e-4, axis=0)).tolist()
         if at := [k for k in same if names[k] == name] or [
-            k for k in same if names[k] == f"column {k}"
+            k for k in same if names[k] == f"column {k}" and own.any()
         ]:
             points[:, at[0]], names[at[0]] = values, name
-            others.remove((name, values))
         elif name in names and np.allclose(np.sort(own), np.sort(clustered[:, names.index(name)])):
             raise ValueError(
                 f"table has the values of column {name!r} in another order than X had; give the "
