@@ -1,20 +1,25 @@
-"""The command's flags and help."""
+"""The command's flags, their values and help, and what a mistyped one probably meant."""
 
 import argparse
+import math
+import os
 import re
 import sys
-from collections.abc import Sequence
+from argparse import ArgumentTypeError
+from collections.abc import Collection, Mapping, Sequence
+from difflib import get_close_matches
 from functools import partial
 from typing import Any, NoReturn
 
 from dpc_fast import __version__
-from dpc_fast._cli import values
-from dpc_fast._cli.suggestions import suggest_command, suggest_flag
+from dpc_fast._cli.tables.cells import read_angle
 from dpc_fast._cli.tables.delimited import DELIMITERS
-from dpc_fast._inputs.metrics import METRICS
+from dpc_fast._inputs.messages import spell
+from dpc_fast._inputs.metrics import METRICS, OTHER_NAMES
 from dpc_fast._inputs.options import ALGORITHMS, KERNELS, LINKAGES
 from dpc_fast._parallel.heartbeat import is_terminal
 
+DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {
     "cluster": """
   dpc cluster my.csv -o clustered.csv
@@ -28,6 +33,24 @@ _EXAMPLES = {
     "demo": """
   dpc demo
   dpc demo --plot demo.png --report demo.html""",
+}
+# Words that users bring from the paper, or from habit.
+_OTHER_NAMES = {
+    "k": "--n-clusters",
+    "dc": "--d-cut",
+    "eps": "--d-cut",
+    "cutoff": "--d-cut",
+    "radius": "--d-cut",
+    "sep": "--delimiter",
+    "separator": "--delimiter",
+    "drop": "--exclude",
+    "ignore": "--exclude",
+    "usecols": "--columns",
+    "cols": "--columns",
+    "skiprows": "--skip-lines",
+    "threads": "--jobs",
+    "normalize": "--scale",
+    "standardize": "--scale",
 }
 
 
@@ -55,7 +78,9 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
 
     cluster = add_command("cluster", "write a table's rows with a last column `cluster`")
     cluster.add_argument(
-        "file", metavar="FILE", help="text, ARFF, .npy, .xlsx or .parquet; - is stdin"
+        "file",
+        metavar="FILE",
+        help="text, JSON lines, .npy, .xlsx, .parquet or a folder of it; - is stdin",
     )
     _add_reading(cluster)
     _add_graph(cluster)
@@ -84,6 +109,7 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
         commands.choices[args.command].error(f"{problem}; {advice}" if advice else problem)
     if args.progress is None:
         args.progress = is_terminal(sys.stderr)
+    args.argv = list(argv)
     return args
 
 
@@ -108,14 +134,16 @@ def reading_flags(args: argparse.Namespace) -> list[str]:
 
 def flag(name: str, value: str | float | None) -> list[str]:
     """A flag whose value reads back exactly."""
-    if value is None:
-        return []
+    name = name.replace("_", "-")
+    if value is None or value is True:
+        return [f"--{name}"] if value else []
     text = str(value).removesuffix(".0") if isinstance(value, float) else str(value)
     return [f"--{name}={text}"] if text.startswith("-") else [f"--{name}", text]
 
 
 def period_flag(periods: Sequence[float | None] | None) -> list[str]:
-    return flag("period", values.spell_periods(periods)) if periods else []
+    words = [{None: "none", math.tau: "2pi"}.get(each) or spell(each) for each in periods or ()]
+    return flag("period", ",".join(words[:1] if len(set(words)) == 1 else words) or None)
 
 
 def _add_reading(parser: argparse.ArgumentParser) -> None:
@@ -127,13 +155,13 @@ def _add_reading(parser: argparse.ArgumentParser) -> None:
     add_list("--exclude", help="columns to leave out, written in the same way")
     add("--weights", metavar="COLUMN", help="how much each row adds to a density")
     add("--scale", choices=["minmax", "zscore"], help="bring the columns to one scale first")
-    add("--period", type=values.periods, metavar="P", help="where columns wrap: 360 or 2pi,none")
+    add("--period", type=_periods, metavar="P", help="where columns wrap: 360 or 2pi,none")
     add = parser.add_argument_group("the file (detected unless given)").add_argument
-    add("--delimiter", type=values.delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
-    add("--decimal", type=values.decimal, metavar="{point,comma}", help="the decimal mark")
+    add("--delimiter", type=_delimiter, help=f"one character, or {', '.join(DELIMITERS)}")
+    add("--decimal", type=_decimal, metavar="{point,comma}", help="the decimal mark")
     add("--encoding", help="such as cp1251 or shift_jis")
     add("--header", action=argparse.BooleanOptionalAction, help="the first row holds names")
-    add("--skip-lines", type=values.count, default=0, metavar="N", help="ignore the first N lines")
+    add("--skip-lines", type=_count, default=0, metavar="N", help="ignore the first N lines")
     add("--sheet", metavar="NAME", help="which sheet of a workbook")
 
 
@@ -146,7 +174,8 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
     add("--n-neighbors", type=int, metavar="K", help="for --kernel knn (default: 20)")
     add(
         "--metric",
-        choices=list(METRICS),
+        type=_metric,
+        metavar="{" + ",".join(METRICS) + "}",
         default="euclidean",
         help="haversine takes latitude and longitude in degrees and measures km; precomputed "
         "takes a square matrix, lines of i j distance, or one column as from pdist "
@@ -159,7 +188,7 @@ def _add_cut(parser: argparse.ArgumentParser) -> None:
     either = group.add_mutually_exclusive_group().add_argument
     either("-k", "--n-clusters", type=int, metavar="K", help="exactly K clusters")
     either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
-    either("--centers", type=values.rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
+    either("--centers", type=_rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
     add = group.add_argument
     add(
         "--linkage",
@@ -187,9 +216,88 @@ def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
         "-j",
         "--jobs",
         dest="n_jobs",
-        type=values.jobs,
+        type=_jobs,
         default=-1,
         metavar="N",
         help="processes (default: every core)",
     )
     add("--progress", action=argparse.BooleanOptionalAction, help="bars (default: on a terminal)")
+
+
+def suggest_command(words: Sequence[str], commands: Collection[str]) -> str | None:
+    """For a command line that does not start with a command."""
+    if named := [word for word in words if word in commands]:
+        return f"put the command first: dpc {named[0]} ..."
+    files = [word for word in words if os.path.isfile(word)]
+    files += [word for word in words if re.search(r"\.[A-Za-z]\w*$|^-$|/", word)]
+    if words[0] not in files and (close := get_close_matches(words[0], commands, 1)):
+        return f"did you mean dpc {close[0]}?"
+    if files:
+        return f"did you mean dpc {'cut' if files[0].endswith('.npz') else 'cluster'} {files[0]}?"
+    return None
+
+
+def suggest_flag(
+    words: Sequence[str], command: str, flags: Mapping[str, Sequence[str]]
+) -> str | None:
+    """For words that `command` does not know. `flags` has each command's long flags."""
+    for word in (word.partition("=")[0] for word in words if word.startswith("-")):
+        if word in flags["cluster"] and word not in flags[command]:
+            return f"{word} is a flag of dpc cluster"
+        typed = word.lstrip("-").replace("_", "-").lower()
+        names = [flag[2:] for flag in flags[command]]
+        close = [_OTHER_NAMES[typed][2:]] if _OTHER_NAMES.get(typed) in flags[command] else []
+        close += [name for name in names if len(typed) > 2 and name.startswith(typed)]
+        if close := close or get_close_matches(typed, names, 1, cutoff=0.7):
+            return f"did you mean --{close[0]}?"
+    return None
+
+
+def _periods(text: str) -> list[float | None]:
+    return [None if word.strip().lower() == "none" else _period(word) for word in text.split(",")]
+
+
+def _period(text: str) -> float:
+    value = read_angle(text)
+    if value is None or not 0 < value < math.inf:
+        raise ArgumentTypeError(f"{text!r} is not a positive number such as 360 or 2pi, or none")
+    return value
+
+
+def _metric(text: str) -> str:
+    if text not in METRICS | OTHER_NAMES:
+        raise ArgumentTypeError(
+            f"invalid choice: {text!r} is not one of {', '.join(METRICS)}; for another of SciPy's, "
+            f"save pdist(X, {text!r}) with numpy.save and use --metric precomputed"
+        )
+    return OTHER_NAMES.get(text, text)
+
+
+def _delimiter(text: str) -> str:
+    text = "tab" if text == r"\t" else text
+    if text in DELIMITERS or (len(text) == 1 and text not in '"\r\n'):
+        return text
+    raise ArgumentTypeError(f"{text!r} is not one character or {', '.join(DELIMITERS)}")
+
+
+def _decimal(text: str) -> str:
+    for name, mark in DECIMALS.items():
+        if text in (name, mark):
+            return name
+    raise ArgumentTypeError(f"{text!r} is neither point nor comma")
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal():
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _rows(text: str) -> list[int]:
+    return [_count(row.strip()) for row in text.split(",")]
+
+
+def _jobs(text: str) -> int:
+    if not text.removeprefix("-").isdecimal() or int(text) == 0:
+        raise ArgumentTypeError(f"{text!r} is not a count of processes, or -1 for all")
+    return int(text)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dpc_fast._arrays.types import Bools, Floats
-from dpc_fast._cli import centers, inputs
+from dpc_fast._cli import inputs
 from dpc_fast._cli.arguments import reading_flags
 from dpc_fast._cli.hints import give_hints
 from dpc_fast._cli.inputs import Origin
@@ -17,14 +17,17 @@ from dpc_fast._cli.messages import about_file, in_command_terms, repeat_warnings
 from dpc_fast._cli.outputs import STREAM, check_outputs, check_rows_fit, write_outputs
 from dpc_fast._cli.result import Result, graph_flags, summary
 from dpc_fast._cli.scaling import periods_by_column, scaled
-from dpc_fast._cli.tables.table import array_table, listed
+from dpc_fast._cli.tables.reading import Selection
+from dpc_fast._cli.tables.table import array_table
 from dpc_fast._cut.cut import cut_graph
 from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import Clustering, record_of
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.datasets import random_walk
 from dpc_fast._inputs.distances import from_pairs
+from dpc_fast._inputs.names import listed
 from dpc_fast._inputs.options import CutOptions, search_options
+from dpc_fast._inputs.units import UnitsWarning
 from dpc_fast._parallel import Workers
 from dpc_fast._parallel.heartbeat import is_terminal
 from dpc_fast._stages.graph import Graph
@@ -53,7 +56,7 @@ def cluster(args: Namespace) -> None:
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph, flags)]
     title = inputs.shown_name(args.file)
     result = Result(graph, clustering, origin, selection.table, title, command, selection.decimal)
-    _finish(result, args, selection.used, selection.skipped)
+    _finish(result, args, _used(selection, args.metric), selection.skipped)
 
 
 def cut(args: Namespace) -> None:
@@ -72,7 +75,7 @@ def cut(args: Namespace) -> None:
         )
     check_rows_fit(table, len(origin.kept), args)
     if args.centers is not None:
-        args.centers = centers.as_points(args.centers, origin.kept)
+        args.centers = _as_points(args.centers, origin.kept)
     graph, clustering = _cut(graph, origin.kept, args)
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
@@ -124,10 +127,11 @@ def _prepare(args: Namespace, files: list[str]) -> None:
 def _fit(
     points: ArrayLike, weights: Floats | None, kept: Bools, args: Namespace
 ) -> tuple[Graph, Clustering]:
+    warnings.simplefilter("ignore", UnitsWarning)  # The hints have said it, with flags.
     model = DensityPeaks()
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
     if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
-        args.centers = centers.as_points(args.centers, kept)
+        args.centers = _as_points(args.centers, kept)
         model.set_params(delta_min=np.inf, rho_min=0, min_cluster_size=None, halo=False)
         return _cut(record_of(model.fit(points, sample_weight=weights).graph_), kept, args)
     model.fit(points, sample_weight=weights)
@@ -135,8 +139,21 @@ def _fit(
     return record_of(model.graph_), clustering
 
 
+def _as_points(rows: Sequence[int], kept: Bools) -> list[int]:
+    """For --centers: the user counts every row of the table, the library only the points."""
+    for row in rows:
+        if row >= len(kept):
+            raise ValueError(f"--centers has row {row}; rows go from 0 to {len(kept) - 1}")
+        if not kept[row]:
+            raise ValueError(f"--centers has row {row}, which is not clustered; choose another")
+    return [int(point) for point in np.cumsum(kept)[list(rows)] - 1]
+
+
 def _cut(graph: Graph, kept: Bools, args: Namespace) -> tuple[Graph, Clustering]:
-    with centers.in_table_rows(kept), Workers(args.n_jobs, args.progress) as workers:
+    def place(point: int) -> str:  # so that a row that the cut names can be given to --centers
+        return f"row {np.flatnonzero(kept)[point]}"
+
+    with in_command_terms(place), Workers(args.n_jobs, args.progress) as workers:
         graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
     return graph, Clustering(*arrays)
 
@@ -151,6 +168,14 @@ def _finish(
         say(line)
     if written:
         say(f"wrote {listed(written)}")
+
+
+def _used(selection: Selection, metric: str) -> list[str]:
+    advice = "; for embeddings, try --metric cosine" * (metric == "euclidean")
+    return [
+        name + f" (vectors of {width:,} dimensions{advice})" * (width > 1)
+        for name, width in selection.widths
+    ] or selection.used
 
 
 def _as_argument(file: str) -> str:

@@ -1,5 +1,8 @@
 """What the command says on standard error, and the library's words put into the command's."""
 
+import os
+import shlex
+import subprocess
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -22,15 +25,15 @@ def say(line: str) -> None:
 def repeat_warnings() -> None:
     """For when the rows have pushed them off the screen."""
     for line in warned:
-        say(line)
+        say(f"dpc: warning: {line}")
 
 
 @contextmanager
 def warnings_as_lines(reword: Callable[[Exception], str] = str) -> Iterator[None]:
     def show(message: Warning, *_: object, **__: object) -> None:
-        if (line := f"dpc: warning: {reword(message)}") not in warned:
+        if (line := reword(message)) not in warned:
             warned.append(line)
-            say(line)
+            say(f"dpc: warning: {line}")
 
     with warnings.catch_warnings():
         for category in UserWarning, RuntimeWarning:
@@ -74,3 +77,7 @@ def about_file(name: str) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+
+
+def shell_line(command: Sequence[str]) -> str:
+    return subprocess.list2cmdline(command) if os.name == "nt" else shlex.join(command)

@@ -13,10 +13,9 @@ from typing import IO, Any
 
 from dpc_fast._cli.inputs import shown_name
 from dpc_fast._cli.result import Result
-from dpc_fast._cli.tables.endings import check_output_name, output_format
-from dpc_fast._cli.tables.table import Table, default_name
-from dpc_fast._cli.tables.typed_writing import check_fits_a_sheet
-from dpc_fast._cli.tables.writing import write_table
+from dpc_fast._cli.tables.table import Table
+from dpc_fast._cli.tables.workbook import check_fits_a_sheet
+from dpc_fast._cli.tables.writing import check_output_name, output_format, write_table
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel.heartbeat import heartbeat
 from dpc_fast._storage.atomic import atomic_write, check_writable
@@ -44,7 +43,7 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
     if args.output is not None:
         check_output_name(args.output)
     if args.plot is not None:
-        from dpc_fast._pictures.overview import check_overview
+        from dpc_fast._pictures.panels import check_overview
 
         check_overview(args.plot)
 
@@ -67,7 +66,7 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
             with atomic_write(args.output) as file:
                 _write_rows(file, args.output, result, args)
         if args.plot is not None:
-            from dpc_fast._pictures.overview import save_overview
+            from dpc_fast._pictures.panels import save_overview
 
             save_overview(
                 args.plot,
@@ -78,19 +77,10 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
                 delta_min=options.delta_min,
             )
         if args.report is not None:
-            from dpc_fast._cli.report import write_report
+            from dpc_fast._pictures.report import make_report
 
-            title = os.path.basename(result.title)
-            write_report(
-                args.report,
-                graph,
-                clustering,
-                title=title,
-                names=names,
-                command=result.command,
-                options=options,
-                origin=origin,
-                n_jobs=args.n_jobs,
+            make_report(graph, clustering.centers, options, result.run(), args.n_jobs).save(
+                args.report
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         # Rows that go to no file may reach the same terminal, even through a pipe.
@@ -102,10 +92,6 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
 
 
 def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespace) -> None:
-    clustered = result.origin.names
-    if result.origin.points is None:  # the names are the points', and a matrix has a column each
-        names = [name.strip() or default_name(at) for at, name in enumerate(result.table.names)]
-        clustered = names[-len(clustered) :] if len(names) >= len(clustered) else []
     write_table(
         file,
         name,
@@ -113,7 +99,7 @@ def _write_rows(file: IO[bytes], name: str | None, result: Result, args: Namespa
         result.origin.kept,
         result.new_columns(args.details),
         decimal=result.decimal,
-        clustered=set(clustered),
+        clustered=result.clustered(),
         progress=args.progress and not file.isatty(),
     )
 

@@ -3,9 +3,9 @@ import io
 import numpy as np
 import pytest
 
-from dpc_fast import Clustering, decision_graph, plot
+from dpc_fast import Clustering, DensityPeaks, decision_graph, plot
 from dpc_fast._graph import record_of
-from dpc_fast._pictures import overview, panels
+from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import NOISE
 from dpc_fast._pictures.view import flat_view
 from tests.pictures.samples import AWKWARD, blobs, islands_graph
@@ -211,10 +211,35 @@ def test_without_axes_a_new_figure_is_made(graph):
     pyplot.close("all")
 
 
+@pytest.mark.parametrize("name", plot.__all__)
+def test_a_fitted_model_draws_as_its_graph_and_its_cut_do(name, ax):
+    points, draw = blobs(300), getattr(plot, name)
+    model = DensityPeaks(halo=True).fit(points)
+    cut = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
+    first = points if name == "plot_clusters" else model.graph_
+
+    def drawn(*arguments):
+        layers = draw(*arguments, ax=ax.figure.add_subplot()).collections
+        return [
+            (
+                np.ravel(c.get_offsets()).tolist(),
+                np.append(c.get_facecolor(), c.get_edgecolor()).tolist(),
+            )
+            for c in layers
+        ]
+
+    assert drawn(model) == drawn(first, model) == drawn(first, cut)
+    named = [None if label == 1 else f"kind {label}" for label in model.labels_]
+    assert drawn(first, named) == drawn(first, np.where(model.labels_ == 1, -1, 10 * model.labels_))
+    assert drawn(first, named) != drawn(first, model.labels_)
+    with pytest.raises(ValueError, match="not fitted"):
+        draw(DensityPeaks(), ax=ax)
+
+
 def test_mistakes_are_named(graph, ax):
     clustering = graph.cut(n_clusters=2)
-    with pytest.raises(TypeError, match="must be a Clustering, not ndarray"):
-        plot.plot_clusters(graph._points, clustering.labels, ax=ax)
+    with pytest.raises(TypeError, match="or one label for each point, not ndarray"):
+        plot.plot_clusters(graph._points, graph._points, ax=ax)
     with pytest.raises(ValueError, match="600 labels but there are 5 points"):
         plot.plot_clusters(graph._points[:5], clustering, ax=ax)
     with pytest.raises(ValueError, match="each of the 2 columns"):
@@ -226,14 +251,14 @@ def test_mistakes_are_named(graph, ax):
     with pytest.raises(ValueError, match="delta_min must be positive"):
         plot.plot_decision_graph(graph, delta_min=-1, ax=ax)
     with pytest.raises(ValueError, match=r"cannot draw out\.csv: .*\.png"):
-        overview.check_overview("out.csv")
+        panels.check_overview("out.csv")
 
 
 @pytest.mark.parametrize("name", AWKWARD)
 def test_awkward_data_is_drawn_within_its_axes(name):
     graph = AWKWARD[name]()
     clustering = graph.cut(n_clusters=min(3, len(graph.rho)))
-    figure = overview._overview(record_of(graph), clustering, 0, 1e308, None)
+    figure = panels._overview(record_of(graph), clustering, 0, 1e308, None)
     figure.draw_without_rendering()
     assert len(figure.axes) == (2 if graph.metric == "precomputed" else 3)
     for ax in figure.axes:
@@ -245,7 +270,7 @@ def test_awkward_data_is_drawn_within_its_axes(name):
 def test_the_overview_takes_its_format_from_its_name(graph, tmp_path, name, magic):
     with pytest.warns(UserWarning, match="every point is noise"):
         clustering = graph.cut(rho_min=999)
-    overview.save_overview(
+    panels.save_overview(
         tmp_path / name, record_of(graph), clustering, rho_min=999, delta_min=5, names=None
     )
     assert (tmp_path / name).read_bytes().startswith(magic)

@@ -7,11 +7,10 @@ import numpy as np
 import pytest
 
 from dpc_fast import DecisionGraph, decision_graph
-from dpc_fast._cli.report import contents
-from dpc_fast._cli.report.digest import digest
-from dpc_fast._cli.report.tally import MOST_ENTRIES, count_members
 from dpc_fast._graph import record_of
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._pictures.report import contents
+from dpc_fast._pictures.report.digest import MOST_ENTRIES, count_members, digest
 from dpc_fast._stages.graph import BorderTree
 from tests.pictures.reports import write
 
@@ -53,7 +52,7 @@ def test_of_very_many_columns_it_holds_those_that_vary_most(tmp_path):
     points[:, 1000:1064] *= 3
     held = contents_of(write(tmp_path / "r.html", decision_graph(points, 26), n_clusters=2))
     names = [column["name"] for column in held["columns"]]
-    assert names == [f"column_{k + 1}" for k in range(1000, 1064)]
+    assert names == [f"column {k}" for k in range(1000, 1064)]
 
 
 def test_the_tally_is_bounded_whatever_the_number_of_points():

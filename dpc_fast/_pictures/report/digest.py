@@ -1,0 +1,202 @@
+"""Shrinks a decision graph to what a page can hold, such that the page's cuts stay exact.
+
+The page keeps the *plausible* centers, and all other points or a random sample. Each is linked to
+the nearest plausible center up its chain of dependents. While only plausible centers are chosen,
+that shortcut skips no center, so labels are those of the whole graph. `Shelf` lets the page tell
+when a cut would need more, and `Tally` lets it count the points that it does not have.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
+from dpc_fast._cut.border import center_looseness, stand_ins, stands_apart
+from dpc_fast._cut.centers import best_centers, center_candidates, in_density_order
+from dpc_fast._cut.labels import propagate_labels
+from dpc_fast._cut.splitting import row_weights
+from dpc_fast._inputs.options import CutOptions
+from dpc_fast._pictures.view import sample_rows
+from dpc_fast._stages.graph import BorderTree, Graph
+
+DECADES = 7
+MOST_ENTRIES = 200_000
+SHELVES = 24
+
+
+class Tally(NamedTuple):
+    """`size[i]` points at `node[i]` have a rho from `edges[level[i]]` up to the next edge.
+
+    Sizes are exact for a rho_min on an edge, so the edges are the numbers that people type.
+    """
+
+    edges: Floats  # from the least rho to just above the greatest
+    node: Ints
+    level: Ints
+    size: Ints
+    weight: Floats | None  # of those points, where a cut needs it
+
+
+def count_members(
+    node_of: Ints, rho: Array, weights: Floats | None, rho_min: float, room: int
+) -> Tally:
+    """Use as many edges as there is `room` for entries."""
+    least, most = rho.min(), rho.max()
+    counted = rho.dtype.kind == "i"
+    end = most + 1 if counted else np.nextafter(most, np.inf)
+    highest = math.floor(math.log10(most or 1))
+    powers = range(max(0, highest - DECADES + 1) if counted else highest - DECADES + 1, highest + 1)
+    steps = np.array([[float(f"{m}e{power - 1}") for m in range(10, 100)] for power in powers])
+    needed = np.array([least, rho_min, end], float)
+    if counted:
+        steps, needed = np.ceil(steps), np.ceil(needed)
+    edges = np.unique(np.clip(np.append(steps, needed), least, end))
+
+    keys = node_of * len(edges) + np.searchsorted(edges, rho, side="right") - 1
+    entries, counts = np.unique(keys, return_counts=True)
+    nodes, levels = np.divmod(entries, len(edges))
+    for kept in _coarser(edges, steps, needed):
+        coarse = (np.cumsum(kept) - 1)[levels]
+        starts = np.flatnonzero(np.diff(nodes * len(edges) + coarse, prepend=-1))
+        if len(starts) <= room:
+            break
+    if weights is not None:
+        entry_of = np.searchsorted(entries[starts], keys, side="right") - 1
+        weights = np.bincount(entry_of, weights).astype(np.float64)
+    sizes = np.add.reduceat(counts, starts)
+    return Tally(edges[kept], nodes[starts], coarse[starts], sizes, weights)
+
+
+def _coarser(edges: Floats, steps: Floats, needed: Floats) -> Iterator[Bools]:
+    """Yield ever fewer edges: two digits, then one from the top decade down, then powers of ten."""
+    for fine in range(len(steps), -1, -1):
+        yield np.isin(edges, np.concatenate([needed, steps[:fine], steps[:, ::10]], axis=None))
+    yield np.isin(edges, np.append(needed, steps[:, 0]))
+
+
+class Treetop(NamedTuple):
+    """The top of the border linkage's tree, with all that a page needs to cut it exactly.
+
+    Undoing every join in it leaves some *leaves*. Any cut with fewer clusters only groups those.
+    """
+
+    parent: Ints  # by leaf, in the order in which they are split off
+    leaf: Ints  # by row; one past the last leaf for a row that `min_cluster_size` makes noise
+    contenders: Ints  # the rows that are their leaf's center at some rho_min, the thickest first
+    is_whole: bool  # whether the tree has no other leaves
+
+
+def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | None) -> Treetop:
+    stand_in, looseness = stand_ins(graph), center_looseness(graph, tree)
+    is_clustered = ~stands_apart(graph, tree, least)[stand_in]
+    rows = np.flatnonzero(is_clustered & (stand_in == np.arange(len(stand_in))))
+    rows = in_density_order(graph, rows)
+    thickest_first = np.argsort(looseness[rows], kind="stable")
+    most_leaves = max(most_leaves, len(tree.support))  # so that the automatic cut is among them
+    room = 2 * most_leaves
+    while True:
+        heads = tree.order[:most_leaves]
+        piece = propagate_labels(tree.parent, heads)
+        # A row contends if it is denser than all the thicker ones of its leaf. Later leaves get
+        # lower keys, so that one running minimum serves them all.
+        by_leaf = thickest_first[np.argsort(piece[rows[thickest_first]], kind="stable")]
+        key = by_leaf - piece[rows[by_leaf]].astype(np.int64) * len(rows)
+        contends = np.zeros(len(rows), bool)
+        contends[by_leaf] = key == np.minimum.accumulate(key)
+        if contends.sum() <= room or most_leaves == 1:
+            break
+        most_leaves = most_leaves * 2 // 3
+    contenders = rows[thickest_first[contends[thickest_first]]]
+    leaf = np.where(is_clustered, piece[stand_in], len(heads))
+    return Treetop(piece[tree.parent[heads]], leaf, contenders, len(heads) == len(tree.order))
+
+
+class Shelf(NamedTuple):
+    """A range of densities from which some possible centers were left out."""
+
+    top: float  # the highest rho of those left out
+    delta: float  # None of them has a greater delta,
+    last: int  # and n_clusters would take this kept row before any of them.
+
+
+class Digest(NamedTuple):
+    rows: Ints  # the rows kept: the plausible centers in density order, then the others
+    parent: Ints  # for each, a position in `rows`; the first is its own parent
+    plausible: int  # how many of them, from the first, may be centers
+    sampled: Bools  # whether it is in the random sample
+    shelves: list[Shelf]
+    tally: Tally | None  # None if every row is kept
+    treetop: Treetop | None  # None unless the graph has its tree
+    leaf_tally: Tally | None
+
+
+def digest(
+    graph: Graph, options: CutOptions, centers: Ints, most_points: int, most_centers: int
+) -> Digest:
+    """Keep `centers`, and by each rule `most_centers` at the given rho_min and over all shelves."""
+    n, rho_min, least = len(graph.rho), options.rho_min, options.min_cluster_size
+    if n <= most_centers:
+        plausible, shelves = center_candidates(graph, 0), list[Shelf]()
+    else:
+        plausible, shelves = _plausible_centers(graph, rho_min, most_centers)
+    plausible[centers] = True
+    sampled = np.zeros(n, bool)
+    sampled[sample_rows(n, most_points)] = True
+    top = None if graph.tree is None else find_treetop(graph, graph.tree, most_centers, least)
+    if top is not None:
+        plausible[top.contenders] = True
+    anchors = in_density_order(graph, np.flatnonzero(plausible))
+    # A point with no dependent is a center or noise in every cut, so its link is never followed.
+    dependent = np.where(graph.dependent < 0, anchors[0], graph.dependent)
+    anchor_of = propagate_labels(dependent, anchors)
+    # Rows that share an anchor and a leaf are alike, so side by side they compress well.
+    others = np.flatnonzero(sampled & ~plausible)
+    keys = [anchor_of[others]] if top is None else [top.leaf[others], anchor_of[others]]
+    rows = np.concatenate([anchors, others[np.lexsort(keys)]])
+    tally = leaf_tally = None
+    if n > most_points:
+        room = MOST_ENTRIES if top is None else MOST_ENTRIES // 3
+        weights = None if least is None or graph.weights is None else row_weights(graph)
+        tally = count_members(anchor_of, graph.rho, weights, rho_min, room)
+        if top is not None:
+            leaf_tally = count_members(top.leaf, graph.rho, weights, rho_min, room)
+    parent = anchor_of[dependent[rows]]
+    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally, top, leaf_tally)
+
+
+def _plausible_centers(graph: Graph, rho_min: float, most: int) -> tuple[Bools, list[Shelf]]:
+    """Keep the best by each rule in every octave of density, so that any rho_min is served."""
+    candidates = center_candidates(graph, 0)
+    edges = np.unique(np.append(graph.rho.max() / 2.0 ** np.arange(1, SHELVES), rho_min))
+    shelf_of = np.searchsorted(edges, graph.rho, side="right").astype(np.uint8)
+    occupied = np.flatnonzero(np.bincount(shelf_of[candidates]))
+    # A shelf gets an equal share, and room for its part of the best at the given rho_min.
+    above_noise = center_candidates(graph, rho_min)
+    delta_share, gamma_share = (
+        np.bincount(shelf_of[rule(graph, above_noise, most)], minlength=len(edges) + 1)
+        + max(1, most // len(occupied))
+        for rule in (_longest, _best)
+    )
+    plausible, shelves = np.zeros(len(candidates), bool), []
+    for shelf in occupied:
+        members = candidates & (shelf_of == shelf)
+        by_delta = _longest(graph, members, delta_share[shelf])
+        by_gamma = _best(graph, members, gamma_share[shelf])
+        plausible[by_delta] = plausible[by_gamma] = True
+        if len(left_out := np.flatnonzero(members & ~plausible)):
+            top, delta = graph.rho[left_out].max(), graph.delta[left_out].max()
+            shelves.append(Shelf(float(top), float(delta), int(by_gamma[-1])))
+    return plausible, shelves
+
+
+def _longest(graph: Graph, among: Bools, k: int) -> Ints:
+    rows = np.flatnonzero(among)
+    return rows if len(rows) <= k else rows[np.argpartition(graph.delta[rows], -k)[-k:]]
+
+
+def _best(graph: Graph, among: Bools, k: int) -> Ints:
+    """The rows that n_clusters=k would take if only `among` could be centers, best first."""
+    k = min(k, int(np.count_nonzero(among)))
+    return best_centers(graph._replace(picks=among), 0, k) if k else np.empty(0, int)
