@@ -5,7 +5,7 @@ from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import Clustering, DecisionGraph
 from dpc_fast._inputs.datasets import random_walk
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "Clustering",

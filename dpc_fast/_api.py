@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from numpy.typing import ArrayLike
 
-from dpc_fast._algorithms import SOLVERS
+from dpc_fast._algorithms import search
 from dpc_fast._arrays.types import Floats
 from dpc_fast._graph import DecisionGraph, graph_of
 from dpc_fast._inputs.arguments import as_d_cut
@@ -69,7 +69,7 @@ def decision_graph(
     d_cut = as_d_cut(d_cut)
     with Workers(n_jobs, progress) as workers:
         data = prepare(points, weights, options, workers)
-        return graph_of(SOLVERS[options.algorithm](data, d_cut, options))
+        return graph_of(search(data, d_cut, options))
 
 
 def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:

@@ -1,18 +1,20 @@
 """`DensityPeaks`: `decision_graph` and its cut as one scikit-learn estimator."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from dpc_fast._algorithms import SOLVERS
+from dpc_fast._algorithms import search
 from dpc_fast._arrays.forms import Distances, Stored
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._cut.cut import cut_graph, linkage_of
+from dpc_fast._cut.cut import counts_of, cut_graph, linkage_of
 from dpc_fast._cut.predict import cluster_reach, predict_labels
+from dpc_fast._cut.probabilities import find_probabilities
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
-from dpc_fast._inputs.arguments import as_d_cut
+from dpc_fast._inputs.arguments import as_d_cut, as_flag
 from dpc_fast._inputs.conventions import Estimator, check_shape
 from dpc_fast._inputs.distances import as_distances_to
 from dpc_fast._inputs.messages import Parameter, bad_value, recording
@@ -31,16 +33,35 @@ class DensityPeaks(Estimator):
     """Density-peaks clustering. Whatever is left as None is chosen from the data.
 
     Args:
-        d_cut: points closer than this, in the metric's units, are neighbours.
-        n_clusters: make exactly this many clusters.
-        rho_min: points with a lower rho are noise.
-        delta_min: take every point with at least this delta as a center. With neither this nor
-            `n_clusters`, the number of clusters is chosen from the data.
+        d_cut: points closer than this, in the metric's units, are neighbours. It sets the
+            densities, but does not change the default's clusters.
+        n_clusters: make exactly this many clusters. One number alone selects the paper's rule,
+            which cuts across rings and other winding shapes; add linkage="border" to keep the
+            default's grouping. A pair (low, high) takes the best supported count in that range.
+        rho_min: points with a lower density are noise. The default, 0, leaves out none.
+        delta_min: take as a center every point that is at least so far from any denser one. With
+            neither this nor `n_clusters`, the number of clusters is chosen from the data.
+        algorithm: "exact" (the default), "approx" (Approx-DPC) or "s-approx" (S-Approx-DPC). The
+            last two need the Euclidean metric, the cutoff kernel and no period.
+        epsilon: S-Approx-DPC's cell diagonal over `d_cut`, by default 1. Larger is rougher.
         kernel: "cutoff", "gaussian" or "knn". None is "cutoff", except with no `d_cut` and the
-            exact algorithm on small data of few dimensions.
-        halo: also find each cluster's halo.
-        linkage, min_cluster_size: as for `DecisionGraph.cut`.
-        algorithm, epsilon, metric, period, n_neighbors, n_jobs, progress: as for `decision_graph`.
+            exact algorithm on small data of few dimensions, where it is "gaussian".
+        metric: "euclidean" (the default), "haversine" (latitude and longitude in degrees; km),
+            "cosine", "manhattan", "chebyshev", "precomputed", or a function of two rows.
+        period: for angles and the like, the length after which a column repeats: one number for
+            all columns, or one for each with None where it does not wrap. By default none does.
+        halo: also find each cluster's halo. The default is False.
+        linkage: "dependent" is the paper's rule: a point has the label of its nearest denser
+            point. "border" joins peaks along their borders, and follows clusters of any shape.
+            None is "dependent" if `delta_min` or one `n_clusters` is given, and else "border".
+        min_cluster_size: the least weight of a cluster, or without weights its least number of
+            rows. A smaller group that stands apart is noise. By default there is no limit.
+        max_cluster_size: the greatest weight of a cluster. A heavier one is split, and the others
+            stay as they are. By default there is no limit.
+        noise: find the background, and make it noise. The default, False, labels every point.
+        n_neighbors: how many neighbours give a density, for kernel="knn" only. None is 20.
+        n_jobs: processes to use; None is 1 and -1 is every usable core. The result is the same.
+        progress: show progress bars on standard error. The default is False.
 
     Attributes:
         labels_: (n,) each row's cluster, from 0; -1 is noise.
@@ -49,6 +70,9 @@ class DensityPeaks(Estimator):
         cluster_centers_: (k, d) those rows of X. Those of a sparse graph have no columns.
         d_cut_, kernel_, linkage_: the values used, whether given or chosen.
         halo_: (n,) whether each row is in its cluster's halo; None unless `halo` is set.
+        probabilities_: (n,) how firmly each row belongs to its cluster, from 0 to 1; 0 for noise.
+        likely_counts_: up to four well supported numbers of clusters, the automatic one first.
+            This and `probabilities_` are computed when they are first read.
         graph_: the `DecisionGraph`, which can be plotted, saved or cut again.
         n_features_in_: the number of columns of X.
         feature_names_in_: their names, only if X had text names for all of them.
@@ -127,6 +151,8 @@ class DensityPeaks(Estimator):
         An integer weight acts as that many copies of its row. A row of weight zero counts for
         nothing in densities, automatic choices and `predict`, but stays in the graph, so it gets
         a label and can pass one on.
+
+        Returns the estimator itself.
         """
         options, cut = self._checked_options()
         check_shape(X, may_be_flat=not options.metric.has_points)
@@ -146,7 +172,21 @@ class DensityPeaks(Estimator):
         self.cluster_centers_ = _rows_of(data, clustering.centers)
         self._record_columns(X, data.n_columns)
         self._fitted_cut, self._warnings = cut._asdict(), warned
+        for lazy in "probabilities_", "likely_counts_":
+            vars(self).pop(lazy, None)
         return self
+
+    @cached_property
+    def probabilities_(self) -> Floats:
+        with Workers(self.n_jobs, self.progress) as workers:
+            return find_probabilities(record_of(self.graph_), self.labels_, workers)
+
+    @cached_property
+    def likely_counts_(self) -> list[int]:
+        with Workers(self.n_jobs, self.progress) as workers:
+            graph, counts = counts_of(record_of(self.graph_), self._cut_options(), workers)
+        self.graph_._keep_tree(graph)
+        return counts
 
     def fit_predict(
         self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None
@@ -158,7 +198,8 @@ class DensityPeaks(Estimator):
         """Give each row the label of its nearest fitted point, or -1 if that is too far away.
 
         Too far is `d_cut` if it was given and the linkage is the paper's. Otherwise a loose
-        cluster reaches farther, by the spacing of its own points.
+        cluster reaches farther, by the spacing of its own points. With `noise`, that spacing alone
+        decides, and a row whose nearest point is background is noise as well.
 
         Under metric="precomputed", `X` is (m, n): each new point's distances to the fitted ones.
 
@@ -178,8 +219,9 @@ class DensityPeaks(Estimator):
             )
         self._check_column_count(queries.shape[1], remedy)
         reach = np.full(self.n_clusters_, graph.d_cut)
-        if self._estimated_d_cut or self._cut_by_border:
-            reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_, graph.d_cut)
+        if (noise := self._cut_options().noise) or self._estimated_d_cut or self._cut_by_border:
+            least = 0 if noise else graph.d_cut  # That may be the spacing of the background.
+            reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_, least)
         with Workers(self.n_jobs, self.progress) as workers:
             return predict_labels(graph, self.labels_, reach, queries, workers)
 
@@ -195,10 +237,11 @@ class DensityPeaks(Estimator):
 
         self._check_is_fitted()
         graph, names = record_of(self.graph_), getattr(self, "feature_names_in_", None)
-        cut = CutOptions(**self._fitted_cut) if self._fitted_cut else CutOptions.of(self)
         run = run_in_python(graph, names, table, self._warnings)
-        cut = cut._replace(linkage=self.linkage_)
-        return make_report(graph, self.cluster_centers_indices_, cut, run, self.n_jobs)
+        cut = self._cut_options()._replace(linkage=self.linkage_)
+        return make_report(
+            graph, self.labels_, self.cluster_centers_indices_, cut, run, self.n_jobs
+        )
 
     def __sklearn_tags__(self) -> Any:
         from sklearn.utils import InputTags, Tags, TargetTags
@@ -210,10 +253,13 @@ class DensityPeaks(Estimator):
             input_tags=InputTags(pairwise=precomputed, positive_only=precomputed, sparse=True),
         )
 
+    def _cut_options(self) -> CutOptions:
+        """Those of the fit, whatever has been set since."""
+        return CutOptions(**self._fitted_cut) if self._fitted_cut else CutOptions.of(self)
+
     def _checked_options(self) -> tuple[SearchOptions, CutOptions]:
-        for name, flag in ("halo", self.halo), ("progress", self.progress):
-            if not isinstance(flag, bool | np.bool_):
-                raise TypeError(f"{name} must be True or False, not {flag!r}")
+        for name in "halo", "progress":
+            as_flag(name, getattr(self, name))
         kernel = "cutoff" if self.kernel is None else self.kernel
         return search_options(
             self.algorithm, self.epsilon, kernel, self.metric, self.n_neighbors, self.period
@@ -227,7 +273,7 @@ class DensityPeaks(Estimator):
         cut.check_for(options.algorithm, d_cut)
         if self.kernel is None and options.algorithm == "exact":
             options = options._replace(kernel=kernel)
-        graph = SOLVERS[options.algorithm](data, d_cut, options)
+        graph = search(data, d_cut, options)
         if self.d_cut is not None:
             warn_if_d_cut_tells_nothing(graph, data)
         return graph

@@ -3,6 +3,7 @@
 The paper is Amagata and Hara, "Fast Density-Peaks Clustering: Multicore-based Parallelization
 Approach" (SIGMOD 2021), and section numbers in this package are the paper's. Start with
 `_algorithms/scan.py`, which is the definition, then `exact.py`, `approx.py` and `s_approx.py`.
+`in_one_file.py` beside them is all of Ex-DPC in a hundred lines. What we add is in `_extensions/`.
 
 Running times are for n points in a fixed number d of dimensions, and rho_avg is the mean number of
 points within d_cut. Lemmas are numbered as in the corrected paper, arXiv 2207.04649.

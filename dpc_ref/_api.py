@@ -11,13 +11,13 @@ from dpc_ref._baselines.cfsfdp_a import cfsfdp_a
 from dpc_ref._baselines.lsh_ddp import lsh_ddp
 from dpc_ref._baselines.rtree_scan import rtree_scan
 from dpc_ref._extensions.knn import DEFAULT_NEIGHBOURS, knn_dpc
+from dpc_ref._extensions.spaces import Metric, Period, as_metric, as_space
 from dpc_ref._graph import DecisionGraph
 from dpc_ref._inputs import arguments as check
-from dpc_ref._inputs.data import as_weights
-from dpc_ref._inputs.distance import SMALLEST
+from dpc_ref._inputs.data import as_points, as_weights
+from dpc_ref._inputs.distance import SMALLEST, Space
 from dpc_ref._inputs.kernels import KERNELS
 from dpc_ref._inputs.problem import Link, Problem
-from dpc_ref._inputs.spaces import Metric, Period, as_metric, as_space
 
 ALGORITHMS = {
     "exact": ex_dpc,
@@ -82,7 +82,7 @@ def decision_graph(
             f"n_neighbors={n_neighbors} has no meaning without kernel='knn'; "
             f"{'add that, or ' * (algorithm in ('exact', 'scan'))}leave it out"
         )
-    metric = as_metric(metric)
+    metric = metric if metric == "euclidean" else as_metric(metric)
     # The kNN density is no sum over a ball, and takes only the weights from the problem's kernel.
     problem = pose_problem(
         points, d_cut, "cutoff" if n_neighbors else kernel, metric, weights, epsilon, period
@@ -133,6 +133,7 @@ def pose_problem(
             f"d_cut={d_cut} is too small to square in float64; "
             f"rescale the data until it is at least {SMALLEST:g}"
         )
-    space = as_space(points, metric, period)
+    is_plain = metric == "euclidean" and period is None
+    space = Space(as_points(points)) if is_plain else as_space(points, metric, period)
     row_weights = None if weights is None else as_weights(weights, len(space.points))
     return Problem(space, make_kernel(space, d_cut, row_weights), d_cut, epsilon)

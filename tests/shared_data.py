@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
+CASE_FILES = ROOT / "tests" / "cli" / "cases"  # These are generated, and are part of it.
 SHARED = Path(os.environ.get("DPC_DATA", ROOT.parent / "shared"))
 
 

@@ -186,7 +186,14 @@ def _add_graph(parser: argparse.ArgumentParser) -> None:
 def _add_cut(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("the cut (default: centers are chosen automatically)")
     either = group.add_mutually_exclusive_group().add_argument
-    either("-k", "--n-clusters", type=int, metavar="K", help="exactly K clusters")
+    either(
+        "-k",
+        "--n-clusters",
+        type=_count_or_range,
+        metavar="K",
+        help="exactly K clusters, by the paper's rule; add --linkage border to keep the default's "
+        "grouping of rings and the like. A range such as 2-8 takes its best supported count",
+    )
     either("--delta-min", type=float, metavar="X", help="a center wherever delta is at least X")
     either("--centers", type=_rows, metavar="ROWS", help="these rows, from 0, as in 4,17,250")
     add = group.add_argument
@@ -194,11 +201,14 @@ def _add_cut(parser: argparse.ArgumentParser) -> None:
         "--linkage",
         choices=LINKAGES,
         help="dependent is the paper's rule; border follows clusters of any shape (default: "
-        "dependent with a flag above, else border)",
+        "dependent with a flag above that fixes the count, else border)",
     )
     add("--min-cluster-size", type=int, metavar="N", help="smaller groups join others or are noise")
+    add("--max-cluster-size", type=int, metavar="N", help="larger clusters are split")
+    add("--noise", action="store_true", help="find the background, and make it cluster -1")
     add("--rho-min", type=float, default=0.0, metavar="X", help="a lower rho is noise, cluster -1")
     add("--halo", action="store_true", help="add a column `halo`: 1 at a cluster's thin edge")
+    add("--probabilities", action="store_true", help="add a column `probability`, from 0 to 1")
 
 
 def _add_output(parser: argparse.ArgumentParser, can_save: bool) -> None:
@@ -290,6 +300,14 @@ def _decimal(text: str) -> str:
 def _count(text: str) -> int:
     if not text.isdecimal():
         raise ArgumentTypeError(f"{text!r} is not a whole number from 0 up")
+    return int(text)
+
+
+def _count_or_range(text: str) -> int | tuple[int, int]:
+    if ends := re.fullmatch(r"(\d+)-(\d+)", text):
+        return int(ends[1]), int(ends[2])
+    if not text.removeprefix("-").isdecimal():
+        raise ArgumentTypeError(f"{text!r} is not a whole number, or a range such as 2-8")
     return int(text)
 
 

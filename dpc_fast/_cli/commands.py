@@ -86,7 +86,7 @@ def cut(args: Namespace) -> None:
 def demo(args: Namespace) -> None:
     _prepare(args, [])
     args.d_cut = DEMO_D_CUT
-    if not CutOptions.of(args).rules:
+    if args.n_clusters is None and not CutOptions.of(args).rules:
         args.n_clusters = DEMO_CLUSTERS
     points = random_walk(DEMO_POINTS, clusters=DEMO_CLUSTERS)
     origin = Origin(["x", "y"], np.ones(len(points), bool), points, None)
@@ -132,10 +132,12 @@ def _fit(
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
     if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
         args.centers = _as_points(args.centers, kept)
-        model.set_params(delta_min=np.inf, rho_min=0, min_cluster_size=None, halo=False)
+        model.set_params(delta_min=np.inf, rho_min=0, halo=False, noise=False)
+        model.set_params(min_cluster_size=None, max_cluster_size=None)
         return _cut(record_of(model.fit(points, sample_weight=weights).graph_), kept, args)
     model.fit(points, sample_weight=weights)
-    clustering = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_)
+    sureness = model.probabilities_ if args.probabilities else None
+    clustering = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_, sureness)
     return record_of(model.graph_), clustering
 
 

@@ -115,7 +115,7 @@ def _is_clearly_better(
     weights: Floats | None,
     args: Namespace,
 ) -> bool:
-    """Whether some count above one has far more support in `ours` than any count in `theirs`."""
+    """Whether another count, above one, has far more support in `ours` than any in `theirs`."""
 
     def support(points: Floats, periods: Periods | None) -> Floats:
         model = DensityPeaks(metric=args.metric, period=periods, n_jobs=args.n_jobs)
@@ -126,5 +126,5 @@ def _is_clearly_better(
     with warnings.catch_warnings(), suppress(ValueError):  # The real run will say what is wrong.
         warnings.simplefilter("ignore")
         new, old = support(*ours), support(*theirs)
-        return bool(new.argmax() > 0 and new.max() > CLEARLY * old.max())
+        return bool(new.argmax() not in (0, old.argmax()) and new.max() > CLEARLY * old.max())
     return False

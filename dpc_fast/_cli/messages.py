@@ -53,6 +53,7 @@ def in_command_terms(
             case Parameter(name, value):
                 flag = "--" + name.replace("n_jobs", "jobs").replace("_", "-")
                 shown = value if isinstance(value, str) else spell(value)
+                shown = "-".join(map(str, value)) if isinstance(value, tuple) else shown
                 return flag if value is None or value is True else f"{flag} {shown}"
             case Row(number):
                 return place(number)

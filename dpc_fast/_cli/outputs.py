@@ -50,7 +50,7 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
 
 def check_rows_fit(table: Table, rows: int, args: Namespace) -> None:
     if output_format(args.output) == ".xlsx":
-        check_fits_a_sheet(table, rows, new_columns=1 + args.halo + 4 * args.details)
+        check_fits_a_sheet(table, rows, 1 + args.halo + args.probabilities + 4 * args.details)
 
 
 def write_outputs(result: Result, args: Namespace) -> list[str]:
@@ -79,7 +79,8 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
         if args.report is not None:
             from dpc_fast._pictures.report import make_report
 
-            make_report(graph, clustering.centers, options, result.run(), args.n_jobs).save(
+            labels, centers = clustering.labels, clustering.centers
+            make_report(graph, labels, centers, options, result.run(), args.n_jobs).save(
                 args.report
             )
     if args.output == STREAM:  # last, so that a reader who stops early costs no file

@@ -3,6 +3,7 @@
 import re
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,16 +16,18 @@ from dpc_fast._cli.messages import shell_line, warned
 from dpc_fast._cli.scaling import periods_by_column
 from dpc_fast._cli.tables.table import Table, counted, default_name
 from dpc_fast._cut.centers import are_best_centers
-from dpc_fast._cut.cut import linkage_of
+from dpc_fast._cut.cut import counts_of, linkage_of
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.names import listed
 from dpc_fast._inputs.options import CutOptions
+from dpc_fast._parallel import Workers
 from dpc_fast._pictures.report.run import Run, Texts
-from dpc_fast._stages.graph import BorderTree, Graph
+from dpc_fast._stages.graph import Graph
 
 # With these the summary and a few warnings fit a screen of 24 lines.
 MOST_CLUSTERS = 10
 CENTER_CHARACTERS = 46
+MUCH_BACKGROUND = 0.1  # of the rows
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,8 @@ class Result:
             columns.update(rho=graph.rho, delta=graph.delta, dependent=dependent, center=center)
         if clustering.halo is not None:
             columns["halo"] = clustering.halo.astype(np.int8)
+        if clustering.probabilities is not None:
+            columns["probability"] = clustering.probabilities.round(4)
         return columns | {"cluster": clustering.labels}
 
     def clustered(self) -> set[int]:
@@ -117,9 +122,8 @@ def summary(
     yield ", ".join(totals)
     yield from _cluster_lines(result, sizes)
     options = CutOptions.of(args)
-    is_whole = not options.rho_min and options.min_cluster_size is None  # as the support assumes
-    if result.graph.tree is not None and not options.rules and is_whole:
-        yield from _second_guess(result.graph.tree)
+    if result.graph.tree is not None and sizes:
+        yield from _other_choices(result.graph, options, len(sizes))
     command = result.command + cut_flags(result.graph, clustering, options, origin.kept)
     yield f"reproduce with: {shell_line(command)}"
 
@@ -155,13 +159,15 @@ def _describe_point(origin: Origin, point: int) -> str:
     return row if name.startswith("column_") else f"{name} ({row})"
 
 
-def _second_guess(tree: BorderTree) -> Iterator[str]:
-    if len(tree.support) > 1 and tree.likeliest_count() == 1:
-        count = int(tree.support[1:].argmax()) + 2
-        yield (
-            f"the evidence for more than one cluster is weak; the next likeliest count is {count}: "
-            f"--linkage border --n-clusters {count}"
-        )
+def _other_choices(graph: Graph, options: CutOptions, n_clusters: int) -> Iterator[str]:
+    background = graph.tree.background if graph.tree and not options.noise else None
+    if background is not None and (share := background.mean()) >= MUCH_BACKGROUND:
+        yield f"{share:.0%} of the rows look like background; --noise leaves them out"
+    with Workers() as workers, suppress(ValueError):  # The border linkage may not meet the sizes.
+        own = n_clusters if linkage_of(graph, options) == "border" else None
+        if counts := [k for k in counts_of(graph, options, workers)[1] if k != own]:
+            flags = ", ".join(f"-k {k}" for k in counts)
+            yield f"other likely counts: add --linkage border and one of {flags}"
 
 
 def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions, kept: Bools) -> list[str]:
@@ -173,7 +179,7 @@ def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions, kept: B
     linkage = linkage_of(graph, options)
     if not options.rules and len(centers):
         # Under the paper's rule, the automatic centers need not be the best by rho * delta.
-        is_plain = options.min_cluster_size is None
+        is_plain = not (options.has_sizes or options.noise)
         if linkage == "border" or (is_plain and are_best_centers(graph, options.rho_min, centers)):
             n_clusters = len(centers)
     given = None
@@ -183,7 +189,7 @@ def cut_flags(graph: Graph, clustering: Clustering, options: CutOptions, kept: B
     unnamed = options._replace(linkage=None, n_clusters=n_clusters)
     is_implied = linkage == "dependent" == linkage_of(graph, unnamed) and unnamed.rules
     spelled = options._replace(
-        linkage=None if is_implied else linkage, n_clusters=n_clusters, centers=given
+        linkage=None if is_implied else linkage, n_clusters=n_clusters, centers=given, between=None
     )
     names = dict.fromkeys(["linkage", "rho_min", *options._fields])
     changed = [name for name in names if getattr(spelled, name) != options._field_defaults[name]]

@@ -29,21 +29,27 @@ def supported_counts(splitter: Splitter, order: Ints, support: Floats) -> list[C
 
 def best_between(counts: list[Count], low: int, high: int) -> int:
     """Beyond the counts that have a support, fewer is likelier."""
-    inside = [each for each in counts if low <= each.n_clusters <= high]
-    return max(inside, key=lambda each: each.support).n_clusters if inside else low
+    support = [each.support for each in counts]
+    is_coarser = counts[support.index(max(support))].n_clusters > high
+    merit = _bends(counts) if is_coarser else support
+    inside = [
+        i for i, each in enumerate(counts) if max(low, 1 + is_coarser) <= each.n_clusters <= high
+    ]
+    return counts[max(inside, key=merit.__getitem__)].n_clusters if inside else low
+
+
+def _bends(counts: list[Count]) -> list[float]:
+    """Up to its top the support only rises, but it bends most at a count that is a grain."""
+    padded = [each.support for each in (counts[0], *counts, counts[-1])]
+    return [2 * padded[i + 1] - padded[i] - padded[i + 2] for i in range(len(counts))]
 
 
 def likeliest(counts: list[Count], automatic: int) -> list[int]:
     """Offer a finer and a coarser count in turn, each clearly different from those before it."""
-    support = [each.support for each in counts]
-    around = [support[0], *support, support[-1]]
+    support, bend = [each.support for each in counts], _bends(counts).__getitem__
 
     def is_peak(i: int) -> tuple[bool, float]:
-        return support[i] >= max(around[i], around[i + 2]), support[i]
-
-    def bend(i: int) -> float:
-        """Every coarser cut is sound, but the support bends most at one that is a grain."""
-        return 2 * support[i] - around[i] - around[i + 2]
+        return support[i] == max(support[i - 1 : i + 2]), support[i]
 
     own = [each.n_clusters for each in counts].index(automatic)
     finer = sorted(range(own + 1, len(counts)), key=is_peak, reverse=True)

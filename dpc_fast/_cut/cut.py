@@ -73,10 +73,7 @@ def cut_graph(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Grap
 
 def counts_of(graph: Graph, options: CutOptions, workers: Workers) -> tuple[Graph, list[int]]:
     """Return the graph with its trees, and the likely counts under the options that make noise."""
-    options = options._replace(
-        n_clusters=None, between=None, delta_min=None, centers=None, linkage="border"
-    )
-    graph = with_trees(graph, workers, options.noise)
+    graph, options = with_trees(graph, workers, options.noise), options.automatic()
     return graph, likely_counts(as_seen_by(graph, options), options)
 
 

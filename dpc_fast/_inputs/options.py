@@ -160,6 +160,12 @@ class CutOptions(NamedTuple):
             )  # fmt: skip
         return self._replace(n_clusters=None, between=counts, linkage=self.linkage or "border")
 
+    def automatic(self) -> "CutOptions":
+        """Keep only what makes noise or limits the sizes."""
+        return self._replace(
+            n_clusters=None, between=None, delta_min=None, centers=None, linkage="border"
+        )
+
     @property
     def count_range(self) -> tuple[float, float]:
         return self.between or (self.n_clusters or 0, self.n_clusters or math.inf)

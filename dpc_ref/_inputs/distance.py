@@ -1,7 +1,7 @@
 """The paper's distance, and the count of how often any distance is computed."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -30,6 +30,41 @@ def squared_distance(a: Point, b: Point) -> float:
         gap = x - b[axis]
         total += gap * gap
     return total
+
+
+class Space:
+    """Points under the Euclidean metric. "Nearest" always compares what `measure` returns."""
+
+    def __init__(self, points: list[Point]) -> None:
+        self.points = points  # as given: they break ties in density order
+        self.embedded = [self._embed(row, point) for row, point in enumerate(points)]
+
+    def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
+        """Pair each of `others` with its squared distance from `row`."""
+        point = self.embedded[row]
+        return [(squared_distance(point, self.embedded[other]), other) for other in others]
+
+    def distance(self, squared: float) -> float:
+        """Convert a result of `measure` to the metric's own units."""
+        return math.sqrt(squared)
+
+    def within(self, row: int, others: Iterable[int], radius: float) -> list[Neighbour]:
+        """Scan `others` for those strictly closer to `row` than `radius`."""
+        return [found for found in self.measure(row, others) if self.distance(found[0]) < radius]
+
+    def length(self, squared: float) -> float:
+        """The border linkage's measure: a straight line between embedded points."""
+        return math.sqrt(squared)
+
+    def first_copies(self) -> list[int]:
+        """For each row, the first that is the same point, by coordinates and then by row."""
+        first: dict[Point, int] = {}
+        for row in sorted(range(len(self.points)), key=self.points.__getitem__):
+            first.setdefault(self.embedded[row], row)
+        return [first[point] for point in self.embedded]
+
+    def _embed(self, row: int, point: Point) -> Point:
+        return point
 
 
 def count_one() -> None:

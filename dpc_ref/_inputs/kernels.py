@@ -6,8 +6,7 @@ Everything is added as integers, so rho does not depend on the order in which ne
 import math
 from collections.abc import Iterable
 
-from dpc_ref._inputs.distance import Neighbour
-from dpc_ref._inputs.metrics import Space
+from dpc_ref._inputs.distance import Neighbour, Space
 
 GAUSSIAN_ONE = 2**36  # A Gaussian term is a whole number of 1 / GAUSSIAN_ONE.
 GAUSSIAN_REACH = 5.1  # times d_cut; from here on a term rounds to zero

@@ -1,6 +1,7 @@
-"""The metrics. The paper is Euclidean; haversine and cosine are Euclidean on the unit sphere.
+"""Our other metrics, and periods. Pickled graphs name this module, so it stays where it is.
 
-For the others, what is called a squared distance is just the distance.
+Haversine and cosine are Euclidean on the unit sphere. For the others,
+ what is called a squared distance is just the distance.
 """
 
 import math
@@ -11,49 +12,14 @@ from typing import Any
 from dpc_ref._inputs.distance import (
     Neighbour,
     Point,
+    Space,
     count_one,
-    squared_distance,
 )
 
 EARTH_RADIUS_KM = 6371.0088
 BELOW_ZERO = 1e-6  # what float32 leaves of one less a similarity
 
 Periods = Sequence[float | None]  # by column; None does not wrap
-
-
-class Space:
-    """Points under the Euclidean metric. "Nearest" always compares what `measure` returns."""
-
-    def __init__(self, points: list[Point]) -> None:
-        self.points = points  # as given: they break ties in density order
-        self.embedded = [self._embed(row, point) for row, point in enumerate(points)]
-
-    def measure(self, row: int, others: Iterable[int]) -> list[Neighbour]:
-        """Pair each of `others` with its squared distance from `row`."""
-        point = self.embedded[row]
-        return [(squared_distance(point, self.embedded[other]), other) for other in others]
-
-    def distance(self, squared: float) -> float:
-        """Convert a result of `measure` to the metric's own units."""
-        return math.sqrt(squared)
-
-    def within(self, row: int, others: Iterable[int], radius: float) -> list[Neighbour]:
-        """Scan `others` for those strictly closer to `row` than `radius`."""
-        return [found for found in self.measure(row, others) if self.distance(found[0]) < radius]
-
-    def length(self, squared: float) -> float:
-        """The border linkage's measure: a straight line between embedded points."""
-        return math.sqrt(squared)
-
-    def first_copies(self) -> list[int]:
-        """For each row, the first that is the same point, by coordinates and then by row."""
-        first: dict[Point, int] = {}
-        for row in sorted(range(len(self.points)), key=self.points.__getitem__):
-            first.setdefault(self.embedded[row], row)
-        return [first[point] for point in self.embedded]
-
-    def _embed(self, row: int, point: Point) -> Point:
-        return point
 
 
 class Haversine(Space):

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from dpc_ref._inputs.distance import Neighbour, Point
+from dpc_ref._inputs.distance import Neighbour, Point, Space
 from dpc_ref._inputs.kernels import Cutoff
-from dpc_ref._inputs.metrics import Space
 
 
 class Link(NamedTuple):

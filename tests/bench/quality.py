@@ -18,7 +18,7 @@ from sklearn.metrics import adjusted_rand_score
 from dpc_fast import DensityPeaks
 from tests.bench.harness import markdown_table
 from tests.estimator import scenes
-from tests.estimator.everyday import EVERYDAY, is_right
+from tests.estimator.everyday import EVERYDAY, WITH_BACKGROUND, is_right
 from tests.estimator.generated import CLUSTERED, FEATURELESS
 from tests.shared_data import SHARED, load_csv
 
@@ -125,6 +125,48 @@ def stability():
     return markdown_table(["Mean ARI", "Design sets", "Held-out sets"], [["90% of rows", *cells]])
 
 
+def likely():
+    """The automatic count, and the best of the first three likely ones."""
+
+    def scores(points, labellings):
+        graph, (truth,) = DensityPeaks().fit(points).graph_, labellings
+        cuts = (graph.cut(n_clusters=k, linkage="border") for k in graph.likely_counts()[:3])
+        found = [adjusted_rand_score(truth[truth >= 0], cut.labels[truth >= 0]) for cut in cuts]
+        return found[0], max(found)
+
+    means = np.array([np.mean([scores(*one) for one in sets], axis=0) for sets in load_fields()])
+    names = "The automatic count", "The best of the first three"
+    rows = [[name, *(f"{x:.3f}" for x in row)] for name, row in zip(names, means.T, strict=True)]
+    return markdown_table(["Mean ARI", "Design sets", "Held-out sets"], rows)
+
+
+def background():
+    """With `noise=True`. Here the background is scored, as one more class."""
+    shapes = list(load_suite(BATTERIES["shapes"]))
+    sets = [(points, truths[0] + (truths[0] >= 0)) for points, truths in shapes]
+    for path in sorted(FIELDS.glob("*.npz")):
+        with np.load(path) as stored:
+            sets.append((stored["points"].astype(float), stored["labels"]))
+    scores = [
+        adjusted_rand_score(truth[truth != 0], DensityPeaks(noise=True).fit_predict(x)[truth != 0])
+        for x, truth in sets
+        if np.mean(truth < 0) > 0.04
+    ]
+    marked = [
+        np.mean(DensityPeaks(noise=True).fit_predict(points) < 0)
+        for points, truths in shapes
+        if all(truth.min() >= 0 for truth in truths)
+    ]
+    rows = [
+        [f"{name} {len(found)} sets {kind}", *(f"{mean(found[half::2]):.3f}" for half in (0, 1))]
+        for name, kind, found in (
+            ("ARI on", "with a background", scores),
+            ("Share marked on", "without", marked),
+        )
+    ]
+    return markdown_table(["Mean", "Design sets", "Held-out sets"], rows)
+
+
 def syn():
     points, truth = load_csv("syn.csv.gz"), load_csv("syn-authors-labels.csv.gz")
     model = DensityPeaks().fit(points)
@@ -138,7 +180,10 @@ def everyday():
         return is_right(truth, DensityPeaks(**options).fit(data))
 
     seeds = range(FIRST_SEED, FIRST_SEED + 50)
-    rows = [[make.__name__, sum(passes(make, seed) for seed in seeds)] for make in EVERYDAY]
+    rows = [
+        [make.__name__, sum(passes(make, seed) for seed in seeds)]
+        for make in EVERYDAY + WITH_BACKGROUND
+    ]
     return markdown_table(["Kind", f"Right of {len(seeds)}"], rows)
 
 
@@ -178,10 +223,21 @@ def featureless():
 def main():
     parts = {
         part.__name__: part
-        for part in (everyday, generated, featureless, suite, fields, stability, syn)
+        for part in (
+            everyday,
+            generated,
+            featureless,
+            suite,
+            fields,
+            stability,
+            likely,
+            background,
+            syn,
+        )
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
+    warnings.simplefilter("ignore", UserWarning)  # of units, for one: the scores say enough
     for name in parser.parse_args().parts or parts:
         if name not in parts:
             parser.error(f"there is no part {name!r}")

@@ -10,12 +10,12 @@ import pandas
 import pytest
 
 from tests.estimator.penguins import is_by_species, penguins
-from tests.shared_data import shared_path
+from tests.shared_data import CASE_FILES
 from tests.tables.support import dpc
 
 
 def case(name, *flags):
-    shutil.copy(shared_path(f"cases/tables/{name}"), name)
+    shutil.copy(CASE_FILES / name, name)
     return dpc("cluster", name, "-j1", *flags)
 
 

@@ -1,14 +1,15 @@
-"""The shared files that once went wrong, each a sample of a kind that other tests generate."""
+"""Generated files that once went wrong, each a sample of a kind that other tests generate."""
 
 import re
 
 import pytest
 
-from tests.shared_data import shared_path
+from tests.shared_data import CASE_FILES
 from tests.tables.support import dpc
 
 CASES = {
     "five_groups.csv": r"\n5 clusters\n(.*\n)*.*--linkage border --n-clusters 5",
+    "runner_up.csv": r"\n5 clusters\n|other likely counts: .*-k 5\b",
     "crescents.txt": r"\n2 clusters\n",
     "class_last.txt": "warning: column 3 .*--exclude 3",
     "birds_year.csv --scale zscore": "warning: column 'year' .*--exclude year",
@@ -44,7 +45,7 @@ MISSED = pytest.mark.xfail(strict=True, reason="a small, loose group joins the l
     "case", [pytest.param(case, marks=[MISSED] * (case == "five_groups.csv")) for case in CASES]
 )
 def test_case(case, monkeypatch):
-    monkeypatch.chdir(shared_path("cases/files"))
+    monkeypatch.chdir(CASE_FILES)
     run = dpc("cluster", *case.split())
     assert run.status == 0, run.err
     assert re.search(CASES[case], run.err + run.out), run.err

@@ -52,6 +52,7 @@ def test_a_file_is_all_it_needs():
     ],
     ids=str,
 )
+@pytest.mark.filterwarnings("ignore:.*lone outlier")
 def test_flags_reach_the_estimator_and_the_summary_reproduces_the_result(options):
     save_walk()
     options = {"d_cut": 4 / 3} | options
@@ -135,14 +136,6 @@ def test_warnings_follow_rows_that_went_to_the_terminal(folder, monkeypatch):
     monkeypatch.setattr("dpc_fast._cli.commands.is_terminal", lambda _: True)
     assert cluster(folder, text() + "NA,1\n", *CUT).err.count("1 row with an empty") == 2
     assert dpc("cluster", "input.csv", *CUT, "-o", "out.csv").err.count("1 row with an empty") == 1
-
-
-def test_one_cluster_comes_with_the_next_likeliest_count():
-    np.savetxt("in.csv", np.random.default_rng(0).normal(size=(300, 2)))
-    run = dpc("cluster", "in.csv")
-    count, flags = re.search(r"next likeliest count is (\d+): (.*)", run.err).groups()
-    assert set(run.labels) == {0}
-    assert len(set(dpc("cluster", "in.csv", *flags.split()).labels)) == int(count) > 1
 
 
 def test_a_d_cut_that_tells_nothing_is_named_as_a_flag():

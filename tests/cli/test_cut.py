@@ -25,7 +25,7 @@ def test_with_the_table_it_writes_what_cluster_would(saved, monkeypatch):
     monkeypatch.delattr("dpc_fast._estimator.search")
     run = dpc("cut", "g.npz", *cut, "in.csv", "--report", "out.html")
     assert (run.status, run.out) == (0, expected.out)
-    assert run.err.splitlines()[-4:-2] == expected.err.splitlines()[-3:-1]  # sizes and centers
+    assert set(expected.err.splitlines()[-3:-1]) < set(run.err.splitlines())  # sizes and centers
     assert "reproduce with: dpc cut g.npz in.csv --rho-min 17 --n-clusters 2 --halo" in run.err
 
 

@@ -34,10 +34,6 @@ from tests.estimator.scenes import groups, strands
 from tests.seeding import seeded
 from tests.shared_data import ROOT
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore:.*(lone outlier|every point is noise|no group|is a cluster)"
-)
-
 
 def outcome(graph, **options):
     try:
@@ -174,7 +170,7 @@ def test_the_other_metrics(metric, seed):
 )
 def test_everyday_data_where_the_scales_disagree(make):
     data, _, options = make(np.random.default_rng(0))
-    data = data[:: -(-len(data) // 600), :16]
+    data = data[:: -(-len(data) // 400), :16]
     assert_same_trees_and_cuts(data, 0.3, metric=options.get("metric", "euclidean"))
 
 

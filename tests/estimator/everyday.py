@@ -11,7 +11,9 @@ COSINE = {"metric": "cosine"}
 
 
 def is_right(truth, model):
-    """The right count, with 85% of each group in a cluster of its own."""
+    """The right count, 85% of each group in a cluster of its own, and 80% of the rest noise."""
+    if np.sum(model.labels_[truth < 0] < 0) < 0.8 * np.sum(truth < 0):
+        return False
     tallies = [np.bincount(model.labels_[truth == group] + 1) for group in range(truth.max() + 1)]
     own = {tally.argmax() for tally in tallies if tally.max() >= 0.85 * tally.sum()} - {0}
     return len(own) == len(tallies) == model.n_clusters_
@@ -107,6 +109,24 @@ def least_size_over_repeats(rng):
     return *_repeated(rng, *towns, 20, 0.005), {"min_cluster_size": 100}
 
 
+def strangers_in_photos(rng):
+    """Ten people, and a hundred faces that are seen only once."""
+    points, truth = groups(rng, rng.normal(size=(10, 128)), 50, 0.7)
+    points, truth = np.vstack([points, rng.normal(size=(100, 128))]), np.append(truth, [-1] * 100)
+    return points, truth, COSINE | {"noise": True}
+
+
+def stops_and_journeys(rng):
+    """A location history has six stops, and roads from the first to the others."""
+    stops = rng.uniform(0, 8000, (6, 2))
+    points, truth = groups(rng, stops, [1500, 800, 150, 100, 60, 60], 12)
+    along, to = rng.uniform(0.05, 0.95, (800, 1)), stops[rng.integers(1, 6, 800)]
+    roads = along * stops[0] + (1 - along) * to + 8 * rng.normal(size=(800, 2))
+    options = {"noise": True, "min_cluster_size": 30}
+    return np.vstack([points, roads]), np.append(truth, [-1] * 800), options
+
+
+WITH_BACKGROUND = [strangers_in_photos, stops_and_journeys]
 EVERYDAY = [
     two_humps_in_one_column,
     two_humps_with_the_count,

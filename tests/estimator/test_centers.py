@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks, decision_graph, load_graph, random_walk
 from tests.estimator.generated import CLUSTERED, FEATURELESS, SHAPES, blobs, moons, rings
-from tests.estimator.rates import pass_rate
+from tests.estimator.rates import IN_ANY_UNITS, pass_rate
 from tests.shared_data import load_shape
 
 POINTS, TRUTH = blobs(np.random.default_rng(0), 1000, 5, gap=10)
@@ -57,6 +57,7 @@ def test_generated_clusters(name):
     assert pass_rate(passes, 5 if "100,000" in name else 20) >= 0.8
 
 
+@IN_ANY_UNITS
 def test_featureless_data_is_seldom_split():
     counts = [
         DensityPeaks().fit(make(np.random.default_rng([100, n, d]), n, d)).n_clusters_

@@ -95,6 +95,7 @@ def test_pipeline_passes_weights_on():
 
 
 @pytest.mark.parametrize("metric", ["euclidean", "precomputed"])
+@pytest.mark.filterwarnings("ignore:.*lone outlier")
 def test_grid_search(metric):
     data = POINTS if metric == "euclidean" else np.linalg.norm(POINTS[:, None] - POINTS, axis=2)
     model, choices = DensityPeaks(2, metric=metric), {"n_clusters": [2, 3, 6]}

@@ -13,7 +13,7 @@ from tests.estimator.everyday import (
     whole_minutes,
 )
 from tests.estimator.generated import rounded, striped_cloud
-from tests.estimator.rates import pass_rate
+from tests.estimator.rates import IN_ANY_UNITS, pass_rate
 from tests.estimator.scenes import groups
 from tests.shared_data import load_csv
 
@@ -22,6 +22,7 @@ FAMILIES = np.add([[[0, 0]], [[40, 0]], [[20, 35]]], [[0, 0], [8, 0], [4, 7]]).r
 
 
 @pytest.mark.parametrize("make", EVERYDAY, ids=lambda make: make.__name__)
+@IN_ANY_UNITS
 def test_an_everyday_kind(make):
     def passes(rng):
         data, truth, options = make(rng)
@@ -57,6 +58,7 @@ def test_a_far_pile_is_a_cluster(copies, is_weighted):
         lambda rng: striped_cloud(rng, 400, 2),
     ],
 )
+@IN_ANY_UNITS
 def test_a_change_of_units_changes_no_count_on_rounded_data(draw):
     for seed in range(15):
         points = draw(np.random.default_rng(seed))

@@ -12,7 +12,7 @@ import dpc_ref
 from dpc_fast import DensityPeaks, decision_graph, load_graph
 from dpc_fast._parallel import recording
 from tests.estimator.generated import FEATURELESS, rings
-from tests.estimator.rates import pass_rate
+from tests.estimator.rates import IN_ANY_UNITS, pass_rate
 from tests.estimator.scenes import groups, loose_around_tight, scene, strands, uneven_crescents
 
 RNG = np.random.default_rng
@@ -80,6 +80,7 @@ def test_coarsely_rounded_blobs_are_told_apart_by_their_counts():
     assert pass_rate(passes, 50) >= 0.9
 
 
+@IN_ANY_UNITS
 def test_weak_joins_along_a_thin_cloud_add_up_to_nothing():
     def passes(rng):
         return DensityPeaks().fit(rng.normal(size=(2000, 2)) * [1, 60]).n_clusters_ == 1
@@ -220,6 +221,7 @@ def test_small_data_with_weak_valleys(draw, least):
 
 
 @pytest.mark.parametrize(("draw", "least"), [(scene, 0.85), (strands, 0.6)])
+@IN_ANY_UNITS
 def test_drawn_shapes(draw, least):
     draws = [draw(RNG(seed)) for seed in range(1000, 1025)]
     found = [(truth[truth >= 0], DensityPeaks().fit_predict(x)[truth >= 0]) for x, truth in draws]

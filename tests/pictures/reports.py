@@ -18,7 +18,10 @@ def write(path, graph, **cut):
     """Write the report of a graph that was made in Python."""
     record = record_of(graph)
     run = run_in_python(record, None, None, [])
-    make_report(record, graph.cut(**cut).centers, CutOptions(**cut), run).save(path)
+    found = graph.cut(**cut)
+    make_report(
+        record_of(graph), found.labels, found.centers, CutOptions(**cut).checked(), run
+    ).save(path)
     return path
 
 

@@ -8,6 +8,7 @@ import pytest
 
 from dpc_fast._graph import record_of
 from dpc_fast._storage.graph_file import write_graph
+from tests.estimator.test_choices import on_a_background
 from tests.pictures.reports import Report, read_column
 from tests.pictures.samples import blobs, islands_graph, matrix_graph
 
@@ -35,14 +36,15 @@ def test_stepping_through_the_counts_of_both_linkages(page):
 def test_the_tree_names_the_automatic_count(page, flags):
     report = Report.of(page, blobs(500), *flags)
     automatic = len(report.center_rows())
-    assert report.text("#best-count") == f"{automatic} clusters"
-    page.click("#next-count")
-    runner_up = int(report.text("#next-count").split()[0])
-    assert len(report.center_rows()) == runner_up != automatic
+    assert report.text("#counts button >> nth=0") == f"{automatic} clusters"
+    for button in reversed(page.locator("#counts button").all()):
+        count = int(button.text_content().split()[0])
+        button.click()
+        assert len(report.center_rows()) == count
     # The dots are the support for 1, 2, ... clusters, and a higher one has a lower y.
     dots = page.locator("#tree .score")
     heights = dots.evaluate_all("(dots) => dots.map((dot) => dot.cy.baseVal.value)")
-    assert (np.argsort(heights)[:2] + 1).tolist() == [automatic, runner_up]
+    assert np.argmin(heights) + 1 == automatic
     dots.nth(1).click(force=True)
     report.assert_matches_its_command("--linkage border", "--n-clusters 2")
 
@@ -205,3 +207,48 @@ def test_a_cut_that_is_not_shown_cannot_be_downloaded(page, holding):
     page.click("#copy")
     page.wait_for_selector("#copy:not(:text-is('Copy'))")
     assert page.evaluate("getSelection().toString()") == report.text("#command")
+
+
+def test_the_background_a_range_and_a_greatest_size(page):
+    report = Report.of(page, on_a_background(np.random.default_rng(0))[0])
+    page.check("#noise")
+    page.fill("#n-clusters", "3")
+    report.assert_matches_its_command("--noise", "--n-clusters 3")
+    assert "noise" in report.text("#summary")
+    page.fill("#high", "9")
+    page.fill("#low", "5")
+    report.assert_matches_its_command("--n-clusters 5-9")
+    page.fill("#max-size", "170")
+    report.assert_matches_its_command("--max-cluster-size 170")
+    page.uncheck("#noise")
+    page.fill("#high", "30")
+    report.assert_matches_its_command("--n-clusters 5-30 --max-cluster-size 170 -o")
+    page.fill("#max-size", "3")
+    assert "more than was asked for" in report.text("#message")
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--noise",
+        "--noise -k 2",
+        "--noise --linkage dependent --max-cluster-size 120",
+        "--max-cluster-size 150",
+        "-k 2-4 --noise --probabilities",
+    ],
+)
+def test_the_page_opens_on_a_cut_with_the_newer_flags(page, flags):
+    report = Report.of(page, on_a_background(np.random.default_rng(0))[0], *flags.split())
+    report.assert_opens_on_the_first_cut()
+    report.assert_matches_its_command()
+
+
+def test_the_unsure_points_fade_in_the_first_cut(page):
+    report = Report.of(page, on_a_background(np.random.default_rng(0), spread=5, strays=0)[0])
+    ink = "report.pointsChart.image.data.reduce((sum, byte, i) => sum + (i % 4 == 3) * byte, 0)"
+    before = page.evaluate(ink)
+    page.check("#fade")
+    assert 0.6 * before < page.evaluate(ink) < before
+    page.click("#more")
+    assert page.is_disabled("#fade")
+    report.assert_matches_its_command()

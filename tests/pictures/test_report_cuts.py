@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from dpc_fast import decision_graph
+from tests.estimator.test_choices import on_a_background
 from tests.pictures.chromium import open_report
 from tests.pictures.reports import write
 from tests.pictures.samples import AWKWARD, blobs, islands_graph
@@ -44,14 +45,32 @@ def many_cuts(graph):
             yield settings, arguments | {"linkage": linkage, "rho_min": rho_min}
 
 
-def sweep(page, graph, least):
+def newer_cuts(graph):
+    """`many_cuts` without the background or with a greatest size, and ranges."""
+    rng = np.random.default_rng(1)
+    for settings, arguments in list(many_cuts(graph))[:60]:
+        noise, most = bool(rng.integers(2)), int(rng.choice([0, 0, 40, 250]))
+        settings, arguments = settings | {"noise": noise}, arguments | {"noise": noise}
+        if most:
+            settings["maxSize"], arguments["max_cluster_size"] = most, most
+        if settings["linkage"] == "border" and rng.integers(2):
+            low, high = settings["count"], settings["count"] + int(rng.integers(12))
+            settings |= {"rule": "range", "low": low, "high": high}
+            arguments["n_clusters"] = low, high
+        if not (noise and "centers" in arguments):
+            yield settings, arguments
+
+
+def sweep(page, graph, least, cuts=many_cuts):
     """Check that each cut is right, refused as the library does, or left to the command."""
-    settings, arguments = zip(*many_cuts(graph), strict=True)
+    settings, arguments = zip(*cuts(graph), strict=True)
     rows = page.evaluate("Array.from(report.rowOf)")
     answers = page.evaluate(SWEEP, list(settings))
     for cut, answer in zip(arguments, answers, strict=True):
         if answer == "Refusal":
-            with pytest.raises(ValueError, match=r"can be had|must be above d_cut|cannot join"):
+            with pytest.raises(
+                ValueError, match=r"can be had|must be above d_cut|cannot join|max_cluster_size"
+            ):
                 graph.cut(**cut, min_cluster_size=least)
         elif answer != "BeyondPage":
             clustering = graph.cut(**cut, min_cluster_size=least)
@@ -72,6 +91,17 @@ def test_every_cut_is_right_or_is_not_shown(page, tmp_path, kind, least, holding
     answers = sweep(page, graph, least)
     assert holding != "whole" or "BeyondPage" not in answers
     assert sum(isinstance(answer, list) for answer in answers) >= 20
+
+
+@pytest.mark.parametrize("holding", ["whole", "sample"], indirect=True)
+@pytest.mark.parametrize("least", [None, 6])
+@pytest.mark.parametrize("kind", GRAPHS)
+def test_the_background_ranges_and_greatest_sizes(page, tmp_path, kind, least, holding):
+    graph = decision_graph(on_a_background(np.random.default_rng(0))[0], 1.5, **GRAPHS[kind])
+    open_report(page, write(tmp_path / "r.html", graph, n_clusters=4, min_cluster_size=least))
+    answers = sweep(page, graph, least, newer_cuts)
+    assert holding != "whole" or "BeyondPage" not in answers
+    assert sum(isinstance(answer, list) for answer in answers) >= 8
 
 
 @pytest.mark.parametrize("holding", ["whole", "few centers"], indirect=True)

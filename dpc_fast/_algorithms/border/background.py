@@ -10,12 +10,13 @@ from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.forest import connect
 from dpc_fast._arrays.types import Bools, Floats, Ints
 
-RANK = 8  # The density is that within this many neighbours, and a cluster has as many places.
+RANK = 8  # The density is that within this many neighbours.
 WINDOW = 16  # bins to a factor of e in density. A window of the histogram spans so many.
 SURPRISE = 2.0  # The least depth of a dip, in roots of counts, whose error is a half.
 RIVAL = 0.4  # of the deepest dip. A lower one wins if it is so deep, which spares sparse clusters.
 THICK = 0.75  # The thick of the sparse places reaches this far below their median log density.
 ADJOINING = 0.25  # the share of them that must run up to the clusters
+RIM = 1.5  # A cluster keeps the places beside it that are so far above that median.
 
 
 class Dip(NamedTuple):
@@ -32,8 +33,14 @@ def find_background(scales: list[Scale]) -> Bools:
 def _background_at(scale: Scale) -> tuple[float, Bools]:
     home, count = scale.thinning.home, scale.mass / scale.mass.mean()
     ids, places = scale.ids[:RANK], np.arange(len(count))
-    around = scale.mass + sum(scale.mass.take(to) * (to != places) for to in ids)
-    height = snap(np.log(around) - scale.height_dimension * np.log(scale.length[:RANK][-1]))
+
+    def height_within(k: int) -> Floats:
+        around = scale.mass + sum(scale.mass.take(to) * (to != places) for to in ids[:k])
+        height: Floats = np.log(around) - scale.height_dimension * np.log(scale.length[:k][-1])
+        return height
+
+    # A handful of points can be a cluster too, but fewer neighbours leave more to chance.
+    height = snap(np.maximum(height_within(RANK), height_within(constants.HANDFUL - 1) - 1))
 
     def sparse_among(members: Ints, links: Ints) -> tuple[float, Ints]:
         if (dip := _lowest_dip(height[members], count[members])) is None:
@@ -56,8 +63,9 @@ def _background_at(scale: Scale) -> tuple[float, Bools]:
         for end, size in zip(ends[is_large], sizes[is_large], strict=True):
             is_low[sparse_among(np.sort(by_region[end - size : end]), ids)[1]] = True
         group = _connect(ids, places[~is_low])
-        is_low |= snap(np.bincount(group, count).astype(np.float64)).take(group) < RANK
-        is_low[ids[: RANK // 2, ~is_low]] = False  # A cluster keeps its rim.
+        is_low |= snap(np.bincount(group, count).astype(np.float64)).take(group) < constants.HANDFUL
+        beside = scale.ids[:, ~is_low].ravel()
+        is_low[beside[height.take(beside) > median(height[low]) + RIM]] = False
     return clarity, is_low.take(home)
 
 

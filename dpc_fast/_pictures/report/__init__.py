@@ -12,8 +12,10 @@ import numpy as np
 
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cut.centers import are_best_centers
-from dpc_fast._cut.cut import linkage_of, with_trees
+from dpc_fast._cut.cut import as_seen_by, linkage_of, with_trees
 from dpc_fast._cut.dependent import choose_centers
+from dpc_fast._cut.probabilities import find_probabilities
+from dpc_fast._inputs.messages import Parameter
 from dpc_fast._inputs.names import listed
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
@@ -28,9 +30,11 @@ from dpc_fast._storage.atomic import FilePath, atomic_write
 MOST_BYTES = 5_000_000
 NOTE_BYTES = 2000  # kept free for saying what did not fit
 MOST_DROPPED = 20  # rows that a page lists
-# The page has controls for these. Any other option holds for every cut, and goes into its command.
-CONTROLLED = ("linkage", "rho_min", "n_clusters", "delta_min", "centers")
+# The page has no control for these. They hold for every cut, and go into its command.
+FIXED = "halo", "min_cluster_size", "probabilities"
+SHADES = 4  # in which a page can fade the unsure points
 TREE_UP_TO = 1_000_000  # points; beyond that, a tree that nobody asked for would take too long
+EXTRAS_UP_TO = 250_000  # likewise for a tree without the background, and the probabilities
 # They make one module, in this order: the cut, what draws it, and the controls.
 SCRIPTS = (
     "data", "forest", "dependent", "border", "cut",
@@ -63,17 +67,27 @@ class Report:
 
 
 def make_report(
-    graph: Graph, centers: Ints, options: CutOptions, run: Run, n_jobs: int | None = None
+    graph: Graph,
+    labels: Ints,
+    centers: Ints,
+    options: CutOptions,
+    run: Run,
+    n_jobs: int | None = None,
 ) -> Report:
-    """Make a page that opens on the cut with these `options`, which gave these `centers`.
+    """Make a page that opens on the cut with these `options`, which gave this clustering.
 
-    `n_jobs` is for the border linkage's tree, if that cut did not need it.
+    `n_jobs` is for the trees that the cut did not need, and for the probabilities.
     """
-    if len(graph.rho) <= TREE_UP_TO:
+    sureness, n = None, len(graph.rho)
+    if n <= TREE_UP_TO and graph.has_distances:
         with Workers(n_jobs) as workers:
-            graph = with_trees(graph, workers)
+            graph, _ = graph.with_data(workers, Parameter("report"))
+            graph = with_trees(graph, workers, noise=n <= EXTRAS_UP_TO)
+            if n <= EXTRAS_UP_TO or options.probabilities:
+                sureness = (SHADES * find_probabilities(graph, labels, workers)).round()
     given = _centers_without_a_rule(graph, centers, options)
     scales = graph_scales(graph, centers, options.rho_min, options.delta_min)
+    rules = {"centers": len(given), "delta": options.delta_min, "range": options.between}
     facts = {
         "n": len(graph.rho),
         "tableRows": len(run.kept),
@@ -86,19 +100,18 @@ def make_report(
         if run.title.lower() == "clustered.csv"
         else "clustered.csv",
         "leastSize": options.min_cluster_size,
-        "fixed": {
-            name: value
-            for name, value in options._asdict().items()
-            if name not in CONTROLLED and value != CutOptions._field_defaults[name]
-        },
+        "fixed": {name: value for name in FIXED if (value := getattr(options, name))},
         "warnings": [printable(warning, longest=1000) for warning in run.warnings],
         # Thresholds go as text, since JSON has no infinity.
         "start": {
-            "rule": "centers" if len(given) else "delta" if options.delta_min else "count",
+            "rule": next((rule for rule, is_given in rules.items() if is_given), "count"),
             "linkage": linkage_of(graph, options),
             "rhoMin": _spell(options.rho_min),
             "deltaMin": _spell(options.delta_min or math.inf),
             "count": options.n_clusters or max(1, len(centers)),
+            "range": options.between or (2, 8),
+            "noise": bool(options.noise),
+            "maxSize": options.max_cluster_size,
             "rows": np.flatnonzero(run.kept)[given].tolist(),
         },
         "scales": [scale._asdict() for scale in scales],
@@ -128,6 +141,7 @@ def make_report(
     for points, held in ever_smaller_contents(graph, run, options, given):
         # A page that can be downloaded names the rows that are no points too.
         dropped = np.flatnonzero(~run.kept)[: None if len(points) == facts["n"] else MOST_DROPPED]
+        held["sureness"] = None if sureness is None else pack(sureness[points])
         held["dropped"] = pack(dropped)
         if (room := MOST_BYTES - NOTE_BYTES - len(page(held).encode())) > 0:
             break
@@ -141,7 +155,8 @@ def _centers_without_a_rule(graph: Graph, centers: Ints, options: CutOptions) ->
         return np.asarray(options.centers)
     if options.rules or linkage_of(graph, options) == "border" or not len(centers):
         return np.empty(0, int)
-    if options.min_cluster_size is not None:
+    graph = as_seen_by(graph, options)
+    if options.has_sizes:
         return choose_centers(graph, options)  # with those whose clusters became noise
     is_count = are_best_centers(graph, options.rho_min, centers)
     return np.empty(0, int) if is_count else centers

@@ -6,6 +6,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._cut.centers import centers_above
+from dpc_fast._cut.cut import as_seen_by
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.report.columns import (
@@ -38,7 +39,7 @@ def ever_smaller_contents(
     n, view = len(graph.rho), first_view(graph, run)
     for most_points, most_centers in _holdings(graph, options):
         kept = digest(graph, options, centers, most_points, most_centers)
-        points = _describe_points(graph, run, options, kept)
+        points = _describe_points(graph, run, kept)
         widths = (Detail(min(most, len(run.names)), digits) for most, digits in DETAILS)
         for detail in dict.fromkeys(widths):
             if detail.most_columns * len(kept.rows) <= MOST_VALUES or most_points < n:
@@ -58,34 +59,37 @@ def _holdings(graph: Graph, options: CutOptions) -> Iterator[tuple[int, int]]:
         yield most_points, MOST_CENTERS
 
 
-def _describe_points(
-    graph: Graph, run: Run, options: CutOptions, kept: Digest
-) -> dict[str, object]:
+def _describe_points(graph: Graph, run: Run, kept: Digest) -> dict[str, object]:
     position = np.empty(len(graph.rho), np.intp)
     position[kept.rows] = np.arange(len(kept.rows))
-    is_weighed = options.min_cluster_size is not None and graph.weights is not None
     shelves = [(shelf.top, shelf.delta, position[shelf.last]) for shelf in kept.shelves]
-    tree = None
-    if graph.tree is not None and (top := kept.treetop) is not None:
-        tree = {
+    trees = [
+        {
             "parent": pack(top.parent),
             "nodeOf": pack(top.leaf[kept.rows]),
-            "tally": _describe_tally(kept.leaf_tally),
+            "tally": _describe_tally(top.tally),
             "contenders": pack(position[top.contenders]),
             "isWhole": top.is_whole,
-            "support": pack(graph.tree.support),
+            "support": pack(top.support),
+            "likely": top.likely,
         }
+        for top in kept.treetops
+    ]
+    # What `noise` leaves out under the paper's rule. The page can do that if it holds every point.
+    left_out = as_seen_by(graph, CutOptions(linkage="dependent", noise=True)).left_out
+    has_both = left_out is not None and (graph.foreground is not None or not left_out.any())
     return {
         "row": pack(np.flatnonzero(run.kept)[kept.rows]),
         "rho": pack(graph.rho[kept.rows]),
         "delta": pack(_roughen(graph.delta[kept.rows], kept.plausible)),
-        "weight": pack(row_weights(graph)[kept.rows]) if is_weighed else None,
+        "weight": None if graph.weights is None else pack(row_weights(graph)[kept.rows]),
         "parent": pack(kept.parent),
         "sampled": pack(kept.sampled),
         "plausible": kept.plausible,
         "shelves": [pack(np.array(shelf)) for shelf in shelves],  # JSON has no infinity.
         "tally": _describe_tally(kept.tally),
-        "tree": tree,
+        "trees": trees,
+        "leftOut": pack(left_out[kept.rows]) if has_both and left_out is not None else None,
     }
 
 

@@ -7,6 +7,9 @@ function connectCut() {
     rhoMin: (rhoMin) => change({ rhoMin }),
     deltaMin: (deltaMin) => change({ rule: "delta", deltaMin }),
     count: (count) => change({ rule: "count", count }),
+    low: (low) => change({ rule: "range", low, high: asked().high }),
+    high: (high) => change({ rule: "range", high, low: asked().low }),
+    maxSize: (size) => change({ maxSize: fields.maxSize.value === "" ? Infinity : size }),
   };
   for (const [name, field] of Object.entries(fields))
     field.addEventListener("input", () => setters[name](field.valueAsNumber));
@@ -24,8 +27,10 @@ function connectCut() {
   on("linkage", "change", ({ target: { value: linkage } }) => {
     // The menu itself says that the linkage changes, so only a change of rule needs a word.
     if (state.settings.rule === "count") apply({ ...state.settings, linkage });
-    else change(linkage === "border" ? { rule: "count", linkage } : {});
+    else change(linkage === state.settings.linkage ? {} : { rule: "count", linkage });
   });
+  on("noise", "change", ({ target }) => change({ noise: target.checked }));
+  byId("noise").parentElement.hidden = !data.leftOut;
   on("reset", "click", reset);
   on("accept", "click", acceptOffer);
   on("decline", "click", dropOffer);
@@ -42,11 +47,11 @@ function connectCut() {
 }
 
 function connectTree() {
-  byId("tree-panel").hidden = byId("linkage").options[0].disabled = !treetop;
-  byId("no-tree").hidden = Boolean(treetop);
+  byId("tree-panel").hidden = byId("range-rule").hidden = byId("linkage").options[0].disabled = !treetops.length;
+  byId("no-tree").hidden = treetops.length > 0;
   const cutAt = (count) => count && change({ rule: "count", linkage: "border", count });
   on("tree", "click", ({ clientX }) => cutAt(countAt(clientX - byId("tree").getBoundingClientRect().left)));
-  for (const id of ["best-count", "next-count"]) on(id, "click", () => cutAt(Number(byId(id).value)));
+  on("counts", "click", ({ target }) => cutAt(Number(target.value)));
 }
 
 function connectViews() {
@@ -58,7 +63,7 @@ function connectViews() {
     });
   }
   on("menus", "change", ({ target }) => {
-    target.id === "colour-by" ? setColouring() : setPointAxes();
+    target.id.endsWith("-axis") ? setPointAxes() : setColouring();
     state.colours = chooseColours(state.clustering, pointsChart); // Others may touch now.
     draw();
   });

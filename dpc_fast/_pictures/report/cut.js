@@ -4,8 +4,12 @@ const givenRows = new Set(data.start.rows);
 const firstSettings = {
   linkage: data.start.linkage,
   rhoMin: Number(data.start.rhoMin),
-  rule: data.start.rule, // which of the next three chooses the centers
+  noise: data.start.noise,
+  maxSize: data.start.maxSize ?? Infinity,
+  rule: data.start.rule, // which of the following chooses the centers
   count: data.start.count,
+  low: data.start.range[0],
+  high: data.start.range[1],
   deltaMin: Number(data.start.deltaMin),
   centers: range(data.plausible).filter((point) => givenRows.has(rowOf[point])),
 };
@@ -29,9 +33,14 @@ function cut(settings) {
   }
 }
 
-function checkSettings({ rule, rhoMin, deltaMin, count }) {
+function checkSettings({ rule, rhoMin, deltaMin, count, low, high, maxSize = Infinity }) {
+  const isCount = (value) => Number.isSafeInteger(value) && value >= 1;
+  if (maxSize !== Infinity && !(isCount(maxSize) && maxSize >= (data.leastSize ?? 1)))
+    throw new Refusal(`The largest size must be a whole number, ${data.leastSize ?? 1} or more.`);
+  if (rule === "range" && !(isCount(low) && isCount(high) && low <= high))
+    throw new Refusal("A range needs two whole numbers, from 1 up, with the lower first.");
   if (!(rhoMin >= 0)) throw new Refusal("rho_min must be a number, 0 or more.");
-  if (rule === "count" && !(Number.isSafeInteger(count) && count >= 1)) {
+  if (rule === "count" && !isCount(count)) {
     throw new Refusal("The number of clusters must be a whole number, 1 or more.");
   }
   if (rule === "delta" && !(deltaMin > 0)) throw new Refusal("delta_min must be a positive number.");

@@ -1,16 +1,17 @@
 // The paper's linkage, as in _cut/dependent.py. The nodes of its tree are the plausible centers.
 
-const dependents = new Forest({
-  parent: data.parent.subarray(0, data.plausible),
-  nodeOf: data.parent.map((parent, point) => (point < data.plausible ? point : parent)),
-  tally: data.tally,
-});
 const candidates = range(data.plausible).filter(
   (point) => data.algorithm !== "approx" || delta[point] > data.dCut,
 );
 // Each of these must be a center. There are several only where some distances are infinite.
 const roots = candidates.filter((point) => delta[point] === Infinity);
-const rootsAbove = (rhoMin) => roots.filter((point) => rho[point] >= rhoMin);
+const isKept = ({ rhoMin, noise }) => (point) => rho[point] >= rhoMin && !(noise && data.leftOut[point]);
+// By `noise`. The background sits at the node past the last, which is in no cluster.
+const forests = [false, true].map((noise) => {
+  const node = (parent, point) => (noise && data.leftOut?.[point] ? data.plausible : point < data.plausible ? point : parent);
+  const parent = data.parent.subarray(0, data.plausible);
+  return new Forest({ parent, nodeOf: data.parent.map(node), tally: data.tally });
+});
 
 // The order in which n_clusters takes centers.
 function byMerit(a, b) {
@@ -23,17 +24,29 @@ const ranking = candidates.slice().sort(byMerit);
 
 // `heads` are the chosen points. They are the centers, but for those whose cluster is too small.
 function cutDependent(settings) {
-  const { rule, rhoMin } = settings;
-  const amounts = checkKnown(dependents.amounts(rhoMin));
+  const { rule, rhoMin, noise = false, maxSize } = settings;
+  if ((noise || maxSize < Infinity) && (isSample || data.shelves.length)) throw new BeyondPage();
+  const forest = forests[Number(noise)];
+  const amounts = checkKnown(forest.amounts(rhoMin), settings);
   const leftOut = new LeftOut(rhoMin);
   leftOut.noneReaches(Infinity);
-  const byCount = data.leastSize ? largeCenters : bestCenters;
+  const byCount = hasSizes(settings) ? largeCenters : bestCenters;
   const choose = { count: byCount, delta: centersAbove, centers: givenCenters }[rule];
-  const heads = choose(settings, leftOut, amounts).sort((a, b) => a - b);
-  const pieceOf = dependents.pieces(heads);
+  let heads = choose(settings, leftOut, amounts);
+  if (rule !== "count" && maxSize < Infinity) heads = [...startSplitting(settings, amounts, heads).heads];
+  heads.sort((a, b) => a - b);
+  const pieceOf = forest.pieces(heads);
   const weights = sumsBy(pieceOf, amounts.weights, heads.length);
-  const centers = heads.filter((_, piece) => weights[piece] >= (data.leastSize ?? 0));
-  return { heads, ...dependents.clustering(pieceOf, centers, amounts, rhoMin) };
+  const centers = heads.filter((_, piece) => !hasSizes(settings) || weights[piece] >= LEAST_WEIGHT);
+  return { heads, ...forest.clustering(pieceOf, centers, amounts, rhoMin) };
+}
+
+// Split at the `heads`, and then wherever a cluster is too large.
+function startSplitting(settings, { weights }, heads) {
+  const splitter = new Splitter(forests[0], weights);
+  for (const head of heads) splitter.split(head, true);
+  splitter.splitTheLarge(ranking.filter((point) => delta[point] > 0).filter(isKept(settings)), settings, true);
+  return splitter;
 }
 
 // Makes sure that a cut needs none of the centers that the page lacks. See `Shelf` in digest.py.
@@ -53,13 +66,13 @@ class LeftOut {
   }
 }
 
-function centersAbove({ rhoMin, deltaMin }, leftOut) {
-  leftOut.noneReaches(deltaMin);
-  return candidates.filter((point) => rho[point] >= rhoMin && delta[point] >= deltaMin);
+function centersAbove(settings, leftOut) {
+  leftOut.noneReaches(settings.deltaMin);
+  return candidates.filter((point) => delta[point] >= settings.deltaMin).filter(isKept(settings));
 }
 
-function givenCenters({ rhoMin, centers }) {
-  return [...new Set([...roots, ...centers])].filter((point) => rho[point] >= rhoMin);
+function givenCenters(settings) {
+  return [...new Set([...roots, ...settings.centers])].filter(isKept(settings));
 }
 
 function checkEnoughFor(groups, count) {
@@ -70,9 +83,10 @@ function checkEnoughFor(groups, count) {
   );
 }
 
-function bestCenters({ rhoMin, count }, leftOut) {
-  checkEnoughFor(rootsAbove(rhoMin).length, count);
-  const available = ranking.filter((point) => rho[point] >= rhoMin);
+function bestCenters(settings, leftOut) {
+  const { count } = settings;
+  checkEnoughFor(roots.filter(isKept(settings)).length, count);
+  const available = ranking.filter(isKept(settings));
   leftOut.noneBefore(available[count - 1]);
   if (count > available.length) {
     const reason = {
@@ -85,19 +99,20 @@ function bestCenters({ rhoMin, count }, leftOut) {
 }
 
 // The centers of `count` large clusters, and of the small groups that stand apart.
-function largeCenters({ rhoMin, count }, leftOut, { weights }) {
-  const available = ranking.filter((point) => rho[point] >= rhoMin);
-  const splitter = new Splitter(dependents, weights, data.leastSize);
-  for (const root of rootsAbove(rhoMin)) splitter.split(root, true);
-  checkEnoughFor(splitter.count, count);
-  const isSmall = (point) => splitter.size[point] < data.leastSize;
+function largeCenters(settings, leftOut, amounts) {
+  const { count } = settings;
+  const available = ranking.filter(isKept(settings));
+  const tops = roots.filter(isKept(settings));
+  const whole = startSplitting({ ...settings, maxSize: Infinity }, amounts, tops);
+  checkEnoughFor(whole.count, count);
+  const isSmall = (point) => whole.size[point] < LEAST_WEIGHT;
   const likely = available.filter((point) => !isSmall(point)).slice(0, Math.max(count, 2));
   const far = likely.reduce((least, point) => Math.min(least, delta[point]), Infinity);
   leftOut.noneBefore(likely[Math.max(count, 2) - 1]);
   leftOut.noneReaches(Math.max(far, data.dCut));
   const isFar = (point) => delta[point] >= far && delta[point] > data.dCut;
-  for (const point of available.filter((point) => isFar(point) && isSmall(point)))
-    splitter.split(point, true);
+  const apart = available.filter((point) => isFar(point) && isSmall(point));
+  const splitter = startSplitting(settings, amounts, [...tops, ...apart]);
   let next = 0;
   for (; next < available.length && splitter.count < count; next++) {
     splitter.split(available[next], isFar(available[next]));

@@ -8,18 +8,20 @@ when a cut would need more, and `Tally` lets it count the points that it does no
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
-from dpc_fast._cut.border import center_looseness, stand_ins, stands_apart
+from dpc_fast._cut.border import center_looseness, likely_counts, stand_ins, stands_apart, tree_of
 from dpc_fast._cut.centers import best_centers, center_candidates, in_density_order
+from dpc_fast._cut.cut import as_seen_by
 from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.view import sample_rows
-from dpc_fast._stages.graph import BorderTree, Graph
+from dpc_fast._stages.graph import Graph
 
 DECADES = 7
 MOST_ENTRIES = 200_000
@@ -83,14 +85,22 @@ class Treetop(NamedTuple):
     """
 
     parent: Ints  # by leaf, in the order in which they are split off
-    leaf: Ints  # by row; one past the last leaf for a row that `min_cluster_size` makes noise
+    leaf: Ints  # by row; one past the last leaf for a row that is noise at any rho_min
     contenders: Ints  # the rows that are their leaf's center at some rho_min, the thickest first
     is_whole: bool  # whether the tree has no other leaves
+    support: Floats
+    likely: list[int]
+    tally: Tally | None = None  # None if every row is kept
 
 
-def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | None) -> Treetop:
+def find_treetop(graph: Graph, options: CutOptions, most_leaves: int) -> Treetop:
+    options = options.automatic()
+    graph = as_seen_by(graph, options)
+    tree, least, likely = tree_of(graph), options.min_cluster_size, []
+    with suppress(ValueError):  # Only the paper's rule may be able to meet the sizes.
+        likely = likely_counts(graph, options)
     stand_in, looseness = stand_ins(graph), center_looseness(graph, tree)
-    is_clustered = ~stands_apart(graph, tree, least)[stand_in]
+    is_clustered = graph.clustered(0) & ~stands_apart(graph, tree, least)[stand_in]
     rows = np.flatnonzero(is_clustered & (stand_in == np.arange(len(stand_in))))
     rows = in_density_order(graph, rows)
     thickest_first = np.argsort(looseness[rows], kind="stable")
@@ -110,7 +120,8 @@ def find_treetop(graph: Graph, tree: BorderTree, most_leaves: int, least: int | 
         most_leaves = most_leaves * 2 // 3
     contenders = rows[thickest_first[contends[thickest_first]]]
     leaf = np.where(is_clustered, piece[stand_in], len(heads))
-    return Treetop(piece[tree.parent[heads]], leaf, contenders, len(heads) == len(tree.order))
+    is_whole = len(heads) == len(tree.order)
+    return Treetop(piece[tree.parent[heads]], leaf, contenders, is_whole, tree.support, likely)
 
 
 class Shelf(NamedTuple):
@@ -128,15 +139,14 @@ class Digest(NamedTuple):
     sampled: Bools  # whether it is in the random sample
     shelves: list[Shelf]
     tally: Tally | None  # None if every row is kept
-    treetop: Treetop | None  # None unless the graph has its tree
-    leaf_tally: Tally | None
+    treetops: list[Treetop]  # of the tree, and then without the background, if the graph has them
 
 
 def digest(
     graph: Graph, options: CutOptions, centers: Ints, most_points: int, most_centers: int
 ) -> Digest:
     """Keep `centers`, and by each rule `most_centers` at the given rho_min and over all shelves."""
-    n, rho_min, least = len(graph.rho), options.rho_min, options.min_cluster_size
+    n, rho_min = len(graph.rho), options.rho_min
     if n <= most_centers:
         plausible, shelves = center_candidates(graph, 0), list[Shelf]()
     else:
@@ -144,8 +154,9 @@ def digest(
     plausible[centers] = True
     sampled = np.zeros(n, bool)
     sampled[sample_rows(n, most_points)] = True
-    top = None if graph.tree is None else find_treetop(graph, graph.tree, most_centers, least)
-    if top is not None:
+    noises = [False] * bool(graph.tree) + [True] * bool(graph.foreground)
+    tops = [find_treetop(graph, options._replace(noise=noise), most_centers) for noise in noises]
+    for top in tops:
         plausible[top.contenders] = True
     anchors = in_density_order(graph, np.flatnonzero(plausible))
     # A point with no dependent is a center or noise in every cut, so its link is never followed.
@@ -153,17 +164,19 @@ def digest(
     anchor_of = propagate_labels(dependent, anchors)
     # Rows that share an anchor and a leaf are alike, so side by side they compress well.
     others = np.flatnonzero(sampled & ~plausible)
-    keys = [anchor_of[others]] if top is None else [top.leaf[others], anchor_of[others]]
+    keys = [*(top.leaf[others] for top in tops[::-1]), anchor_of[others]]
     rows = np.concatenate([anchors, others[np.lexsort(keys)]])
-    tally = leaf_tally = None
+    tally = None
     if n > most_points:
-        room = MOST_ENTRIES if top is None else MOST_ENTRIES // 3
-        weights = None if least is None or graph.weights is None else row_weights(graph)
-        tally = count_members(anchor_of, graph.rho, weights, rho_min, room)
-        if top is not None:
-            leaf_tally = count_members(top.leaf, graph.rho, weights, rho_min, room)
+        weights = None if graph.weights is None else row_weights(graph)
+        room = MOST_ENTRIES // (1 + 2 * len(tops))
+        tally, *by_leaf = (
+            count_members(node_of, graph.rho, weights, rho_min, room)
+            for node_of in (anchor_of, *(top.leaf for top in tops))
+        )
+        tops = [top._replace(tally=each) for top, each in zip(tops, by_leaf, strict=True)]
     parent = anchor_of[dependent[rows]]
-    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally, top, leaf_tally)
+    return Digest(rows, parent, len(anchors), sampled[rows], shelves, tally, tops)
 
 
 def _plausible_centers(graph: Graph, rho_min: float, most: int) -> tuple[Bools, list[Shelf]]:

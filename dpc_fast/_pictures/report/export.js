@@ -2,7 +2,7 @@
 
 // The arguments of a cut, as pairs of a name and a value.
 function optionsFor(settings) {
-  const { linkage, rule, rhoMin, count, deltaMin } = settings;
+  const { linkage, rule, rhoMin, count, low, high, deltaMin, noise, maxSize } = settings;
   // The option needs a row, even where all are noise.
   const rows = () =>
     (rhoMin > rho[0] ? [0] : givenCenters(settings)).map((point) => rowOf[point]).sort((a, b) => a - b);
@@ -11,15 +11,18 @@ function optionsFor(settings) {
     (linkage === "border" || (rule === "count" && roots.length > 1)) && ["linkage", linkage],
     rhoMin > 0 && ["rho_min", rhoMin],
     rule === "count" && ["n_clusters", count],
+    rule === "range" && ["n_clusters", [low, high]],
     rule === "delta" && ["delta_min", deltaMin],
     rule === "centers" && ["centers", rows()],
+    maxSize < Infinity && ["max_cluster_size", maxSize],
+    noise && ["noise", true],
     ...Object.entries(data.fixed),
   ].filter(Boolean);
 }
 
 function commandFor(settings) {
-  const asFlag = ([name, value]) =>
-    `--${name.replaceAll("_", "-")}${value === true ? "" : ` ${value === Infinity ? "inf" : value}`}`;
+  const spell = (name, value) => (value === Infinity ? "inf" : [value].flat().join(name === "centers" ? "," : "-"));
+  const asFlag = ([name, value]) => `--${name.replaceAll("_", "-")}${value === true ? "" : ` ${spell(name, value)}`}`;
   const asKeyword = ([name, value]) =>
     `${name}=${{ true: "True", false: "False", Infinity: 'float("inf")' }[value] ?? JSON.stringify(value)}`;
   const options = optionsFor(settings);

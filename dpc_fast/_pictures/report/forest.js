@@ -11,7 +11,7 @@ class BeyondPage extends Refusal {
 }
 
 class Forest {
-  // Node 0 is the root. A sampled page has a `tally` of all the points, as in tally.py.
+  // Node 0 is the root. A sampled page has a `tally` of all the points, as in digest.py.
   constructor({ parent, nodeOf, tally }) {
     Object.assign(this, { parent, nodeOf, tally, downward: [0] });
     const isListed = new Uint8Array(parent.length).fill(1, 0, 1);
@@ -81,10 +81,12 @@ class Forest {
   }
 }
 
+const hasSizes = ({ maxSize }) => Boolean(data.leastSize) || maxSize < Infinity;
+const LEAST_WEIGHT = data.leastSize ?? Number.MIN_VALUE;
+
 // A guess at the sizes would be a guess at the labels too, if small clusters are noise.
-function checkKnown(amounts) {
-  if (data.leastSize && !amounts.exact)
-    throw new BeyondPage("needs a rounder rho_min to apply min_cluster_size");
+function checkKnown(amounts, settings) {
+  if (hasSizes(settings) && !amounts.exact) throw new BeyondPage("needs a rounder rho_min to limit the sizes");
   return amounts;
 }
 
@@ -96,14 +98,15 @@ function sumsBy(groupOf, amounts, groups) {
 
 // `Splitter` of splitting.py: takes a tree apart, while keeping every cluster large enough.
 class Splitter {
-  constructor({ parent, downward }, weights, least) {
+  constructor({ parent, downward }, weights) {
+    const least = LEAST_WEIGHT;
     Object.assign(this, { parent, least, size: weights.slice(), heads: new Set([0]) });
     for (let i = downward.length - 1; i > 0; i--) this.size[parent[downward[i]]] += this.size[downward[i]];
     this.count = Number(this.size[0] >= least);
   }
 
   // Remove a node's link if both sides are large enough, and return the head that it was under.
-  split(node, forced = false) {
+  split(node, forced = false, over = -1) {
     const { parent, size, least, heads } = this;
     const piece = size[node];
     if ((piece < least && !forced) || heads.has(node)) return null;
@@ -111,11 +114,23 @@ class Splitter {
     while (!heads.has(above.at(-1))) above.push(parent[above.at(-1)]);
     const whole = size[above.at(-1)];
     const large = (piece >= least) + (whole - piece >= least);
-    if (large < 2 && !forced) return null;
+    if ((large < 2 && !forced) || whole <= over) return null;
     heads.add(node);
     for (const ancestor of above) size[ancestor] -= piece;
     this.count += large - (whole >= least);
     return above.at(-1);
+  }
+
+  // Split wherever a cluster is too large, and return the [node, head] of each split.
+  splitTheLarge(nodes, { maxSize = Infinity, rule, count, high }, areAllNodes) {
+    if (maxSize === Infinity) return [];
+    const made = nodes.map((node) => [node, this.split(node, false, maxSize)]).filter(([, head]) => head !== null);
+    const tooSmall = `A largest size of ${spellCount(maxSize)}`;
+    if ([...this.heads].some((head) => this.size[head] > maxSize))
+      throw areAllNodes ? new Refusal(`${tooSmall} cannot be met: a cluster splits no further.`) : new BeyondPage();
+    if (this.count > { count, range: high }[rule])
+      throw new Refusal(`${tooSmall} needs ${counted(this.count, "cluster")}, which is more than was asked for.`);
+    return made;
   }
 }
 

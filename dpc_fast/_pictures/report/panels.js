@@ -4,6 +4,7 @@ const HEADROOM = 1.12; // An infinite delta is drawn this far up, against the gr
 const MOST_MARKED = 1000;
 const MOST_NUMBERED = 50;
 const FADED = 0.22; // the opacity of the clusters that are not chosen
+const OPACITIES = [0.1, 0.1, 0.15, 0.4, 1]; // by a probability of 0, 1/4, 1/2, 3/4 and 1
 const MOST_ELONGATED = 6;
 
 const graphChart = new Chart(byId("graph"), { rightMargin: 82, leastRadius: 1.4 });
@@ -64,6 +65,11 @@ function paintByColumn({ labels }, chosen, theme) {
   }
 }
 
+function paintBySureness({ labels }, fills) {
+  const inks = OPACITIES.flatMap((opacity) => fills.map((fill, i) => pixelOf(fill, i ? opacity : 1)));
+  pointsChart.paint(labels.map((label, point) => label + data.sureness[point] * fills.length), inks, null);
+}
+
 function drawCharts({ clustering, colours, chosen }) {
   const theme = readTheme();
   const fills = [theme.noise, ...colours.map(cssColour)];
@@ -78,6 +84,7 @@ function drawCharts({ clustering, colours, chosen }) {
   if (!pointsChart) return;
   byId("legend").replaceChildren();
   if (colouring) paintByColumn(clustering, chosen, theme);
+  else if (byId("fade").checked && chosen === null && isFirstCut(clustering)) paintBySureness(clustering, fills);
   else pointsChart.paint(clustering.labels, inksOf(fills), chosen);
   markCenters(pointsChart, clustering.centers, clustering, chosen, 3.5, () => theme.paper, theme.ink);
 }
@@ -171,6 +178,7 @@ function setUpCharts() {
   [byId("log-rho"), byId("log-delta")].forEach((box, i) => (box.checked = data.scales[i].log));
   setGraphAxes();
   byId("clusters").hidden = byId("menus").hidden = byId("clusters-tools").hidden = !data.view;
+  byId("fade").parentElement.hidden = !data.sureness;
   if (!data.view) return;
   [byId("x-axis"), byId("y-axis")].forEach((menu, k) => {
     drawable.forEach(({ name }, i) => addElement(menu, "option", { value: i }, name));

@@ -2,10 +2,12 @@
 
 const RULES = {
   count: "Choosing the number of clusters",
+  range: "Taking the best supported number in a range",
   delta: "Taking every peak above delta_min as a center",
   centers: "Choosing the centers by hand",
 };
-const fields = { rhoMin: byId("rho-min"), deltaMin: byId("delta-min"), count: byId("n-clusters") };
+const FIELD_IDS = { rhoMin: "rho-min", deltaMin: "delta-min", count: "n-clusters", low: "low", high: "high", maxSize: "max-size" };
+const fields = Object.fromEntries(Object.entries(FIELD_IDS).map(([name, id]) => [name, byId(id)]));
 
 const state = {
   settings: null, // what the command says
@@ -24,8 +26,8 @@ let isDrawDue = false;
 function change(changes, action) {
   const now = state.settings;
   const settings = { ...now, ...changes };
-  if (settings.rule !== "count") settings.linkage = "dependent";
-  if (settings.rule === now.rule && settings.linkage === now.linkage) return apply(settings);
+  if (settings.rule !== "count") settings.linkage = settings.rule === "range" ? "border" : "dependent";
+  if (settings.linkage === now.linkage && (settings.rule === now.rule || now.linkage === "border")) return apply(settings);
   const outcome = cut(settings);
   const count = ({ centers }) => counted(centers.length, "cluster");
   const result =
@@ -74,6 +76,10 @@ function apply(settings) {
   showControls();
 }
 
+// The page knows how sure each label is only for the cut that it opens on.
+const firstLabels = cut({ ...firstSettings }).labels;
+const isFirstCut = ({ labels }) => Boolean(firstLabels?.every((label, point) => label === labels[point]));
+
 function choose(label) {
   state.chosen = label;
   turnTo(label);
@@ -119,6 +125,8 @@ function showControls() {
   }
   fields.deltaMin.placeholder = settings.rule === "delta" && settings.deltaMin > 0 ? "∞" : "not used";
   byId("linkage").value = settings.linkage;
+  byId("noise").checked = settings.noise;
+  byId("fade").disabled = !isFirstCut(clustering);
   byId("by-hand").setAttribute("aria-pressed", state.settings.rule === "centers");
   document.body.dataset.rule = state.settings.rule;
   if (!offer && byId("offer").contains(document.activeElement)) offerCameFrom?.focus({ preventScroll: true });
@@ -137,7 +145,7 @@ function showControls() {
 }
 
 function draw() {
-  if (treetop && !state.refusal) drawTree(state); // first, since it measures the page
+  if (treetops.length && !state.refusal) drawTree(state); // first, since it measures the page
   drawCharts(state);
   drawTable(state);
 }

@@ -10,15 +10,17 @@ let countAt = () => null; // from a pixel of the picture as it stands
 
 function drawTree({ settings, clustering, colours, chosen }) {
   const svg = byId("tree").querySelector("svg");
+  const treetop = treetopFor(settings);
   const amounts = treetop.amounts(settings.rhoMin);
-  const support = supportByCount(settings.rhoMin, amounts);
-  const [best, next] = range(support.length)
-    .sort((a, b) => support[b] - support[a])
-    .map((i) => i + 1);
-  const count = settings.linkage === "border" ? clustering.centers.length : 0;
-  const wanted = Math.max(FEWEST_BRANCHES, Math.ceil(1.25 * Math.max(count, best ?? 0, next ?? 0)));
-  const branches = splitTree(settings.rhoMin, amounts, (made) => made < Math.min(wanted, MOST_BRANCHES));
-  const last = Math.max(branches.length, best ?? 1, next ?? 1, count);
+  // A greatest size splits out of turn, so the picture is of the tree without it.
+  const plain = { ...settings, maxSize: Infinity };
+  const support = supportByCount(plain, amounts);
+  const isAsRun = ["rhoMin", "maxSize"].every((name) => settings[name] === firstSettings[name]);
+  const likely = isAsRun ? treetop.likely : support.length ? [support.indexOf(Math.max(...support)) + 1] : [];
+  const count = settings.linkage === "border" && settings.maxSize === Infinity ? clustering.centers.length : 0;
+  const wanted = Math.max(FEWEST_BRANCHES, Math.ceil(1.25 * Math.max(count, ...likely)));
+  const branches = splitTree(plain, amounts, (made) => made < Math.min(wanted, MOST_BRANCHES));
+  const last = Math.max(branches.length, 1, count, ...likely);
 
   const { clientWidth, clientHeight } = byId("tree");
   const frame = {
@@ -36,22 +38,22 @@ function drawTree({ settings, clustering, colours, chosen }) {
 
   svg.replaceChildren();
   const labelOf = ({ leaf, to }) => (count && to > count ? clustering.labelOfNode[leaf] : -1);
-  const lines = layOutTree(branches, amounts.sizes).map((line) => ({ ...line, label: labelOf(line) }));
+  const lines = layOutTree(treetop, branches, amounts.sizes).map((line) => ({ ...line, label: labelOf(line) }));
   drawBranches(svg, lines, x, y, colours, chosen);
-  drawSupport(svg, frame, x, ticks, support.slice(0, last), best, next);
+  drawSupport(svg, frame, x, ticks, support.slice(0, last), likely);
   if (count) {
     const nameAt = Math.min(x(count), frame.right - 10);
     addElement(svg, "path", { class: "cut-line", d: `M${x(count)} 14V${frame.bottom}` });
     addElement(svg, "text", { class: "cut-name", x: nameAt, y: 10 }, "this cut");
   }
   byId("thinned").hidden = branches.length <= MOST_DRAWN;
-  nameCount(byId("best-count"), best);
-  nameCount(byId("next-count"), next);
-}
-
-function nameCount(button, count) {
-  button.parentElement.hidden = count === undefined;
-  if (count) Object.assign(button, { value: count, textContent: counted(count, "cluster") });
+  byId("counts").replaceChildren();
+  likely.forEach((value, i) => {
+    const entry = addElement(byId("counts"), "span");
+    if (i < 2) addElement(entry, "i", { class: i ? "next" : "best" });
+    entry.append(["Automatic ", "Also likely "][i] ?? "");
+    addElement(entry, "button", { value }, counted(value, "cluster"));
+  });
 }
 
 function drawBranches(svg, lines, x, y, colours, chosen) {
@@ -67,7 +69,7 @@ function drawBranches(svg, lines, x, y, colours, chosen) {
 }
 
 // Return the tree's lines. Each leaves its `fork` and runs at height `y`, between two counts.
-function layOutTree(branches, sizes) {
+function layOutTree(treetop, branches, sizes) {
   const weights = sumsBy(treetop.pieces(branches.map(({ leaf }) => leaf)), sizes, branches.length);
   const total = weights.reduce((sum, weight) => sum + weight, 0);
   const lines = new Map(
@@ -99,7 +101,7 @@ function layOutTree(branches, sizes) {
   return order.length ? [...finished, { ...lines.get(0), from: 1, fork: lines.get(0).y }] : [];
 }
 
-function drawSupport(svg, frame, x, ticks, support, best, next) {
+function drawSupport(svg, frame, x, ticks, support, likely) {
   const [low, high] = [Math.min(0, ...support), Math.max(1, ...support)];
   const y = (score) => frame.bottom - 6 - ((score - low) / (high - low)) * (frame.bottom - frame.top - 12);
   drawAxes(
@@ -118,6 +120,5 @@ function drawSupport(svg, frame, x, ticks, support, best, next) {
     addElement(svg, "circle", { class: kind, cx: x(count), cy: y(support[count - 1]), r });
   const dotted = support.length <= MOST_EVENLY_SPACED ? support.length : 1;
   for (let count = 1; count <= dotted; count++) addDot(count, "score", 2.5);
-  if (next) addDot(next, "next", 4.5);
-  if (best) addDot(best, "best", 5);
+  likely.forEach((count, i) => count <= support.length && addDot(count, i ? "next" : "best", i ? 4.5 : 5));
 }

@@ -12,14 +12,15 @@ from typing import NamedTuple
 from dpc_ref._extensions.border import constants
 from dpc_ref._extensions.border.components import connect
 from dpc_ref._extensions.border.places import Places, snap
-from dpc_ref._extensions.border.scales import Scale
+from dpc_ref._extensions.border.scales import Place, Scale
 
-RANK = 8  # The density is that within this many neighbours, and a cluster has as many places.
+RANK = 8  # The density is that within this many neighbours.
 WINDOW = 16  # bins to a factor of e in density. A window of the histogram spans so many.
 SURPRISE = 2.0  # The least depth of a dip, in roots of counts, whose error is a half.
 RIVAL = 0.4  # of the deepest dip. A lower one wins if it is so deep, which spares sparse clusters.
 THICK = 0.75  # The thick of the sparse places reaches this far below their median log density.
 ADJOINING = 0.25  # the share of them that must run up to the clusters
+RIM = 1.5  # A cluster keeps the places beside it that are so far above that median.
 
 
 class Dip(NamedTuple):
@@ -41,11 +42,16 @@ def find_background(scales: list[Scale], places: Places, component: list[float])
 def background_at(scale: Scale) -> tuple[float, set[int]]:
     """Return how clearly the scale shows a background, and its places."""
     usual, k = fmean(place.mass for place in scale.places.values()), min(RANK, scale.k)
-    count, height = {}, {}
-    for row, place in scale.places.items():
+
+    def height_within(place: Place, k: int) -> float:
         around = place.mass + sum(scale.places[link.to].mass for link in place.links[:k])
         length = place.links[k - 1].length if len(place.links) >= k else place.radius
-        height[row] = snap(math.log(around) - scale.height_dimension * math.log(length))
+        return math.log(around) - scale.height_dimension * math.log(length)
+
+    count, height, few = {}, {}, min(constants.HANDFUL - 1, scale.k)
+    for row, place in scale.places.items():
+        # A handful of points can be a cluster too, but fewer neighbours leave more to chance.
+        height[row] = snap(max(height_within(place, k), height_within(place, few) - 1))
         count[row] = place.mass / usual
 
     def sparse_among(members: set[int], n_links: int) -> tuple[float, set[int]]:
@@ -63,15 +69,16 @@ def background_at(scale: Scale) -> tuple[float, set[int]]:
     clarity, low = sparse_among(set(height), scale.k)
     if not clarity:
         return 0, low
+    usual_height = median_low(height[row] for row in low)
     # The background may be thicker in some regions, so each gets a second look.
     for region in groups_of(scale, height.keys() - low, k):
         if len(region) >= constants.NEIGHBOURS:
             low |= sparse_among(region, k)[1]
     for group in groups_of(scale, height.keys() - low, k):
-        if snap(sum(count[row] for row in group)) < RANK:
+        if snap(sum(count[row] for row in group)) < constants.HANDFUL:
             low |= group
-    rim = {link.to for row in height.keys() - low for link in scale.places[row].links[: RANK // 2]}
-    return clarity, low - rim
+    beside = {link.to for row in height.keys() - low for link in scale.places[row].links}
+    return clarity, low - {row for row in beside if height[row] > usual_height + RIM}
 
 
 def lowest_dip(height: dict[int, float], count: dict[int, float]) -> Dip | None:

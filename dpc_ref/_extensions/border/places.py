@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from dpc_ref._extensions.border import constants
 from dpc_ref._extensions.neighbours import NeighbourSearch, weigh_places
-from dpc_ref._inputs.distance import LARGEST, SMALLEST
-from dpc_ref._inputs.metrics import Space
+from dpc_ref._inputs.distance import LARGEST, SMALLEST, Space
 from dpc_ref._inputs.problem import Problem
 
 

@@ -5,10 +5,10 @@ import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from dpc_ref._extensions.matrices import as_matrix
 from dpc_ref._inputs import arguments as check
 from dpc_ref._inputs.data import as_list, as_points
-from dpc_ref._inputs.distance import LARGEST, SMALLEST, Point
-from dpc_ref._inputs.matrices import as_matrix
+from dpc_ref._inputs.distance import LARGEST, SMALLEST, Point, Space
 from dpc_ref._inputs.metrics import (
     Chebyshev,
     Cosine,
@@ -17,7 +17,6 @@ from dpc_ref._inputs.metrics import (
     Manhattan,
     Periods,
     Precomputed,
-    Space,
     Wrapping,
 )
 
