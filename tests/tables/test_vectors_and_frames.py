@@ -121,6 +121,14 @@ def test_json_lines(encode, tmp_path):
     assert "JSON lines" in cluster(tmp_path, json_lines([*RECORDS, {"x": "a"}])).error
 
 
+@pytest.mark.parametrize("stray", ["# exported\n", "// exported\n"])
+def test_json_lines_under_a_stray_line_are_not_taken_for_csv(stray):
+    content = stray + json_lines({"v": [*vector, 1]} for vector in VECTORS)
+    with pytest.raises(ValueError, match="file of JSON lines"):
+        read(content)
+    assert read(content, skip_lines=1).points[:, :2].tolist() == VECTORS
+
+
 def test_a_folder_of_parquet_parts(tmp_path):
     folder = tmp_path / "parts"
     for year, rows in (2023, slice(20)), (2024, slice(20, None)):

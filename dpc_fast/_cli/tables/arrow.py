@@ -81,6 +81,7 @@ def open_json_lines(chunks: Iterable[str]) -> Table:
         whole = read()
         if (schema := pyarrow.schema(map(as_spelled, whole.schema))) != whole.schema:
             whole = read(schema)
+        whole.validate(full=True)  # A first list that starts with null can come back short.
         while any(map(pyarrow.types.is_struct, whole.schema.types)):
             whole = whole.flatten()
     check_shape(*whole.shape)

@@ -57,7 +57,7 @@ _MARKUP = [
     ("JSON", r'\[\s*[\["].*\]\s*\n\[', "pandas", _READ_JSON.format(", lines=True")),
     ("JSON", r'\{\s*"|\[\s*[\["]|\[[^\S\n]*\n', "pandas", _READ_JSON.format("")),
 ]
-_JSON_LINES = re.compile(r"\s*\{.*\}[^\S\n]*\n\s*\{")
+_OBJECT = re.compile(r'\s*\{\s*"[^"].*\}\s*')
 _PREAMBLE = 1 << 18  # characters, enough for a long comment above the declarations
 
 
@@ -82,7 +82,8 @@ def open_table(source: Source, options: ReadOptions) -> Table:
         return open_workbook(source.whole(), len(source.stored), options)
     encoding = find_encoding(source, options.encoding)
     top = next(after_line(text_chunks(source, encoding, _PREAMBLE), options.skip_lines), "")
-    if _JSON_LINES.match(top) and not options.earlier_rules:
+    objects = [bool(_OBJECT.fullmatch(line)) for line in top.split("\n", 20)[:-1] if line.strip()]
+    if 2 * sum(objects) > max(2, len(objects)) and not options.earlier_rules:
         _warn_of_unused(options, "JSON lines", "encoding", "skip_lines")
         return open_json_lines(after_line(text_chunks(source, encoding), options.skip_lines))
     if not (options.delimiter or options.earlier_rules):
