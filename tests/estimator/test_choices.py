@@ -72,6 +72,7 @@ def test_the_default_labels_every_point_and_little_is_marked_where_there_is_no_b
     )
 
 
+@IN_ANY_UNITS
 @pytest.mark.parametrize(("each", "d"), [([16, 12, 8], 2), ([60, 50, 5], 2), ([200, 6, 6], 64)])
 def test_a_handful_of_points_is_a_cluster_and_no_background(each, d):
     def passes(rng):

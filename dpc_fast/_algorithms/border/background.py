@@ -42,6 +42,10 @@ def _background_at(scale: Scale) -> tuple[float, Bools]:
     # A handful of points can be a cluster too, but fewer neighbours leave more to chance.
     height = snap(np.maximum(height_within(RANK), height_within(constants.HANDFUL - 1) - 1))
 
+    # A small group far off has links to the clusters too, for want of nearer neighbours.
+    usual = np.maximum(scale.length[: constants.HANDFUL - 1][-1], scale.radius.take(scale.ids))
+    near = np.where(scale.length <= constants.REACH**2 * usual, scale.ids, places)
+
     def sparse_among(members: Ints, links: Ints) -> tuple[float, Ints]:
         if (dip := _lowest_dip(height[members], count[members])) is None:
             return 0, members[:0]
@@ -52,17 +56,17 @@ def _background_at(scale: Scale) -> tuple[float, Bools]:
         adjoins = np.isin(group[low], cores).mean() >= ADJOINING
         return (dip.clarity, low) if adjoins else (0, members[:0])
 
-    clarity, low = sparse_among(places, scale.ids)
+    clarity, low = sparse_among(places, near)
     is_low = np.zeros(len(places), bool)
     if clarity:
         is_low[low] = True
         # The background may be thicker in some regions, so each gets a second look.
-        region = _connect(ids, places[~is_low])
+        region = _connect(near[:RANK], places[~is_low])
         by_region, sizes = np.argsort(region), np.bincount(region)
         ends, is_large = np.cumsum(sizes), sizes >= constants.NEIGHBOURS
         for end, size in zip(ends[is_large], sizes[is_large], strict=True):
-            is_low[sparse_among(np.sort(by_region[end - size : end]), ids)[1]] = True
-        group = _connect(ids, places[~is_low])
+            is_low[sparse_among(np.sort(by_region[end - size : end]), near[:RANK])[1]] = True
+        group = _connect(near[:RANK], places[~is_low])
         is_low |= snap(np.bincount(group, count).astype(np.float64)).take(group) < constants.HANDFUL
         beside = scale.ids[:, ~is_low].ravel()
         is_low[beside[height.take(beside) > median(height[low]) + RIM]] = False

@@ -45,8 +45,7 @@ def background_at(scale: Scale) -> tuple[float, set[int]]:
 
     def height_within(place: Place, k: int) -> float:
         around = place.mass + sum(scale.places[link.to].mass for link in place.links[:k])
-        length = place.links[k - 1].length if len(place.links) >= k else place.radius
-        return math.log(around) - scale.height_dimension * math.log(length)
+        return math.log(around) - scale.height_dimension * math.log(length_of(place, k))
 
     count, height, few = {}, {}, min(constants.HANDFUL - 1, scale.k)
     for row, place in scale.places.items():
@@ -105,8 +104,23 @@ def lowest_dip(height: dict[int, float], count: dict[int, float]) -> Dip | None:
 
 def groups_of(scale: Scale, inside: set[int], k: int) -> list[set[int]]:
     """Return the groups that the first `k` links of the places `inside` make among them."""
-    links = ((row, link.to) for row in inside for link in scale.places[row].links[:k])
+    links = [
+        (row, link.to)
+        for row in inside
+        for link in scale.places[row].links[:k]
+        if link.to in inside and link.length <= longest_link(scale, row, link.to)
+    ]
     groups = defaultdict(set)
-    for row, first in connect(list(inside), [link for link in links if link[1] in inside]).items():
+    for row, first in connect(list(inside), links).items():
         groups[first].add(row)
     return list(groups.values())
+
+
+def longest_link(scale: Scale, row: int, to: int) -> float:
+    """A small group far off has longer links to the clusters, for want of nearer neighbours."""
+    own = length_of(scale.places[row], min(constants.HANDFUL - 1, scale.k))
+    return constants.REACH**2 * max(own, scale.places[to].radius)
+
+
+def length_of(place: Place, k: int) -> float:
+    return place.links[k - 1].length if len(place.links) >= k else place.radius
