@@ -48,7 +48,7 @@ PARTS = {
     "rounding step": (border.Ruler, "of", lambda *a: RULER(*a)._replace(step=0.0)),
     "piles": (scales, "_survey", without_piles),
     "bottleneck": (joins, "weigh_joins", without_bottleneck),
-    "sharpness": (scales, "sharpness_for", lambda _: 1),
+    "sharpness": (scales, "sharpness_for", lambda *_: 1),
     "smoothing": (border, "smooth_borders", lambda _, parent, *rest: parent),
     "evenness": (scales.Scale, "evenness", lambda _: 1.0),
     "clarity": (votes.Proposal, "clarity", 0.0),

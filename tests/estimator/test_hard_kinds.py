@@ -331,3 +331,12 @@ def test_the_knn_kernel_worked_out(package):
         package.decision_graph([[0]], 1, n_neighbors=2)
     with pytest.raises(ValueError, match="do not fit in float64; rescale weights"):
         package.decision_graph([[0], [1e-140]], 1, kernel="knn", weights=[1e200, 1e200])
+
+
+@pytest.mark.parametrize(("d", "apart"), [(4, 5), (13, 5), (40, 6)])
+def test_a_small_table_of_many_columns_shows_its_groups(d, apart):
+    def passes(rng):
+        points, truth = groups(rng, apart * np.eye(3, d), 50, 1)
+        return adjusted_rand_score(truth, DensityPeaks().fit_predict(points)) > 0.9
+
+    assert pass_rate(passes) >= 0.9

@@ -57,7 +57,7 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
         there, close = scale.ids.take(here, 1).astype(np.intp), scale.closeness.take(here, 1)
         links = relative_mass.take(there) * relative_mass.take(here)
         flow = share.take(here) * mass.take(there) * close**scale.fading
-        flow /= np.maximum(scale.spread.take(here), scale.spread.take(there))
+        flow /= np.maximum(scale.sparseness.take(here), scale.sparseness.take(there))
         saddle = np.minimum(height.take(here), height.take(there))
         # The links of an outlier are all long, so they say little of a margin.
         peers = links * np.minimum(scale.radius.take(there) / scale.radius.take(here), 1) ** 2

@@ -39,8 +39,8 @@ class Scale(NamedTuple):
     core: Floats  # the distance within which it has FEWEST points
     is_pile: Bools
     mass_around: Floats  # its own and its neighbours', by closeness
-    spread: Floats  # the lower, the denser
-    rank: Ints  # by spread
+    sparseness: Floats  # the lower, the denser
+    rank: Ints  # by sparseness
     dimension: float
     sharpness: float  # the power to which closeness is raised
 
@@ -97,35 +97,38 @@ def neighbours_in(space: Space) -> Neighbours:
     return space.neighbours(max(1, int(median(np.count_nonzero(near.ids >= 0, axis=0)))))
 
 
-def sharpness_for(n: int) -> float:
+def sharpness_for(n: int, dimension: float) -> float:
     """In small data the neighbours span whole groups, so closeness falls faster. Tiny data has
-    fewer neighbours instead."""
-    return max(1, min(constants.NEIGHBOURS**2 / n, n / constants.NEIGHBOURS))
+    fewer neighbours instead, and beyond a plane most of them are near the radius anyway."""
+    in_a_plane = min(constants.NEIGHBOURS**2 / n, n / constants.NEIGHBOURS)
+    return max(1, in_a_plane * min(1, 2 / dimension))
 
 
 def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
-    mass = thinning.mass
-    sharpness, radius = sharpness_for(len(places.rows)), ruler.lengths(near.farthest())
+    mass, radius = thinning.mass, ruler.lengths(near.farthest())
     ids, (length, closeness) = np.empty_like(near.ids), np.empty((2, *near.ids.shape))
-    mass_around, log_ratio = mass.copy(), 0.0
-    for start in range(0, len(mass), PART_PLACES):
-        part = slice(start, start + PART_PLACES)
-        ids[:, part], length[:, part] = links = _links(near, part, radius[part], ruler)
-        ratio = links[1] / radius[part]
-        closeness[:, part] = close = (1 - ratio * ratio) ** (2 * sharpness)
-        mass_around[part] += (mass.take(links[0]) * close).sum(axis=0)
-        log_ratio -= float(np.log(ratio).sum()) / len(mass)
+    parts = [slice(start, start + PART_PLACES) for start in range(0, len(mass), PART_PLACES)]
+    log_ratio = 0.0
+    for part in parts:
+        ids[:, part], length[:, part] = _links(near, part, radius[part], ruler)
+        log_ratio -= float(np.log(length[:, part] / radius[part]).sum()) / len(mass)
     # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
     dimension = 1 / min(1, max(log_ratio / max(1, len(ids) - 1), 1 / constants.NEIGHBOURS))
 
-    spread = snap(radius / np.sqrt(mass_around))
+    sharpness, mass_around = sharpness_for(len(places.rows), dimension), mass.copy()
+    for part in parts:
+        ratio = length[:, part] / radius[part]
+        closeness[:, part] = close = (1 - ratio * ratio) ** (2 * sharpness)
+        mass_around[part] += (mass.take(ids[:, part]) * close).sum(axis=0)
+
+    sparseness = snap(radius / np.sqrt(mass_around))
     rank = np.empty(len(mass), np.int32)
-    rank[sort_rows([spread], len(mass))[0]] = np.arange(len(mass))
+    rank[sort_rows([sparseness], len(mass))[0]] = np.arange(len(mass))
     core = length[: constants.FEWEST - 1][-1]
     is_pile = places.mass[thinning.kept] >= constants.FEWEST * median(mass)
     core = np.maximum(np.where(is_pile, np.minimum(core, median(core)), core), ruler.step)
     return Scale(
-        thinning, ids, length, closeness, radius, core, is_pile, mass_around, spread, rank,
+        thinning, ids, length, closeness, radius, core, is_pile, mass_around, sparseness, rank,
         dimension, sharpness,
     )  # fmt: skip
 

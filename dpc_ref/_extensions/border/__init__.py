@@ -66,13 +66,13 @@ def border_tree(problem: Problem) -> BorderTree:
         cluster = {row: row for row in rows}
     component = weigh_components(winner.scale, cluster, places, weights, ruler)
 
-    spread = {row: place.spread for row, place in scales[0].places.items()}
+    sparseness = {row: place.sparseness for row, place in scales[0].places.items()}
     for row, near in found.items():  # With a handful of neighbours, rho means something.
         last = near[min(constants.HANDFUL, scales[0].k) - 1 :]
         if last and space.distance(last[0][0]) < problem.d_cut:
-            spread[row] = 0.0
+            sparseness[row] = 0.0
     background = find_background([scales[first], winner.scale], places, component)
-    looseness = _looseness(places, spread)
+    looseness = _looseness(places, sparseness)
     return BorderTree(parent, list(links), looseness, component, support, background)
 
 

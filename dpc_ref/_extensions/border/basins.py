@@ -46,7 +46,7 @@ def describe_basins(scale: Scale, basin: dict[int, int]) -> tuple[list[Group], B
                 continue
             # More flows along a link that is short, and in the thick of the data.
             flow = place.mass * places[to].mass * closeness**scale.fading / place.mass_around
-            flow /= max(place.spread, places[to].spread)
+            flow /= max(place.sparseness, places[to].sparseness)
             # The links of an outlier are all long, so they say little of a margin.
             peers = count * min(places[to].radius / place.radius, 1) ** 2
             link = Border(flow, peers, count * closeness, min(height[row], height[to]), length)

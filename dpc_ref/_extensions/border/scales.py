@@ -36,7 +36,7 @@ class Place(NamedTuple):
     core: float  # the distance within which it has FEWEST points
     is_pile: bool
     mass_around: float  # its own and its neighbours', by closeness
-    spread: float  # the lower, the denser
+    sparseness: float  # the lower, the denser
 
 
 class Scale(NamedTuple):
@@ -57,7 +57,7 @@ class Scale(NamedTuple):
         return min(self.dimension, constants.HANDFUL)
 
     def densest_first(self) -> list[int]:
-        return sorted(self.places, key=lambda row: self.places[row].spread)
+        return sorted(self.places, key=lambda row: self.places[row].sparseness)
 
     def evenness(self) -> float:
         """Return 1 where nearest neighbours weigh the same, and less where they differ."""
@@ -104,10 +104,11 @@ def find_scales(
             return
 
 
-def sharpness_for(n: int) -> float:
+def sharpness_for(n: int, dimension: float) -> float:
     """In small data the neighbours span whole groups, so closeness falls faster. Tiny data has
-    fewer neighbours instead."""
-    return max(1, min(constants.NEIGHBOURS**2 / n, n / constants.NEIGHBOURS))
+    fewer neighbours instead, and beyond a plane most of them are near the radius anyway."""
+    in_a_plane = min(constants.NEIGHBOURS**2 / n, n / constants.NEIGHBOURS)
+    return max(1, in_a_plane * min(1, 2 / dimension))
 
 
 def survey(
@@ -119,34 +120,39 @@ def survey(
     ruler: Ruler,
 ) -> Scale:
     number, usual_mass = {row: i for i, row in enumerate(mass)}, median_low(mass.values())
-    sharpness = sharpness_for(len(places.mass))
-    surveyed, log_ratios = {}, []
+    radii, inside = {}, {}
     for row, near in found.items():
         lengths = sorted((ruler.length(squared), number[to], to) for squared, to in near)
-        radius = ruler.length(farthest(near))
-        if len(near) < k or lengths[0][0] == radius:
-            radius *= 1 + 2.0**-constants.BITS
+        radii[row] = ruler.length(farthest(near))
+        if len(near) < k or lengths[0][0] == radii[row]:
+            radii[row] *= 1 + 2.0**-constants.BITS
         # Only neighbours inside the radius are linked, since rounding picks among those on it.
+        inside[row] = {to: length for length, _, to in lengths if length < radii[row]}
+
+    # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
+    log_ratios = (
+        sum(math.log(radii[row] / each) for each in inside[row].values()) for row in found
+    )
+    dimension = 1 / min(1, max(fmean(log_ratios) / max(1, k - 1), 1 / constants.NEIGHBOURS))
+
+    sharpness, surveyed = sharpness_for(len(places.mass), dimension), {}
+    for row, radius in radii.items():
         links = [
             Link(to, length, (1 - (length / radius) ** 2) ** (2 * sharpness))
-            for length, _, to in lengths
-            if length < radius
+            for to, length in inside[row].items()
         ]
         around = mass[row] + sum(mass[link.to] * link.closeness for link in links)
         nth = min(constants.FEWEST - 1, k)
         core = links[nth - 1].length if len(links) >= nth else radius
         is_pile = places.mass[row] >= constants.FEWEST * usual_mass
-        spread = snap(radius / math.sqrt(around))
-        surveyed[row] = Place(mass[row], links, radius, core, is_pile, around, spread)
-        log_ratios.append(sum(math.log(radius / link.length) for link in links) / max(1, k - 1))
+        sparseness = snap(radius / math.sqrt(around))
+        surveyed[row] = Place(mass[row], links, radius, core, is_pile, around, sparseness)
 
     # A pile is as tight as any group, and no group is tighter than the data's rounding.
     usual_core = median_low(place.core for place in surveyed.values())
     for row, place in surveyed.items():
         core = min(place.core, usual_core) if place.is_pile else place.core
         surveyed[row] = place._replace(core=max(core, ruler.step))
-    # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
-    dimension = 1 / min(1, max(fmean(log_ratios), 1 / constants.NEIGHBOURS))
     return Scale(surveyed, k, dimension, sharpness, dropped)
 
 
