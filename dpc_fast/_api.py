@@ -37,19 +37,23 @@ def decision_graph(
             infinitely far. An array of distances is not copied, so leave it unchanged until the
             last cut.
         d_cut: points closer than this, in the metric's units, are neighbours.
-        algorithm: "exact", "approx" (Approx-DPC) or "s-approx" (S-Approx-DPC). The last two need
-            the Euclidean metric, the cutoff kernel and no period.
-        epsilon: S-Approx-DPC's cell diagonal over `d_cut`. Larger is faster and rougher.
-        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2);
-            "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
-        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine",
-            "manhattan", "chebyshev", "precomputed", or a function of two rows.
+        algorithm: "exact" (the default), "approx" (Approx-DPC) or "s-approx" (S-Approx-DPC). The
+            last two need the Euclidean metric, the cutoff kernel and no period.
+        epsilon: S-Approx-DPC's cell diagonal over `d_cut`, by default 1. Larger is rougher.
+        kernel: "cutoff" (the default) counts the neighbours. "gaussian" adds up
+            exp(-(distance / d_cut)**2). "knn" is the weight of the nearest `n_neighbors` over the
+            distance to the last.
+        metric: "euclidean" (the default), "haversine" (latitude and longitude in degrees; km),
+            "cosine", "manhattan", "chebyshev", "precomputed", or a function of two rows.
         period: for angles and the like, the length after which a column repeats: one number for
-            all columns, or one for each with None where it does not wrap.
-        weights: (n,) how much each row adds to a density.
-        n_neighbors: for kernel="knn" only. None is 20.
+            all columns, or one for each with None where it does not wrap. By default none does.
+        weights: (n,) how much each row adds to a density. By default each adds 1.
+        n_neighbors: how many neighbours give a density, for kernel="knn" only. None is 20.
         n_jobs: processes to use; None is 1 and -1 is every usable core. The result is the same.
-        progress: show progress bars on standard error.
+        progress: show progress bars on standard error. The default is False.
+
+    Returns:
+        A `DecisionGraph` with each row's rho, delta and dependent point. Its `cut` gives clusters.
 
     Raises:
         ValueError: for bad data or a bad argument (TypeError for one of the wrong type).
@@ -73,7 +77,7 @@ def decision_graph(
 
 
 def load_graph(path: str | os.PathLike[str]) -> DecisionGraph:
-    """Read a graph written by `DecisionGraph.save` or `dpc cluster --save-graph`.
+    """Return the graph that `DecisionGraph.save` or `dpc cluster --save-graph` wrote to `path`.
 
     The file runs no code, and the memory it takes is in proportion to its size on disk.
 

@@ -95,19 +95,19 @@ class DecisionGraph:
                 range, under the border linkage.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include each that has no dependent point.
-            rho_min: points with a lower rho are noise.
-            halo: also find each cluster's halo, by a search along the borders.
+            rho_min: points with a lower rho are noise. The default, 0, leaves out none.
+            halo: also find each cluster's halo, by a search along the borders. Off by default.
             linkage: "dependent" is the paper's rule: a point has the label of its nearest denser
                 point. "border" joins the peaks along their borders, and follows clusters of any
                 shape. None is "border" if the centers are automatic, or if more than `n_clusters`
                 points have no dependent point, and otherwise "dependent".
             min_cluster_size: the least weight of a cluster, or without weights its least number of
-                rows. A smaller group that stands apart is noise.
+                rows. A smaller group that stands apart is noise. By default there is no limit.
             max_cluster_size: the greatest weight of a cluster. A heavier one is split, and the
-                others stay as they are.
-            noise: find the background, and make it noise.
+                others stay as they are. By default there is no limit.
+            noise: find the background, and make it noise. The default, False, labels every point.
             probabilities: also find how firmly each row belongs to its cluster, by a search for
-                each point's neighbours.
+                each point's neighbours. Off by default.
             n_jobs: processes for those searches; None is 1 and -1 is every usable core.
 
         Returns:

@@ -45,7 +45,7 @@ def plot_decision_graph(
         graph: a `DecisionGraph`, or a fitted `DensityPeaks`.
         clustering: a cut of it, whose centers are drawn in their clusters' colours.
         rho_min, delta_min: thresholds to draw as lines. They do not cut the graph.
-        ax: where to draw.
+        ax: the Axes to draw on, which are returned. By default, those of a new figure.
     """
     graph, cut, colours = _with_colours(graph, clustering)
     CutOptions(delta_min=delta_min, rho_min=0 if rho_min is None else rho_min).checked()
@@ -62,7 +62,7 @@ def plot_gamma(
     Args:
         graph: a `DecisionGraph`, or a fitted `DensityPeaks`.
         clustering: a cut of it, whose centers are drawn in their clusters' colours.
-        ax: where to draw.
+        ax: the Axes to draw on, which are returned. By default, those of a new figure.
     """
     graph, cut, colours = _with_colours(graph, clustering)
     ax = _axes(ax)
@@ -80,7 +80,7 @@ def plot_tree(
         graph: a `DecisionGraph`, or a fitted `DensityPeaks`. If no cut has needed its tree yet,
             this searches for each point's neighbours, as that cut would.
         clustering: a cut of it. If that parts the tree's first branches, they get its colours.
-        ax: where to draw.
+        ax: the Axes to draw on, which are returned. By default, those of a new figure.
     """
     graph, cut, colours = _with_colours(graph, clustering)
     if record_of(graph).tree is None:
@@ -106,7 +106,7 @@ def plot_clusters(
         clustering: a cut of their graph.
         names: one for each column; by default a DataFrame's own. Two columns named as latitude
             and longitude are drawn as a map, with north up.
-        ax: where to draw.
+        ax: the Axes to draw on, which are returned. By default, those of a new figure.
     """
     labels, metric = [label for label, _ in columns_of(points)], "euclidean"
     if isinstance(points, DensityPeaks):

@@ -49,19 +49,24 @@ def decision_graph(
         points: n rows of d numbers, or under metric="precomputed" their distances: an n by n
             matrix, a vector as from `pdist`, or a sparse graph. They are copied.
         d_cut: points closer than this, in the metric's units, are neighbours.
-        algorithm: "exact" (Ex-DPC), "approx" (Approx-DPC), "s-approx" (S-Approx-DPC), or one of the
-            baselines "scan", "rtree-scan", "cfsfdp-a" and "lsh-ddp". Only "exact" and "scan" take
-            another kernel, another metric or a period.
-        epsilon: the diagonal of S-Approx-DPC's cells, over `d_cut`.
-        kernel: "cutoff" counts the neighbours; "gaussian" adds exp(-(distance / d_cut)**2);
-            "knn" is the weight of the nearest `n_neighbors` over the distance to the last.
-        metric: "euclidean", "haversine" (latitude and longitude in degrees; km), "cosine",
-            "manhattan", "chebyshev", "precomputed", or a function of two rows. All but the first
-            are served by Scan, in quadratic time. A function gets tuples, or an array's rows.
+        algorithm: "exact" (Ex-DPC, the default), "approx" (Approx-DPC), "s-approx" (S-Approx-DPC),
+            or one of the baselines "scan", "rtree-scan", "cfsfdp-a" and "lsh-ddp". Only "exact" and
+            "scan" take another kernel, another metric or a period.
+        epsilon: the diagonal of S-Approx-DPC's cells, over `d_cut`. The default is 1.
+        kernel: "cutoff" (the default) counts the neighbours. "gaussian" adds up
+            exp(-(distance / d_cut)**2). "knn" is the weight of the nearest `n_neighbors` over the
+            distance to the last.
+        metric: "euclidean" (the default), "haversine" (latitude and longitude in degrees; km),
+            "cosine", "manhattan", "chebyshev", "precomputed", or a function of two rows. All but
+            the first are served by Scan, in quadratic time.
+            A function gets tuples, or an array's rows.
         period: the length after which a column repeats: one number for all columns, or one for
-            each with None where it does not wrap. It too is served by Scan.
-        weights: how much each row adds to a density.
-        n_neighbors: for kernel="knn" only. None is 20.
+            each with None where it does not wrap. By default none does. Scan serves periods too.
+        weights: how much each row adds to a density. By default each adds 1.
+        n_neighbors: how many neighbours give a density, for kernel="knn" only. None is 20.
+
+    Returns:
+        A `DecisionGraph` with each row's rho, delta and dependent point. Its `cut` gives clusters.
 
     Raises:
         ValueError: for bad data or a bad argument (TypeError for one of the wrong type).

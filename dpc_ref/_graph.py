@@ -95,16 +95,18 @@ class DecisionGraph:
                 range, under the border linkage.
             delta_min: take every point with at least this delta.
             centers: take these rows, which must include each that has no dependent point.
-            rho_min: points with a lower rho are noise.
+            rho_min: points with a lower rho are noise. The default, 0, leaves out none.
             halo: also find each cluster's halo, which takes a range search for each point.
+                Off by default.
             linkage: "dependent" is the paper's rule. "border" joins the peaks along their borders.
                 None is "border" if the centers are automatic, or if more than `n_clusters` points
                 have no dependent point, and otherwise "dependent".
             min_cluster_size: the least weight of a cluster, or without weights its number of rows.
+                A smaller group that stands apart is noise. By default there is no limit.
             max_cluster_size: the greatest weight of a cluster. A heavier one is split, and the
-                others stay as they are.
-            noise: find the background, and make it noise.
-            probabilities: also find how firmly each row belongs to its cluster.
+                others stay as they are. By default there is no limit.
+            noise: find the background, and make it noise. The default, False, labels every point.
+            probabilities: also find how firmly each row belongs to its cluster. Off by default.
 
         Returns:
             The labels and the centers, as a `Clustering`.

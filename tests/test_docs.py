@@ -17,9 +17,9 @@ import pytest
 
 from tests.shared_data import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
-NOT_RUN = {"text", "bash"}
+NOT_RUN = {"text", "bash", "bibtex"}
 
 
 def blocks(page):
@@ -71,4 +71,12 @@ def test_links_and_commands_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
+    paths = [page.relative_to(ROOT).as_posix() for page in PAGES[1:]]
+    assert [path for path in paths if f"({path})" not in readme] == []
+
+
+def test_the_scripts_of_the_guide_draw_its_pictures(tmp_path):
+    subprocess.run([sys.executable, ROOT / "docs" / "draw_guide.py", tmp_path], check=True)
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+    shown = re.findall(r"images/((?:first|gallery|default|example)[\w-]*\.png)", text)
+    assert {path.name for path in tmp_path.iterdir()} == set(shown)

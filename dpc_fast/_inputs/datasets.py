@@ -17,7 +17,14 @@ def random_walk(
     """Return `n` shuffled points in about [0, 1e5]^dim: winding clusters and uniform noise.
 
     Each cluster is scattered along a short random walk, most thickly half way, so that it has one
-    density peak. `noise` is the fraction of the points that belong to no walk.
+    density peak.
+
+    Args:
+        n: the number of points.
+        dim: the number of columns, by default 2.
+        clusters: the number of walks, by default 10.
+        noise: the fraction of the points that belong to no walk, by default 0.01.
+        seed: the same seed gives the same points. The default is 0.
     """
     n, dim, clusters = as_count("n", n), as_count("dim", dim), as_count("clusters", clusters)
     if not 0 <= as_real("noise", noise) <= 1:

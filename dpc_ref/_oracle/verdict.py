@@ -63,7 +63,11 @@ def check_graph(
         rho, delta: the values to check, one for each row.
         dependent: each row's dependent point, counted from 0. For the densest point, any negative
             number, NaN or its own row.
-        tolerance: the relative error allowed in delta, and in a rho that is not a count.
+        tolerance: the relative error allowed in delta, and in a rho that is not a count. The
+            default, 1e-6, suits float32.
+
+    Returns:
+        A `Verdict`, which is true if the results are right, and prints what is wrong if not.
 
     Raises:
         ValueError: for bad data or a bad argument (TypeError for one of the wrong type).
