@@ -12,7 +12,7 @@ from dpc_fast._parallel import recording
 from tests.estimator.everyday import WITH_BACKGROUND, is_right
 from tests.estimator.generated import FEATURELESS
 from tests.estimator.rates import IN_ANY_UNITS, pass_rate
-from tests.estimator.scenes import groups
+from tests.estimator.scenes import groups, scene
 from tests.estimator.test_everyday import FAMILIES
 from tests.shared_data import ROOT
 
@@ -225,3 +225,21 @@ def test_released_graphs_compute_what_they_lack_and_keep_their_count(release):
         np.testing.assert_array_equal(cut.probabilities == 0, cut.labels < 0)
         assert graph.likely_counts()[0] == before.max() + 1
         np.testing.assert_array_equal(graph.cut().labels, before)
+
+
+def test_a_thin_background_is_found_by_its_local_outliers():
+    def passes(rng):
+        points = np.vstack([groups(rng, THREE, 300, 1)[0], rng.uniform(-15, 25, (20, 2))])
+        is_marked = DensityPeaks(noise=True).fit_predict(points) < 0
+        return is_marked[900:].mean() >= 0.7 and is_marked[:900].mean() < 0.03
+
+    assert pass_rate(passes) >= 0.85
+
+
+@IN_ANY_UNITS
+def test_figures_of_unequal_density_are_rarely_taken_for_background():
+    def passes(rng):
+        points, truth = scene(rng)
+        return np.mean(DensityPeaks(noise=True).fit_predict(points[truth >= 0]) < 0) < 0.05
+
+    assert pass_rate(passes) >= 0.9

@@ -7,7 +7,6 @@ import math
 from collections import defaultdict
 from itertools import accumulate, takewhile
 from statistics import fmean, median_low
-from typing import NamedTuple
 
 from dpc_ref._extensions.border import constants
 from dpc_ref._extensions.border.components import connect
@@ -17,20 +16,16 @@ from dpc_ref._extensions.border.scales import Place, Scale
 RANK = 8  # The density is that within this many neighbours.
 WINDOW = 16  # bins to a factor of e in density. A window of the histogram spans so many.
 SURPRISE = 2.0  # The least depth of a dip, in roots of counts, whose error is a half.
-RIVAL = 0.4  # of the deepest dip. A lower one wins if it is so deep, which spares sparse clusters.
 THICK = 0.75  # The thick of the sparse places reaches this far below their median log density.
 ADJOINING = 0.25  # the share of them that must run up to the clusters
 RIM = 1.5  # A cluster keeps the places beside it that are so far above that median.
+OUTLYING = 2.0  # A local outlier's log density is so far below the mean of its neighbours'.
 
 
-class Dip(NamedTuple):
-    level: float  # the log density at its bottom
-    clarity: float  # from 0 to 1
-
-
-def find_background(scales: list[Scale], places: Places, component: list[float]) -> list[bool]:
-    """Mark the rows, by the one of `scales` that shows a background best. Add the outliers."""
-    _, marked, scale = max(((*background_at(each), each) for each in scales), key=lambda x: x[0])
+def find_background(scale: Scale, places: Places, component: list[float]) -> list[bool]:
+    """Mark the rows, by what this `scale` shows. Add those that stand alone."""
+    height = log_densities(scale)
+    marked = sparse_population(scale, height) | local_outliers(scale, height)
     fewest = constants.FEWEST * min(1, median_low(places.weight[row] for row in places.mass))
     background = [
         scale.home(leader) in marked or weight < fewest
@@ -39,49 +34,60 @@ def find_background(scales: list[Scale], places: Places, component: list[float])
     return [False] * len(background) if all(background[row] for row in places.mass) else background
 
 
-def background_at(scale: Scale) -> tuple[float, set[int]]:
-    """Return how clearly the scale shows a background, and its places."""
-    usual, k = fmean(place.mass for place in scale.places.values()), min(RANK, scale.k)
-
-    def height_within(place: Place, k: int) -> float:
+def log_densities(scale: Scale) -> dict[int, float]:
+    def within(place: Place, k: int) -> float:
         around = place.mass + sum(scale.places[link.to].mass for link in place.links[:k])
         return math.log(around) - scale.height_dimension * math.log(length_of(place, k))
 
-    count, height, few = {}, {}, min(constants.HANDFUL - 1, scale.k)
-    for row, place in scale.places.items():
-        # A handful of points can be a cluster too, but fewer neighbours leave more to chance.
-        height[row] = snap(max(height_within(place, k), height_within(place, few) - 1))
-        count[row] = place.mass / usual
+    # A handful of points can be a cluster too, but fewer neighbours leave more to chance.
+    k, few = min(RANK, scale.k), min(constants.HANDFUL - 1, scale.k)
+    return {
+        row: snap(max(within(place, k), within(place, few) - 1))
+        for row, place in scale.places.items()
+    }
 
-    def sparse_among(members: set[int], n_links: int) -> tuple[float, set[int]]:
+
+def local_outliers(scale: Scale, height: dict[int, float]) -> set[int]:
+    """A thin background makes no hump of its own, but its neighbours lie in the clusters."""
+    return {
+        row
+        for row, own in height.items()
+        if sum(height[to] - own for to in linked(scale, row, scale.k)) > OUTLYING * scale.k
+    }
+
+
+def sparse_population(scale: Scale, height: dict[int, float]) -> set[int]:
+    usual, k = fmean(place.mass for place in scale.places.values()), min(RANK, scale.k)
+    count = {row: place.mass / usual for row, place in scale.places.items()}
+
+    def sparse_among(members: set[int], n_links: int) -> set[int]:
         if (dip := lowest_dip({row: height[row] for row in sorted(members)}, count)) is None:
-            return 0, set()
-        low = {row for row in members if height[row] < dip.level}
+            return set()
+        low = {row for row in members if height[row] < dip}
         # A valley parts a sparse cluster from dense ones. Leaving out the thin places opens it.
         thin = median_low(height[row] for row in low) - THICK
         core = median_low(height[row] for row in members - low)
         groups = groups_of(scale, {row for row in members if height[row] >= thin}, n_links)
         with_cores = (group for group in groups if any(height[row] >= core for row in group))
         adjoining = sum(len(group & low) for group in with_cores)
-        return (dip.clarity, low) if adjoining / len(low) >= ADJOINING else (0, set())
+        return low if adjoining / len(low) >= ADJOINING else set()
 
-    clarity, low = sparse_among(set(height), scale.k)
-    if not clarity:
-        return 0, low
+    if not (low := sparse_among(set(height), scale.k)):
+        return low
     usual_height = median_low(height[row] for row in low)
     # The background may be thicker in some regions, so each gets a second look.
     for region in groups_of(scale, height.keys() - low, k):
         if len(region) >= constants.NEIGHBOURS:
-            low |= sparse_among(region, k)[1]
+            low |= sparse_among(region, k)
     for group in groups_of(scale, height.keys() - low, k):
         if snap(sum(count[row] for row in group)) < constants.HANDFUL:
             low |= group
     beside = {link.to for row in height.keys() - low for link in scale.places[row].links}
-    return clarity, low - {row for row in beside if height[row] > usual_height + RIM}
+    return low - {row for row in beside if height[row] > usual_height + RIM}
 
 
-def lowest_dip(height: dict[int, float], count: dict[int, float]) -> Dip | None:
-    """Find where the histogram of the log densities dips between two populations."""
+def lowest_dip(height: dict[int, float], count: dict[int, float]) -> float | None:
+    """Return the log density at which its histogram dips between two populations."""
     histogram = defaultdict[int, float](float)
     for row, each in height.items():
         histogram[math.floor(each * WINDOW)] += count[row]
@@ -92,34 +98,31 @@ def lowest_dip(height: dict[int, float], count: dict[int, float]) -> Dip | None:
     ]
     flank = list(map(min, accumulate(window, max), list(accumulate(window[::-1], max))[::-1]))
     depth = [high - low for high, low in zip(flank, window, strict=True)]
-    bar = max(SURPRISE, RIVAL * max(depth))
-    if max(depth) <= bar:
+    if max(depth) <= SURPRISE:
         return None
-    start = next(i for i, each in enumerate(depth) if each > bar)
-    dip = list(takewhile(lambda each: each > bar, depth[start:]))
+    start = next(i for i, each in enumerate(depth) if each > SURPRISE)
+    dip = list(takewhile(lambda each: each > SURPRISE, depth[start:]))
     deepest = [start + i for i, each in enumerate(dip) if each == max(dip)]
-    bottom = deepest[len(deepest) // 2]
-    return Dip(edges[bottom] / WINDOW, depth[bottom] / flank[bottom])
+    return edges[deepest[len(deepest) // 2]] / WINDOW
 
 
 def groups_of(scale: Scale, inside: set[int], k: int) -> list[set[int]]:
     """Return the groups that the first `k` links of the places `inside` make among them."""
-    links = [
-        (row, link.to)
-        for row in inside
-        for link in scale.places[row].links[:k]
-        if link.to in inside and link.length <= longest_link(scale, row, link.to)
-    ]
+    links = [(row, to) for row in inside for to in linked(scale, row, k) if to in inside]
     groups = defaultdict(set)
     for row, first in connect(list(inside), links).items():
         groups[first].add(row)
     return list(groups.values())
 
 
-def longest_link(scale: Scale, row: int, to: int) -> float:
-    """A small group far off has longer links to the clusters, for want of nearer neighbours."""
+def linked(scale: Scale, row: int, k: int) -> list[int]:
+    """Follow the first `k` links, but not the long ones from a small, far group to others."""
     own = length_of(scale.places[row], min(constants.HANDFUL - 1, scale.k))
-    return constants.REACH**2 * max(own, scale.places[to].radius)
+    return [
+        link.to
+        for link in scale.places[row].links[:k]
+        if link.length <= constants.REACH**2 * max(own, scale.places[link.to].radius)
+    ]
 
 
 def length_of(place: Place, k: int) -> float:

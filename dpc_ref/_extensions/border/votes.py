@@ -22,9 +22,9 @@ class Proposal(NamedTuple):
 
     @property
     def clarity(self) -> float:
-        """The score for each join that it undoes, from 0 to 1. Doubtful joins lower it."""
+        """The score for each join that it undoes, from 0 to the vote. Doubtful joins lower it."""
         most = max(1, self.n_clusters - 1) * constants.CONVINCING
-        return min(max(self.scores[self.n_clusters - 1] / most, 0), 1)
+        return min(max(self.scores[self.n_clusters - 1] / most, 0), self.vote)
 
 
 def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarchy, list[float]]:
