@@ -42,7 +42,7 @@ def beside_the_search():
 
 def beside_peers():
     cases = [("random walks, 10,000 x 2", random_walk(10_000), HDBSCAN(copy=True))]
-    cases += [(name, workloads.load(name)[0], PLSCAN()) for name in ("cities", "cyto")]
+    cases += [(name, workloads.load(name)[0], PLSCAN()) for name in ("syn", "cities", "cyto")]
     rows = []
     for name, points, peer in cases:
         ours = partial(DensityPeaks(n_jobs=JOBS).fit, points)

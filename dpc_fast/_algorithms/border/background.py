@@ -56,8 +56,8 @@ def find_background(scale: Scale) -> Bools:
         is_low |= snap(np.bincount(group, count).astype(np.float64)).take(group) < constants.HANDFUL
         beside = scale.ids[:, ~is_low].ravel()
         is_low[beside[height.take(beside) > median(height[low]) + RIM]] = False
-    # A thin background makes no hump of its own, but its neighbours lie in the clusters.
-    is_low |= sum(height.take(to) - height for to in near) > OUTLYING * len(near)
+    else:  # A thin background makes no hump of its own, but its neighbours lie in the clusters.
+        is_low = sum(height.take(to) - height for to in near) > OUTLYING * len(near)
     return is_low.take(home)
 
 

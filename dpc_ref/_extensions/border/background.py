@@ -25,7 +25,7 @@ OUTLYING = 2.0  # A local outlier's log density is so far below the mean of its 
 def find_background(scale: Scale, places: Places, component: list[float]) -> list[bool]:
     """Mark the rows, by what this `scale` shows. Add those that stand alone."""
     height = log_densities(scale)
-    marked = sparse_population(scale, height) | local_outliers(scale, height)
+    marked = sparse_population(scale, height) or local_outliers(scale, height)
     fewest = constants.FEWEST * min(1, median_low(places.weight[row] for row in places.mass))
     background = [
         scale.home(leader) in marked or weight < fewest
