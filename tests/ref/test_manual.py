@@ -80,7 +80,8 @@ def test_quoted_code_is_the_real_source():
 @pytest.mark.skipif(usable_cores() < 2, reason="a pool needs two cores")
 def test_the_readmes_example_starts_a_pool(tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    (example,) = re.findall(r"^```python\n(.*?)^```$", readme, re.MULTILINE | re.DOTALL)
+    blocks = re.findall(r"^```python\n(.*?)^```$", readme, re.MULTILINE | re.DOTALL)
+    (example,) = [block for block in blocks if "n_jobs" in block]
     # test_docs.py runs it to the end. Here it stops as soon as it asks for workers.
     stop = (
         "import multiprocessing, sys, dpc_fast._parallel\n"
