@@ -90,7 +90,7 @@ def test_the_readmes_example_starts_a_pool(tmp_path):
     )
     (tmp_path / "example.py").write_text(stop + example, encoding="utf-8")
     environment = {**os.environ, "PYTHONPATH": str(ROOT)}
-    assert subprocess.call([sys.executable, tmp_path / "example.py"], env=environment) == 7
+    assert subprocess.call([sys.executable, "example.py"], cwd=tmp_path, env=environment) == 7
 
 
 @pytest.mark.parametrize("name", [*dpc_ref.__all__, "DecisionGraph.cut", "__init__"])
