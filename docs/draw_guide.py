@@ -21,9 +21,8 @@ from sklearn.datasets import make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks
-from dpc_fast._algorithms.border import survey
+from dpc_fast._algorithms.border import survey_of
 from dpc_fast._algorithms.border.joins import build_hierarchy
-from dpc_fast._algorithms.border.places import find_places
 from dpc_fast._algorithms.border.votes import _propose, cut_hierarchy, elect
 from dpc_fast._inputs.options import search_options
 from dpc_fast._parallel import Workers
@@ -116,9 +115,8 @@ def draw_default():
         data = prepare(
             points, None, search_options("exact", 1, "cutoff", "euclidean", None), workers
         )
-        places = find_places(data)
-        ruler, scales, first = survey(data, places)
-        trees = [build_hierarchy(scales, i, places, ruler) for i in range(first, len(scales))]
+        places, _, scales, first, _ = survey = survey_of(data)
+        trees = [build_hierarchy(survey, i) for i in range(first, len(scales))]
     winner, support = elect(trees)
 
     def spots(scale):

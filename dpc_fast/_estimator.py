@@ -18,12 +18,12 @@ from dpc_fast._inputs.arguments import as_d_cut, as_flag
 from dpc_fast._inputs.conventions import Estimator, check_shape
 from dpc_fast._inputs.distances import as_distances_to
 from dpc_fast._inputs.messages import Parameter, bad_value, recording
-from dpc_fast._inputs.options import CutOptions, SearchOptions, search_options
+from dpc_fast._inputs.options import CutOptions, search_options
 from dpc_fast._inputs.units import warn_of_units
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
 from dpc_fast._stages.graph import Graph
-from dpc_fast._stages.prepared import Prepared, prepare, read_points
+from dpc_fast._stages.prepared import prepare, read_points
 
 if TYPE_CHECKING:
     from dpc_fast._pictures.report import Report
@@ -154,14 +154,10 @@ class DensityPeaks(Estimator):
 
         Returns the estimator itself.
         """
-        options, cut = self._checked_options()
-        check_shape(X, may_be_flat=not options.metric.has_points)
+        cut = CutOptions.of(self)
         with recording() as warned, Workers(self.n_jobs, self.progress) as workers:
-            data = prepare(X, sample_weight, options, workers)
-            _check_room_for_clusters(cut.n_clusters, len(data.values))
-            if not cut.rules:
-                warn_of_units(X, data.values, data.metric)
-            graph, clustering = cut_graph(self._search(data, options, cut), cut, workers)
+            graph = self._search(X, sample_weight, cut, workers)
+            graph, clustering = cut_graph(graph, cut, workers)
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
         self._cut_by_border = self.linkage_ == "border"
         self.graph_ = graph_of(graph)
@@ -169,8 +165,8 @@ class DensityPeaks(Estimator):
         self.labels_, self.halo_ = clustering.labels, clustering.halo
         self.n_clusters_ = len(clustering.centers)
         self.cluster_centers_indices_ = clustering.centers
-        self.cluster_centers_ = _rows_of(data, clustering.centers)
-        self._record_columns(X, data.n_columns)
+        self.cluster_centers_ = _rows_of(graph, clustering.centers)
+        self._record_columns(X, len(graph.rho) if graph.points is None else graph.points.shape[1])
         self._fitted_cut, self._warnings = cut._asdict(), warned
         for lazy in "probabilities_", "likely_counts_":
             vars(self).pop(lazy, None)
@@ -257,15 +253,21 @@ class DensityPeaks(Estimator):
         """Those of the fit, whatever has been set since."""
         return CutOptions(**self._fitted_cut) if self._fitted_cut else CutOptions.of(self)
 
-    def _checked_options(self) -> tuple[SearchOptions, CutOptions]:
+    def _search(
+        self, X: ArrayLike, weights: ArrayLike | None, cut: CutOptions, workers: Workers
+    ) -> Graph:
+        """Make the graph, choosing what was left open. Refuse a `cut` that it could not serve."""
         for name in "halo", "progress":
             as_flag(name, getattr(self, name))
         kernel = "cutoff" if self.kernel is None else self.kernel
-        return search_options(
+        options = search_options(
             self.algorithm, self.epsilon, kernel, self.metric, self.n_neighbors, self.period
-        ), CutOptions.of(self)
-
-    def _search(self, data: Prepared, options: SearchOptions, cut: CutOptions) -> Graph:
+        )
+        check_shape(X, may_be_flat=not options.metric.has_points)
+        data = prepare(X, weights, options, workers)
+        _check_room_for_clusters(cut.n_clusters, len(data.values))
+        if not cut.rules:
+            warn_of_units(X, data.values, data.metric)
         if self.d_cut is None:
             d_cut, kernel = estimate_d_cut(data)
         else:
@@ -279,10 +281,10 @@ class DensityPeaks(Estimator):
         return graph
 
 
-def _rows_of(data: Prepared, rows: Ints) -> Floats:
-    if isinstance(data.matrix, np.ndarray):
-        return Stored(data.matrix).dense(rows)
-    return data.values[rows]
+def _rows_of(graph: Graph, rows: Ints) -> Floats:
+    if isinstance(graph.matrix, np.ndarray):
+        return Stored(graph.matrix).dense(rows)
+    return np.empty((len(rows), 0)) if graph.points is None else graph.points[rows]
 
 
 def _check_room_for_clusters(n_clusters: int | None, n: int) -> None:

@@ -17,6 +17,9 @@ class Neighbours(NamedTuple):
     ids: Ints  # (k, queries)
     squared: Floats
 
+    def transposed(self) -> "Neighbours":
+        return Neighbours(self.ids.T, self.squared.T)
+
     def farthest(self) -> Floats:
         """Return the squared distance of each query's last neighbour."""
         squared: Floats = self.squared[-1].copy()

@@ -49,7 +49,7 @@ class Askers(NamedTuple):
     points: Floats  # (m, d)
     keys: Ints
     own_id: Ints | None  # A query is not its own neighbour; -1 if it is not in the tree.
-    column: Ints  # of its answers
+    row: Ints  # of its answers
 
     def by_home(self, tree: Tree) -> "Askers":
         """In the tree's order, the queries of one task visit the same blocks."""
@@ -97,10 +97,10 @@ def search_from_blocks(
 
 
 def search_from_points(
-    part: slice, askers: Askers, tree: Tree, priorities: Priorities, limit: float, found: Neighbours
+    part: slice, askers: Askers, tree: Tree, priorities: Priorities, limit: float, lists: Neighbours
 ) -> None:
     """Find ids for part of the `askers`: neighbours if they have own ids, else the nearest."""
-    coords, k = np.ascontiguousarray(askers.points[part].T), len(found.ids)
+    coords, k = np.ascontiguousarray(askers.points[part].T), lists.ids.shape[1]
     m, rank = coords.shape[1], priorities.rank
     # One more neighbour, since a query may find itself.
     best = Nearest(m, rank, limit) if askers.own_id is None else Best(m, rank, k + 1)
@@ -115,7 +115,7 @@ def search_from_points(
         for each in ids, squared:
             each[1:, query] = np.where(is_before, each[:-1, query], each[1:, query])
         ids, squared = ids[1:], squared[1:]
-    found.ids[:, askers.column[part]], found.squared[:, askers.column[part]] = ids, squared
+    lists.ids[askers.row[part]], lists.squared[askers.row[part]] = ids.T, squared.T
 
 
 class _Search(NamedTuple):

@@ -1,10 +1,12 @@
-"""Sorting by packed integers: a stable lexicographic sort that also finds the equal rows."""
+"""Sorting and grouping by packed integers."""
 
 from collections.abc import Collection
 
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools, Ints
+
+GOLDEN = np.int64(0x61C8864680B583EB)  # 2**64 over the golden ratio squared, which scatters well
 
 
 def sort_rows(columns: Collection[Array], n: int) -> tuple[Ints, Bools]:
@@ -75,6 +77,32 @@ def _sort_leading_bits(codes: Array, starts: Bools) -> tuple[Ints, Bools, int]:
         np.append(True, packed[1:] != packed[:-1]),
         spare_bits,
     )
+
+
+def group_equals(keys: Ints) -> tuple[Ints, Ints]:
+    """Return a position for each distinct int64 key, in no order, and each key's number among them.
+
+    >>> positions, number = group_equals(keys := np.array([7, 3, 7], np.int64))
+    >>> len(positions), keys[positions[number]].tolist()
+    (2, [7, 3, 7])
+    """
+    every, number = np.arange(len(keys)), np.empty(len(keys), np.intp)
+    leader = _leaders(keys, every)
+    positions = np.flatnonzero(leader == every)
+    number[positions] = every[: len(positions)]
+    return positions, number.take(leader)
+
+
+def _leaders(keys: Ints, every: Ints) -> Ints:
+    """Each key leaves its position in a hash table. Those that another key overwrote try again."""
+    bits = len(keys).bit_length() + 1
+    cell = ((keys * GOLDEN).view(np.uint64) >> np.uint64(64 - bits)).view(np.int64)
+    table = np.empty(1 << bits, np.intp)
+    table[cell] = every[: len(keys)]
+    leader = table.take(cell)
+    if len(lost := np.flatnonzero(keys.take(leader) != keys)):
+        leader[lost] = lost.take(_leaders(keys.take(lost), every))
+    return leader
 
 
 def pack(high: Ints, low: Ints) -> Ints:

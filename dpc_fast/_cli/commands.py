@@ -4,6 +4,7 @@ import sys
 import warnings
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,9 +20,9 @@ from dpc_fast._cli.result import Result, graph_flags, summary
 from dpc_fast._cli.scaling import periods_by_column, scaled
 from dpc_fast._cli.tables.reading import Selection
 from dpc_fast._cli.tables.table import array_table
-from dpc_fast._cut.cut import cut_graph
+from dpc_fast._cut.cut import cut_graph, with_trees
 from dpc_fast._estimator import DensityPeaks
-from dpc_fast._graph import Clustering, record_of
+from dpc_fast._graph import Clustering
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.datasets import random_walk
 from dpc_fast._inputs.distances import from_pairs
@@ -76,7 +77,8 @@ def cut(args: Namespace) -> None:
     check_rows_fit(table, len(origin.kept), args)
     if args.centers is not None:
         args.centers = _as_points(args.centers, origin.kept)
-    graph, clustering = _cut(graph, origin.kept, args)
+    with _in_rows(origin.kept), Workers(args.n_jobs, args.progress) as workers:
+        graph, clustering = _cut(graph, args, workers)
     command = ["dpc", "cut", *map(_as_argument, files)]
     title = inputs.shown_name(files[-1])
     used = [] if origin.points is None else origin.names
@@ -130,15 +132,12 @@ def _fit(
     warnings.simplefilter("ignore", UnitsWarning)  # The hints have said it, with flags.
     model = DensityPeaks()
     model.set_params(**{name: getattr(args, name) for name in model.get_params() if name in args})
-    if args.centers is not None:  # The estimator takes no centers, so it only makes the graph.
+    if args.centers is not None:
         args.centers = _as_points(args.centers, kept)
-        model.set_params(delta_min=np.inf, rho_min=0, halo=False, noise=False)
-        model.set_params(min_cluster_size=None, max_cluster_size=None)
-        return _cut(record_of(model.fit(points, sample_weight=weights).graph_), kept, args)
-    model.fit(points, sample_weight=weights)
-    sureness = model.probabilities_ if args.probabilities else None
-    clustering = Clustering(model.labels_, model.cluster_centers_indices_, model.halo_, sureness)
-    return record_of(model.graph_), clustering
+    with Workers(args.n_jobs, args.progress) as workers:
+        graph = model._search(points, weights, CutOptions.of(args), workers)
+        with nullcontext() if args.centers is None else _in_rows(kept):
+            return _cut(graph, args, workers)
 
 
 def _as_points(rows: Sequence[int], kept: Bools) -> list[int]:
@@ -151,13 +150,16 @@ def _as_points(rows: Sequence[int], kept: Bools) -> list[int]:
     return [int(point) for point in np.cumsum(kept)[list(rows)] - 1]
 
 
-def _cut(graph: Graph, kept: Bools, args: Namespace) -> tuple[Graph, Clustering]:
-    def place(point: int) -> str:  # so that a row that the cut names can be given to --centers
-        return f"row {np.flatnonzero(kept)[point]}"
+def _in_rows(kept: Bools) -> AbstractContextManager[None]:
+    """So that a row that the cut names can be given to --centers."""
+    return in_command_terms(lambda point: f"row {np.flatnonzero(kept)[point]}")
 
-    with in_command_terms(place), Workers(args.n_jobs, args.progress) as workers:
-        graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
-    return graph, Clustering(*arrays)
+
+def _cut(graph: Graph, args: Namespace, workers: Workers) -> tuple[Graph, Clustering]:
+    graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
+    if graph.tree and graph.prepared:  # The summary tells of a background, which is cheap now.
+        graph = with_trees(graph, workers, noise=True, to_cut=False)
+    return graph._replace(prepared=None), Clustering(*arrays)
 
 
 def _finish(

@@ -15,8 +15,7 @@ from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.graph import BorderTree, Graph
-from dpc_fast._stages.prepared import Prepared
+from dpc_fast._stages.graph import Graph
 
 MANY_PLACES = 20  # Fewer repeated places are hardly a sample of one cloud.
 
@@ -96,24 +95,23 @@ def linkage_of(graph: Graph, options: CutOptions) -> str:
 
 def with_trees(graph: Graph, workers: Workers, noise: bool = False, to_cut: bool = True) -> Graph:
     """Add what a cut needs: a tree, and under `noise` the background and a tree without it."""
+    # Here, to keep the import quick.
+    from dpc_fast._algorithms.border import background_rows, border_tree
+
     tree, option = graph.tree, Parameter("noise", True)
-    is_wanted = tree is None and to_cut and graph.has_distances
-    if is_wanted or (noise and (tree is None or tree.background is None)):
+    if tree is None and (noise or (to_cut and graph.has_distances)):
         graph, data = graph.with_data(workers, option)
-        newer = _build_tree(data, graph.d_cut)
-        graph = graph._replace(tree=(tree or newer)._replace(background=newer.background))
-    background = graph.tree.background if graph.tree and noise and to_cut else None
-    if background is not None and background.any() and graph.foreground is None:
+        tree = border_tree(data, graph.d_cut)
+    if not (tree and noise):
+        return graph._replace(tree=tree)
+    if (background := tree.background) is None:
         graph, data = graph.with_data(workers, option)
-        foreground = _build_tree(data.with_weights(row_weights(graph) * ~background), graph.d_cut)
-        graph = graph._replace(foreground=foreground._replace(background=None))
-    return graph
-
-
-def _build_tree(data: Prepared, d_cut: float) -> BorderTree:
-    from dpc_fast._algorithms.border import border_tree  # Here, to keep the import quick.
-
-    return border_tree(data, d_cut)
+        background = background_rows(data, tree.component)
+    if to_cut and background.any() and graph.foreground is None:
+        graph, data = graph.with_data(workers, option)
+        others = data.with_weights(row_weights(graph) * ~background)
+        graph = graph._replace(foreground=border_tree(others, graph.d_cut))
+    return graph._replace(tree=tree._replace(background=background))
 
 
 def as_seen_by(graph: Graph, options: CutOptions) -> Graph:

@@ -10,15 +10,13 @@ from dpc_fast._stages.graph import Graph
 
 def find_probabilities(graph: Graph, labels: Ints, workers: Workers) -> Floats:
     # Here, to keep the import quick.
-    from dpc_fast._algorithms.border import constants, survey
-    from dpc_fast._algorithms.border.places import find_places
+    from dpc_fast._algorithms.border import constants, survey_of
     from dpc_fast._algorithms.border.smoothing import find_firmness
 
     _, data = graph.with_data(workers, Parameter("probabilities", True))
-    places = find_places(data)
-    if len(places.rows) == 1:
+    if not (survey := survey_of(data)):
         return (labels >= 0).astype(np.float64)
-    _, scales, first = survey(data, places)
+    places, _, scales, first, _ = survey
     total, n_scales = np.zeros(len(labels)), np.zeros(len(labels))
     for scale in scales[first:]:
         cluster = labels.take(places.rows.take(scale.thinning.kept))

@@ -55,6 +55,11 @@ def neighbours(d: int, k: int, n_blocks: int) -> float:
     return 3 * nearest_point(d, n_blocks) + k * (6e-8 + 4e-9 * d)
 
 
+def surrounded(d: int) -> float:
+    """A point's neighbours, from the surroundings of its leaf."""
+    return 2.2e-7 * (1 << d)
+
+
 def product(d: int) -> float:
     """One pair of a plain float32 product, and the search of its result."""
     return 1e-9 + 2.5e-11 * d

@@ -25,7 +25,7 @@ class BorderTree(NamedTuple):
     looseness: Floats  # by row; the least in a cluster makes its center
     component: Floats  # by row, the weight of the group that it stands in
     support: Floats  # for 1, 2, ... clusters, the votes for that count
-    background: Bools | None = None  # by row; release 0.2 saved none
+    background: Bools | None = None  # by row; the first cut that needs it adds it
 
     def as_saved(self) -> dict[str, Array]:
         pairs = zip(SAVED_TREE, self, strict=True)

@@ -5,6 +5,7 @@ import numpy as np
 from dpc_fast._arrays import nearest
 from dpc_fast._arrays.best import Neighbours
 from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.surroundings import search_subtree
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._parallel import Workers
@@ -14,6 +15,8 @@ from dpc_fast._stages.tasks import even_tasks
 BLOCK_SIZE = 80
 LARGEST_BLOCK_FACTOR = 16
 TRIANGLE_DIMENSIONS = 5  # In more, a matrix product is quicker than the definition.
+SURROUNDED_DIMENSIONS = 3  # In more, a leaf's points have few neighbours in common.
+SURROUNDED_NEIGHBOURS = 32  # Longer lists would reach beyond the surroundings.
 TASK_QUERIES = 1 << 15
 TASK_NEIGHBOURS = 1 << 17  # queries times k
 NEIGHBOUR_BLOCK = 6  # times k, so that a query's own block bounds its search well
@@ -64,10 +67,11 @@ def nearest_points(
     workers: Workers,
     limit: float = np.inf,
     rank: Ints | None = None,
+    lists: Neighbours | None = None,
 ) -> Neighbours:
     """Find the ids of the `k` nearest points whose rank is below a query's key.
 
-    A point's `rank` is by default its id.
+    A point's `rank` is by default its id. The answers go into the `lists`, if those are given.
     """
     ids, d, n_blocks = tree.point_ids(slice(None)), len(tree.coords), _n_blocks(tree, k)
     by_slot = ids if rank is None else rank.take(ids)
@@ -78,12 +82,32 @@ def nearest_points(
     )
     most = TASK_QUERIES if is_single else max(1, TASK_NEIGHBOURS // (k + 1))
     tasks, seconds = even_tasks(len(askers.points), seconds_each, workers, most)
-    shape = k, askers.column.max() + 1
-    found = Neighbours(workers.empty(shape, np.int32), workers.empty(shape, np.float64))
+    lists = lists or _empty_lists(askers.row.max() + 1, k, workers)
     reads = (askers, tree, nearest.prioritise(gate, by_slot, n_blocks), limit)
     stage = "nearest" if is_single else "neighbours"
-    workers.run(stage, nearest.search_from_points, tasks, seconds, reads=reads, writes=(found,))
-    return found
+    workers.run(stage, nearest.search_from_points, tasks, seconds, reads=reads, writes=(lists,))
+    return lists.transposed()
+
+
+def all_neighbours(tree: Tree, k: int, workers: Workers) -> Neighbours:
+    """Find the `k` nearest others of each of the tree's own points."""
+    n, d = tree.n_points, len(tree.coords)
+    lists = _empty_lists(n, k, workers)
+    slots: slice | Ints = slice(None)  # In the tree's order, a task's queries are close.
+    if d <= SURROUNDED_DIMENSIONS and k <= SURROUNDED_NEIGHBOURS:
+        level = tree.level_of_size(max(1, TASK_NEIGHBOURS // (d * k)))
+        nodes, seconds = range(1 << level, 2 << level), costs.surrounded(d) * tree.node_size(level)
+        workers.run("neighbours", search_subtree, nodes, seconds, reads=(tree,), writes=(lists,))
+        slots = np.flatnonzero(lists.ids[tree.ids, 0] < 0)
+    if len(ids := tree.point_ids(slots)):
+        askers = nearest.Askers(tree.coords.T[slots], np.broadcast_to(n, len(ids)), ids, ids)
+        nearest_points(tree, askers, k, workers, lists=lists)
+    return lists.transposed()
+
+
+def _empty_lists(n: int, k: int, workers: Workers) -> Neighbours:
+    """Answers come in the tree's order, and are quicker to put in their places as whole rows."""
+    return Neighbours(workers.empty((n, k), np.int32), workers.empty((n, k), np.float64))
 
 
 def _n_blocks(tree: Tree, k: int) -> int:

@@ -27,10 +27,10 @@ from tests.estimator.scenes import groups, strands
 MOST_POINTS = 11_000  # Larger public sets are left out, so that this takes minutes.
 HEADER = ["Shapes", "Given", "Fields", "Given", "Curves", "Everyday", "Small", "Split", "Units"]
 FIND_SCALES, SURVEY, WEIGH, RULER = (
-    border.find_scales,
+    scales.find_scales,
     scales._survey,
     joins.weigh_joins,
-    border.Ruler.of,
+    scales.Ruler.of,
 )
 
 
@@ -44,13 +44,13 @@ def without_bottleneck(across, sides, *rest):
 
 
 PARTS = {
-    "coarser scales": (border, "find_scales", lambda *a: islice(FIND_SCALES(*a), 1)),
-    "rounding step": (border.Ruler, "of", lambda *a: RULER(*a)._replace(step=0.0)),
+    "coarser scales": (scales, "find_scales", lambda *a: islice(FIND_SCALES(*a), 1)),
+    "rounding step": (scales.Ruler, "of", lambda *a: RULER(*a)._replace(step=0.0)),
     "piles": (scales, "_survey", without_piles),
     "bottleneck": (joins, "weigh_joins", without_bottleneck),
     "sharpness": (scales, "sharpness_for", lambda *_: 1),
     "smoothing": (border, "smooth_borders", lambda _, parent, *rest: parent),
-    "evenness": (scales.Scale, "evenness", lambda _: 1.0),
+    "evenness": (scales.Survey, "evenness", 1.0),
     "clarity": (votes.Proposal, "clarity", 0.0),
     "fading along curves": (constants, "CURVE_POWER", 1),
     "a cluster for each pile": (constants, "MOST_PILES", 0),

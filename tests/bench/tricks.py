@@ -64,6 +64,7 @@ def job(name):
         "2-D, Gaussian": lambda: search(normal(30_000, 2), 0.03, kernel="gaussian"),
         "angles": lambda: search(normal(100_000, 3) * 30 + 180, 15, period=360),
         "8-D, kNN": lambda: search(normal(20_000, 8), 1.5, kernel="knn"),
+        "2-D, kNN": lambda: search(random_walk(100_000), 100, kernel="knn"),
         "wide halo": halo,
     }[name]()
 
@@ -116,6 +117,7 @@ TRICKS = [
     ("Bracketed product", "64-D, Gaussian", (distance, "MANY_DIMENSIONS", np.inf)),
     ("Small buffer", "2-D, Gaussian", (distance, "SMALL_BUFFER", 8192)),
     ("Nearest blocks first", "8-D, kNN", (nearest, "MANY_VISITS", np.inf)),
+    ("Shared surroundings", "2-D, kNN", (nearest_points, "SURROUNDED_DIMENSIONS", 0)),
     ("Collapsed duplicates", "repeated", (prepared, "find_distinct", no_copies)),
     ("Moved seams", "angles", (prepared, "move_seams", lambda points, _: points)),
     ("Packed sort", "sparse 2-D", *((module, "sort_rows", plain_sort) for module in SORTERS)),

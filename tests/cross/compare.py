@@ -19,6 +19,7 @@ from dpc_fast._arrays import (
     pairs,
     range_search,
     shortlist,
+    surroundings,
 )
 from dpc_fast._stages import (
     all_pairs,
@@ -52,6 +53,9 @@ TINY = [
     (shortlist, "TILE_PAIRS", 20),
     (shortlist, "CROWDED", 1),
     (shortlist, "TOO_COARSE", 1),
+    (surroundings, "TILE_PAIRS", 200),
+    (surroundings, "LEAVES", 6),
+    (surroundings, "POINTS", 10),
     (forms, "BLOCK_ENTRIES", 100),
     (nearest_points, "NEIGHBOUR_BLOCK", 1),
     (nearest_points, "TASK_NEIGHBOURS", 300),

@@ -10,11 +10,12 @@ from hypothesis import strategies as st
 import dpc_fast
 import dpc_ref
 from dpc_fast._algorithms.border import constants
-from dpc_fast._arrays import best
+from dpc_fast._arrays import best, surroundings
 from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._arrays.forms import Stored
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers, recording
+from dpc_fast._stages import build_tree, nearest_points
 from dpc_fast._stages.graph import SAVED_TREE
 from dpc_fast._stages.spaces.blocked import Blocked
 from dpc_fast._stages.spaces.flat import Flat
@@ -46,9 +47,9 @@ def outcome(graph, **options):
 def assert_same_trees_and_cuts(points, d_cut, n_jobs=None, **options):
     expected = reference(points, d_cut, **options)
     graph, tiny = (dpc_fast.decision_graph(points, d_cut, **options) for _ in range(2))
-    graph.cut(linkage="border", n_clusters=1)
+    graph.cut(linkage="border", n_clusters=1, noise=True)
     with tiny_chunks():
-        tiny.cut(linkage="border", n_clusters=1, n_jobs=n_jobs)
+        tiny.cut(linkage="border", n_clusters=1, noise=True, n_jobs=n_jobs)
     for name, values in zip(SAVED_TREE, expected._trees.whole, strict=True):
         np.testing.assert_array_equal(tiny._tree[name], graph._tree[name], err_msg=name)
         if name == "support":  # Votes that cancel leave only their rounding errors.
@@ -121,6 +122,25 @@ def test_neighbours_equal_brute_force(case, k):
 @pytest.mark.parametrize("d", [2, 10, 50])
 def test_neighbours_that_tie_within_rounding(d):
     assert_neighbours_equal_brute_force(shell(d, 600, d)[::-1] + 1e3 / 3, 24)
+
+
+@pytest.mark.parametrize("d", [1, 2, 3])
+@pytest.mark.parametrize(
+    ("size", "leaves", "points"), [(8, 1, 64), (8, 2, 3), (8, 64, 64), (2, 4, 64), (100, 4, 6)]
+)
+def test_shared_surroundings_leave_doubts_to_the_tree(monkeypatch, d, size, leaves, points):
+    """Clumps of every size put lists beyond each fence, and spacings below what float32 sees."""
+    monkeypatch.setattr(build_tree, "LEAF_SIZE", size)
+    monkeypatch.setattr(nearest_points, "TASK_NEIGHBOURS", 16 * d * size)
+    monkeypatch.setattr(surroundings, "LEAVES", leaves)
+    monkeypatch.setattr(surroundings, "POINTS", points)
+    searches = spy(monkeypatch, nearest_points.nearest, "search_from_points")
+    rng = np.random.default_rng(d)
+    widths = np.geomspace(1e-6, 1, 20).repeat(50)[:, None]
+    clumps = rng.normal(size=(20, d)).repeat(50, axis=0) + widths * rng.normal(size=(1000, d))
+    assert_neighbours_equal_brute_force(clumps, 4)
+    askers = searches[-1][0][1]
+    assert size > points or len(askers.points) < 700  # of 751, unless they have too few to choose
 
 
 def test_crowds_of_equal_candidates_are_thinned_on_the_way(monkeypatch):

@@ -16,7 +16,7 @@ def work_of(call, monkeypatch):
     """Count what is done on all the points: (sorts, trees, searches for neighbours)."""
     sorts = spy(monkeypatch, prepared, "find_distinct")
     trees = spy(monkeypatch, flat, "build_tree")
-    searches = spy(monkeypatch, flat, "nearest_points")
+    searches = spy(monkeypatch, flat, "all_neighbours")
     call()
     return (
         len(sorts),

@@ -5,44 +5,44 @@ the short links stay. They make small *basins*, which are then joined along thei
 That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
 """
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
-from dpc_fast._algorithms.border.background import find_background, stands_alone
+from dpc_fast._algorithms.border.background import find_background
 from dpc_fast._algorithms.border.components import weigh_components
 from dpc_fast._algorithms.border.joins import Hierarchy, build_hierarchy
-from dpc_fast._algorithms.border.places import Places, Ruler, find_places, median
-from dpc_fast._algorithms.border.scales import Scale, find_scales, neighbours_in
+from dpc_fast._algorithms.border.places import Places, find_places, median
+from dpc_fast._algorithms.border.scales import Scale, Survey
 from dpc_fast._algorithms.border.smoothing import smooth_borders
 from dpc_fast._algorithms.border.votes import cut_hierarchy, elect
 from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.sorting import sort_rows
-from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._stages.graph import BorderTree
 from dpc_fast._stages.prepared import Prepared
 
+_surveys = WeakKeyDictionary[Prepared, Survey]()  # Each lasts as long as the call that needed it.
 
-def survey(data: Prepared, places: Places) -> tuple[Ruler, list[Scale], int]:
-    """Return the ruler, the scales, and which is the finest that is of use."""
-    near = neighbours_in(places.space)
-    ruler = Ruler.of(data.metric, median(near.farthest()), data.embedded[places.rows])
-    scales = list(find_scales(places, near, ruler))
-    # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
-    too_fine = sum(median(scale.radius) < constants.REACH * ruler.step for scale in scales[:-1])
-    return ruler, scales, too_fine
+
+def survey_of(data: Prepared) -> Survey | None:
+    """There is none if the data have only one place."""
+    if data not in _surveys and len((places := find_places(data)).rows) > 1:
+        _surveys[data] = Survey.of(places, data.embedded)
+    return _surveys.get(data)
 
 
 def border_tree(data: Prepared, d_cut: float) -> BorderTree:
-    places = find_places(data)
+    survey = survey_of(data)
+    places = survey.places if survey else find_places(data)
     rows, parent = places.rows, places.rows[places.leader]
-    if len(rows) == 1:
-        weight, none = np.full(len(parent), places.own_weight.sum()), np.zeros(len(parent), bool)
-        return BorderTree(parent, rows, _looseness(places, np.zeros(1)), weight, np.ones(1), none)
+    if not survey:
+        weight = np.full(len(parent), places.own_weight.sum())
+        return BorderTree(parent, rows, _looseness(places, np.zeros(1)), weight, np.ones(1))
 
-    ruler, scales, first = survey(data, places)
-    hierarchies = [build_hierarchy(scales, i, places, ruler) for i in range(first, len(scales))]
-    winner, support = elect(hierarchies)
-
+    scales = survey.scales
+    winner, support = elect([build_hierarchy(survey, i) for i in range(survey.first, len(scales))])
     count = int(support.argmax()) + 1
     links, order = _link_places(winner, count, len(support))
     parent[rows] = rows[links]
@@ -54,11 +54,18 @@ def border_tree(data: Prepared, d_cut: float) -> BorderTree:
     fifth = places.space.neighbours(min(constants.HANDFUL, len(scales[0].ids))).squared[-1]
     is_measured = fifth < data.metric.limit(d_cut)
     looseness = _looseness(places, np.where(is_measured, 0, scales[0].sparseness))
-    component = weigh_components(winner.scale, clusters, places, ruler)
-    background = find_background(scales[first]).take(places.leader)
-    background |= stands_alone(component, places.weight[rows])
-    background &= not background[rows].all()
-    return BorderTree(parent, rows[order], looseness, component, support, background)
+    component = weigh_components(winner.scale, clusters, places, survey.ruler)
+    return BorderTree(parent, rows[order], looseness, component, support)
+
+
+def background_rows(data: Prepared, component: Floats) -> Bools:
+    """Mark the sparse population, and the rows whose `component` is too light to be a group."""
+    if not (survey := survey_of(data)):
+        return np.zeros(len(component), bool)
+    places = survey.places
+    marked = find_background(survey.scales[survey.first]).take(places.leader)
+    marked |= component < constants.FEWEST * min(1, median(places.weight[places.rows]))
+    return marked & ~marked[places.rows].all()
 
 
 def _link_places(hierarchy: Hierarchy, count: int, n_heads: int) -> tuple[Ints, Ints]:

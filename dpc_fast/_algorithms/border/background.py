@@ -87,8 +87,3 @@ def _connect(links: Ints, inside: Ints) -> Ints:
         holds = is_inside.take(there)
         root = connect(root, inside[holds], there[holds])
     return root
-
-
-def stands_alone(component: Floats, place_weights: Floats) -> Bools:
-    """Mark the rows whose component is too light to be a group."""
-    return component < constants.FEWEST * min(1, median(place_weights))

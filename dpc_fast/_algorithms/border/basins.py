@@ -7,7 +7,7 @@ import numpy as np
 from dpc_fast._algorithms.border.evidence import Border
 from dpc_fast._algorithms.border.scales import PART_PLACES, Scale
 from dpc_fast._arrays.forest import find_roots
-from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.sorting import group_equals, pack, sort_rows
 from dpc_fast._arrays.types import Floats, Ints
 
 
@@ -51,17 +51,17 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     basin, mass, n = basins.basin, scale.mass, len(basins.peaks)
     height = np.log(scale.mass_around) - scale.height_dimension * np.log(scale.radius)
     share = mass / scale.mass_around
-    relative_mass = share * (1 + scale.closeness.sum(axis=0))
+    relative_mass = share * (1 + scale.closeness)
 
     def merged_links(here: Ints) -> Borders:
-        there, close = scale.ids.take(here, 1).astype(np.intp), scale.closeness.take(here, 1)
+        there, length, close = scale.links_of(here)
         links = relative_mass.take(there) * relative_mass.take(here)
         flow = share.take(here) * mass.take(there) * close**scale.fading
         flow /= np.maximum(scale.sparseness.take(here), scale.sparseness.take(there))
         saddle = np.minimum(height.take(here), height.take(there))
         # The links of an outlier are all long, so they say little of a margin.
         peers = links * np.minimum(scale.radius.take(there) / scale.radius.take(here), 1) ** 2
-        fields = flow, peers, links * close, saddle, scale.length.take(here, 1)
+        fields = flow, peers, links * close, saddle, length
         border = Border._make(each.ravel() for each in fields)
         return merge_borders(basin.take(here), basin.take(there), border)
 
@@ -82,14 +82,9 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
 
 
 def merge_borders(ours: Ints, theirs: Ints, border: Border) -> Borders:
-    """Make one border of all that lie between the same two groups, in the order of the pairs."""
-    if not len(ours):
-        return Borders(ours, theirs, border)
+    """Make one border of all that lie between the same two groups."""
     higher, lower = np.minimum(ours, theirs).ravel(), np.maximum(ours, theirs).ravel()
-    order, starts = sort_rows([higher.astype(np.int64) * (lower.max() + 1) + lower], len(lower))
-    pair = np.empty_like(order)
-    pair[order] = np.cumsum(starts) - 1
-    first = order[starts]
+    first, pair = group_equals(pack(higher, lower))
     n = len(first)
     merged = Border(
         _add_up(pair, border.flow, n), _add_up(pair, border.links, n),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
-from dpc_fast._algorithms.border.scales import Scale
+from dpc_fast._algorithms.border.scales import Survey
 from dpc_fast._arrays.types import Floats, Ints
 
 
@@ -31,26 +31,24 @@ class Sides(NamedTuple):
     core: Floats  # the longest core distance in either
 
 
-def weigh_joins(
-    border: Border, sides: Sides, scales: list[Scale], which: int
-) -> tuple[Floats, Floats]:
+def weigh_joins(border: Border, sides: Sides, survey: Survey, which: int) -> tuple[Floats, Floats]:
     """Return each join's evidence, and how far that moves it forward in the order of the cuts."""
-    scale, finest = scales[which], scales[0]
+    scale = survey.scales[which]
     k, dimension = len(scale.ids), scale.dimension
     # The border is narrower than the sides are.
     bottleneck = np.log((sides.bisection + 1) / (border.width + 1))
     # The density drops between them. The root of a count has the same error at any density.
     drop = np.minimum(border.saddle - sides.peak, 0)
-    persistence = np.sqrt(finest.evenness() * np.minimum(sides.size, k)) * (1 - np.exp(drop / 2))
+    persistence = np.sqrt(survey.evenness * np.minimum(sides.size, k)) * (1 - np.exp(drop / 2))
     # Many links cross, but none is short, as between the arms of a spiral.
-    usual = constants.ORDINARY_MARGIN * scale.closeness.mean() * border.links
+    usual = constants.ORDINARY_MARGIN * scale.closeness.mean() / k * border.links
     margin = np.maximum(np.log((usual + k) / (border.width + k)), 0) / scale.sharpness
     # Even the shortest is longer than any core distance. In more dimensions that means more.
     gap = np.sqrt(dimension) * np.maximum(np.log(border.shortest / sides.core), 0)
     # Larger sides have more chances of a valley, above all if they look like a line from afar.
     # Thinning evens those chances out.
-    share = len(scale.mass) / len(finest.mass)
-    least_dimension = min(each.dimension for each in scales[which:])
+    share = len(scale.mass) / len(survey.places.mass)
+    least_dimension = min(each.dimension for each in survey.scales[which:])
     luck = np.sqrt(share) * np.log1p(np.minimum(sides.size / k, k)) / least_dimension**2
     evidence = (
         bottleneck

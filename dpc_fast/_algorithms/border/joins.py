@@ -13,8 +13,8 @@ from dpc_fast._algorithms.border.basins import (
     merge_borders,
 )
 from dpc_fast._algorithms.border.evidence import Border, Sides, weigh_joins
-from dpc_fast._algorithms.border.places import Places, Ruler, snap
-from dpc_fast._algorithms.border.scales import Scale
+from dpc_fast._algorithms.border.places import Ruler, snap
+from dpc_fast._algorithms.border.scales import Scale, Survey
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._stages.spaces import Space
@@ -41,8 +41,8 @@ class Joins(NamedTuple):
     sides: Sides
 
 
-def build_hierarchy(scales: list[Scale], which: int, places: Places, ruler: Ruler) -> Hierarchy:
-    scale = scales[which]
+def build_hierarchy(survey: Survey, which: int) -> Hierarchy:
+    scale, places = survey.scales[which], survey.places
     basins = find_basins(scale)
     groups, borders = describe_basins(scale, basins)
     rounds = _join_along_borders(groups, borders)
@@ -54,7 +54,7 @@ def build_hierarchy(scales: list[Scale], which: int, places: Places, ruler: Rule
     islands = np.flatnonzero(joined_in == 0)
     islands = islands[np.argsort(-snap(groups.mass[islands]), kind="stable")]
     rows = places.rows[scale.thinning.kept[basins.peaks[islands]]]
-    last, gamma = _join_islands(groups, islands, places.space.among(rows), ruler)
+    last, gamma = _join_islands(groups, islands, places.space.among(rows), survey.ruler)
 
     every = [*rounds, last]
     border = Border(*map(np.concatenate, zip(*(joins.border for joins in every), strict=True)))
@@ -62,7 +62,7 @@ def build_hierarchy(scales: list[Scale], which: int, places: Places, ruler: Rule
     joiners = np.concatenate([joins.joiner for joins in every])
     parent, evidence, promotion = np.arange(n), np.zeros(n), np.zeros(n)
     parent[joiners] = np.concatenate([joins.head for joins in every])
-    evidence[joiners], promotion[joiners] = weigh_joins(border, sides, scales, which)
+    evidence[joiners], promotion[joiners] = weigh_joins(border, sides, survey, which)
 
     others, strength = np.flatnonzero(joined_in), _strengths(rounds, promotion)
     others = others[np.lexsort((-joined_in[others], strength[others]))]
@@ -96,15 +96,14 @@ def _join_along_borders(groups: Groups, borders: Borders) -> list[Joins]:
 
 
 def _mutually_best(higher: Ints, lower: Ints, bond: Floats, n: int) -> Ints:
-    """Return the borders that are the strongest of both their groups. The earlier wins a tie."""
-    strongest, choice = np.zeros(n), np.full(n, len(bond))
+    """Return the borders that are the strongest of both their groups. The lower wins a tie."""
+    strongest, choice = np.zeros(n), np.full(n, n)
     for side in higher, lower:
         np.maximum.at(strongest, side, bond)
-    for side in higher, lower:
+    for side, other in (higher, lower), (lower, higher):
         tied = np.flatnonzero(bond == strongest.take(side))
-        np.minimum.at(choice, side.take(tied), tied)
-    chosen = choice[choice < len(bond)]
-    return np.flatnonzero(np.bincount(chosen, minlength=len(bond)) == 2)
+        np.minimum.at(choice, side.take(tied), other.take(tied))
+    return np.flatnonzero((choice.take(higher) == lower) & (choice.take(lower) == higher))
 
 
 def _sides(groups: Groups, one: Ints, other: Ints) -> Sides:

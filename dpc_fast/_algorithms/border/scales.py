@@ -34,10 +34,10 @@ class Scale(NamedTuple):
     thinning: Thinning
     ids: Ints  # (k, places); where there is no link, the place itself
     length: Floats
-    closeness: Floats  # from 1 at the place itself to 0 at its radius
     radius: Floats
     core: Floats  # the distance within which it has FEWEST points
     is_pile: Bools
+    closeness: Floats  # of all its links together
     mass_around: Floats  # its own and its neighbours', by closeness
     sparseness: Floats  # the lower, the denser
     rank: Ints  # by sparseness
@@ -58,10 +58,11 @@ class Scale(NamedTuple):
         """In many dimensions the radii vary by chance, far more than the density does."""
         return min(self.dimension, constants.HANDFUL)
 
-    def evenness(self) -> float:
-        """Return 1 where nearest neighbours weigh the same, and less where they differ."""
-        nearest = self.mass.take(self.ids[0])
-        return float(np.mean(np.minimum(self.mass, nearest) / np.maximum(self.mass, nearest)))
+    def links_of(self, places: Ints) -> tuple[Ints, Floats, Floats]:
+        """Return the tables of some places' links: their ends, lengths and closeness."""
+        length = self.length.take(places, axis=1)
+        closeness = _closeness(length, self.radius.take(places), self.sharpness)
+        return self.ids.take(places, axis=1).astype(np.intp), length, closeness
 
     def first_link(self, places: Ints, is_wanted: Wanted, longest: Floats) -> tuple[Ints, Floats]:
         """Return, by place, the nearest wanted neighbour and its length, or else itself and 0."""
@@ -72,6 +73,27 @@ class Scale(NamedTuple):
             hits, places = places[is_hit], places[~is_hit]
             found[hits], length[hits] = ids.take(hits), lengths.take(hits)
         return found, length
+
+
+class Survey(NamedTuple):
+    """What the tree, the background and the probabilities all start from."""
+
+    places: Places
+    ruler: Ruler
+    scales: list[Scale]
+    first: int  # the finest scale that is of use
+    evenness: float  # 1 where nearest neighbours weigh the same, and less where they differ
+
+    @classmethod
+    def of(cls, places: Places, points: Floats) -> "Survey":
+        near, mass = neighbours_in(places.space), places.mass
+        ruler = Ruler.of(places.space.metric, median(near.farthest()), points[places.rows])
+        scales = list(find_scales(places, near, ruler))
+        # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
+        too_fine = sum(median(each.radius) < constants.REACH * ruler.step for each in scales[:-1])
+        nearest = mass.take(scales[0].ids[0])
+        evenness = np.mean(np.minimum(mass, nearest) / np.maximum(mass, nearest))
+        return cls(places, ruler, scales, too_fine, float(evenness))
 
 
 def find_scales(places: Places, near: Neighbours, ruler: Ruler) -> Iterator[Scale]:
@@ -106,7 +128,7 @@ def sharpness_for(n: int, dimension: float) -> float:
 
 def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
     mass, radius = thinning.mass, ruler.lengths(near.farthest())
-    ids, (length, closeness) = np.empty_like(near.ids), np.empty((2, *near.ids.shape))
+    ids, length = np.empty(near.ids.shape, np.int32), np.empty(near.ids.shape)
     parts = [slice(start, start + PART_PLACES) for start in range(0, len(mass), PART_PLACES)]
     log_ratio = 0.0
     for part in parts:
@@ -115,10 +137,11 @@ def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) 
     # In d dimensions, the logarithm of the radius over a link's length has the mean 1 / d.
     dimension = 1 / min(1, max(log_ratio / max(1, len(ids) - 1), 1 / constants.NEIGHBOURS))
 
-    sharpness, mass_around = sharpness_for(len(places.rows), dimension), mass.copy()
+    sharpness = sharpness_for(len(places.rows), dimension)
+    closeness, mass_around = np.empty(len(mass)), mass.copy()
     for part in parts:
-        ratio = length[:, part] / radius[part]
-        closeness[:, part] = close = (1 - ratio * ratio) ** (2 * sharpness)
+        close = _closeness(length[:, part], radius[part], sharpness)
+        closeness[part] = close.sum(axis=0)
         mass_around[part] += (mass.take(ids[:, part]) * close).sum(axis=0)
 
     sparseness = snap(radius / np.sqrt(mass_around))
@@ -128,9 +151,14 @@ def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) 
     is_pile = places.mass[thinning.kept] >= constants.FEWEST * median(mass)
     core = np.maximum(np.where(is_pile, np.minimum(core, median(core)), core), ruler.step)
     return Scale(
-        thinning, ids, length, closeness, radius, core, is_pile, mass_around, sparseness, rank,
+        thinning, ids, length, radius, core, is_pile, closeness, mass_around, sparseness, rank,
         dimension, sharpness,
     )  # fmt: skip
+
+
+def _closeness(length: Floats, radius: Floats, sharpness: float) -> Floats:
+    """From 1 at the place itself to 0 at its radius."""
+    return (1 - (length / radius) ** 2) ** (2 * sharpness)
 
 
 def _links(near: Neighbours, part: slice, radius: Floats, ruler: Ruler) -> tuple[Ints, Floats]:

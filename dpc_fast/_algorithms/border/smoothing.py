@@ -14,8 +14,8 @@ def find_firmness(scale: Scale, cluster: Ints) -> Floats:
     for ids in scale.ids:
         is_on_border |= cluster.take(ids) != cluster
     border = np.flatnonzero(is_on_border)
-    ids, own = scale.ids[:, border], scale.mass[border]
-    pull = scale.mass.take(ids) * scale.closeness[:, border] ** scale.fading
+    (ids, _, closeness), own = scale.links_of(border), scale.mass[border]
+    pull = scale.mass.take(ids) * closeness**scale.fading
     total = own + pull.sum(axis=0)
     pull[cluster.take(ids) != cluster[border]] *= -1
     firmness = np.ones(len(cluster))

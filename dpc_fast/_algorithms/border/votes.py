@@ -11,7 +11,7 @@ from dpc_fast._algorithms.border.joins import Hierarchy
 from dpc_fast._algorithms.border.places import snap
 from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.forest import find_roots
-from dpc_fast._arrays.sorting import sort_rows
+from dpc_fast._arrays.sorting import group_equals, pack
 from dpc_fast._arrays.types import Floats, Ints
 
 
@@ -35,7 +35,7 @@ def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
     agreement = np.zeros((len(votes), len(votes)))
     for finer, coarser in combinations(np.flatnonzero(votes), 2):
         hierarchy, _, count, _ = proposals[finer]
-        agreement[finer, coarser] = _agreements(hierarchy, count, proposals[coarser])[-1]
+        (agreement[finer, coarser],) = _agreements(hierarchy, count, count, proposals[coarser])
     backing = ((agreement + agreement.T) * votes).sum(axis=1)
     standing = votes + backing * [1 + each.clarity for each in proposals]
     standing *= constants.COARSER ** np.arange(len(votes))
@@ -70,7 +70,7 @@ def _support(proposals: list[Proposal], winner: int) -> Floats:
     for number, voter in enumerate(proposals):
         if voter.vote and number != winner:
             weight = voter.vote * constants.COARSER ** abs(number - winner)
-            support += weight * _agreements(hierarchy, len(scores), voter)
+            support += weight * _agreements(hierarchy, 1, len(scores), voter)
     fewest = hierarchy.n_parts
     support[: fewest - 1] = 0
     support[fewest - 1] = max(constants.QUORUM, support[fewest - 1] if fewest > 1 else 0)
@@ -85,8 +85,8 @@ def cut_hierarchy(hierarchy: Hierarchy, count: int, scale: Scale) -> Ints:
     return find_roots(parent).take(hierarchy.basins.basin).take(home)
 
 
-def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
-    """Return the squared adjusted Rand index of a proposal with each cut up to `most` clusters.
+def _agreements(hierarchy: Hierarchy, fewest: int, most: int, voter: Proposal) -> Floats:
+    """Return the squared adjusted Rand index of a proposal with each cut in a range of counts.
 
     It compares the pairs of mass that each puts together. Making the joins again updates both sums.
     """
@@ -94,17 +94,17 @@ def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
     ours = cut_hierarchy(hierarchy, most, finer)
     theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters, finer)
     mass = finer.mass / finer.mass.sum()
-    order, starts = sort_rows([ours.astype(np.int64) * voter.n_clusters + theirs], len(mass))
-    overlap, first = np.add.reduceat(mass.take(order), np.flatnonzero(starts)), order[starts]
+    first, pair = group_equals(pack(ours, theirs))
+    overlap, ours, theirs = np.bincount(pair, mass), ours.take(first), theirs.take(first)
     tallies: list[Counter[int]] = [Counter() for _ in range(most)]
     for cluster, other, amount in zip(
-        ours[first].tolist(), theirs[first].tolist(), overlap.tolist(), strict=True
+        ours.tolist(), theirs.tolist(), overlap.tolist(), strict=True
     ):
         tallies[cluster][other] = amount
 
-    size = np.bincount(ours, mass).tolist()
+    size = np.bincount(ours, overlap).tolist()
     in_both, in_ours = [np.square(overlap).sum()], [np.square(size).sum()]
-    for joiner in range(most - 1, 0, -1):
+    for joiner in range(most - 1, fewest - 1, -1):
         head = hierarchy.parent[joiner]
         small, large = sorted((tallies[joiner], tallies[head]), key=len)
         in_both.append(in_both[-1] + 2 * sum(large[key] * amount for key, amount in small.items()))
@@ -113,7 +113,7 @@ def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
         tallies[head] = large
         size[head] += size[joiner]
     both, one = np.array(in_both[::-1]), np.array(in_ours[::-1])
-    other = np.square(np.bincount(theirs, mass)).sum()
+    other = np.square(np.bincount(theirs, overlap)).sum()
     by_chance = one * other
     index: Floats = (both - by_chance) / np.maximum(
         (one + other) / 2 - by_chance, 2.0**-constants.BITS

@@ -14,7 +14,12 @@ from dpc_fast._stages import costs, local_density
 from dpc_fast._stages.all_pairs import AllPairs, lift_unless_a_tree_prunes
 from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.halo_partners import halo_partners
-from dpc_fast._stages.nearest_points import dependent_points, nearest_points, positions_in
+from dpc_fast._stages.nearest_points import (
+    all_neighbours,
+    dependent_points,
+    nearest_points,
+    positions_in,
+)
 from dpc_fast._stages.spaces import LISTED, MOST_KEPT, Space
 
 MOST_LISTED = 100  # neighbours; longer lists cost the products more than a tree does
@@ -73,9 +78,7 @@ class Flat(Space):
         if k <= MOST_LISTED and self.pairs:
             return self.pairs.nearest("neighbours", k)
         self.workers.expect(len(queries) * costs.neighbours(self.points.shape[1], k, 1))
-        ids = self.tree.point_ids(slice(None))  # In the tree's order, a task's queries are close.
-        askers = Askers(self.tree.coords.T, np.broadcast_to(len(ids), len(ids)), ids, ids)
-        return nearest_points(self.tree, askers, k, self.workers)
+        return all_neighbours(self.tree, k, self.workers)
 
     def partners(self, labels: Ints, rho: Array, limit: float) -> Ints:
         return halo_partners(self.points.take(self.rows, axis=0), labels, rho, limit, self.workers)

@@ -1,0 +1,115 @@
+"""*Shared surroundings:* in few dimensions, the points of a leaf have their neighbours in common.
+
+So each leaf takes a fixed number of the points that are nearest to its box, and its own points
+choose among those by one matrix product. The nearest point that was left out is the leaf's *fence*.
+A list that ends inside the fence is complete. The few that do not are left to `nearest.py`.
+"""
+
+import numpy as np
+
+from dpc_fast._arrays.best import Neighbours
+from dpc_fast._arrays.distance import squared_gap, sum_of_squares
+from dpc_fast._arrays.products import product_error, quiet_products
+from dpc_fast._arrays.range_search import TILE_PAIRS, enclosing_balls
+from dpc_fast._arrays.shortlist import FARTHEST, SMALLEST_RADIUS
+from dpc_fast._arrays.tree import Tree
+from dpc_fast._arrays.types import Floats, Ints
+
+LEAVES, POINTS = 4, 64  # around a leaf, times two for each dimension
+SHORTER = 1 - 1e-12  # A length times this is below the true one, however it was rounded.
+
+
+@quiet_products
+def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
+    """Fill in a row of the `lists` for each point under `root`. An unsure one starts with -1."""
+    d, k, size = len(tree.coords), lists.ids.shape[1], tree.node_size(tree.depth)
+    slots = tree.slots(root)
+    leaves = slice(tree.n_leaves + slots.start // size, tree.n_leaves + slots.stop // size)
+    low, high, own_id = tree.low[:, leaves], tree.high[:, leaves], tree.ids[slots]
+    queries = tree.coords[:, slots].reshape(d, -1, size)
+    coords, ids, fence = _surround(tree, low, high)
+    if ids.shape[1] < k + 2:
+        lists.ids[own_id, 0] = -1
+        return
+
+    origin, _, radius = enclosing_balls(low, high)
+    scale = 1 / (radius[:, None] + SMALLEST_RADIUS)
+    ours, theirs = ((points - origin[:, :, None]) * scale for points in (queries, coords))
+    chosen, runner_up = _estimate_nearest(ours, theirs, k + 1)  # A query finds itself too.
+    differences = coords.reshape(d, -1).take(chosen, axis=1, mode="clip")
+    differences -= queries[..., None]
+    squared = sum_of_squares(differences).reshape(-1, k + 1)
+    ids = ids.take(chosen, mode="clip").reshape(-1, k + 1)
+    muddled = np.unique(np.flatnonzero(squared[:, 1:] <= squared[:, :-1]) // k)
+    order = muddled[:, None], np.lexsort((ids[muddled], squared[muddled]))
+    ids[muddled], squared[muddled] = ids[order], squared[order]
+
+    last = np.sqrt(squared[:, -1]).reshape(-1, size) + SMALLEST_RADIUS
+    to_edge = np.minimum(queries - low[:, :, None], high[:, :, None] - queries).min(axis=0)
+    is_sure = (last < SHORTER * (np.sqrt(fence) + to_edge)) & (fence > 0)
+    # In the leaf's units a query's norm is at most 1, and a rival's at most 1 + last.
+    last *= scale
+    is_sure &= last**2 + 2 * product_error(d, np.float32) * (2 + last) ** 2 < runner_up
+    ids[~is_sure.ravel() | (ids[:, 0] != own_id), 1] = -1
+    firsts = np.flatnonzero(own_id >= 0)  # A point's second slot may be another task's.
+    rows = own_id.take(firsts)
+    lists.ids[rows], lists.squared[rows] = ids[firsts, 1:], squared[firsts, 1:]
+
+
+def _surround(tree: Tree, low: Floats, high: Floats) -> tuple[Floats, Ints, Floats]:
+    """Return, for each box, its surroundings' coordinates and ids, and its squared fence.
+
+    They narrow in three steps: to leaves near all the boxes, to leaves near each, and to points.
+    """
+    (d, n_boxes), size = low.shape, tree.node_size(tree.depth)
+    low, high = low[:, :, None], high[:, :, None]
+    lows, highs = tree.low[:, tree.n_leaves :], tree.high[:, tree.n_leaves :]
+    gaps = squared_gap(low.min(axis=1) - highs, lows - high.max(axis=1))
+    (leaves,), far = _least(gaps[None], 2 * d * n_boxes + (LEAVES << d))
+
+    gaps = squared_gap(low - highs[:, None, leaves], lows[:, None, leaves] - high)
+    nearer, beyond = _least(gaps, LEAVES << d)
+    leaves = leaves.take(nearer)
+
+    coords = tree.coords.reshape(d, -1, size).take(leaves, axis=1).reshape(d, n_boxes, -1)
+    ids = tree.ids.reshape(-1, size).take(leaves, axis=0).reshape(n_boxes, -1)
+    coords[0][ids < 0] = np.inf  # A point that fills two slots is found once.
+    nearer, left_out = _least(squared_gap(low - coords, coords - high), POINTS << d)
+    nearer = nearer + np.arange(0, ids.size, ids.shape[1])[:, None]
+    fence = np.minimum(np.minimum(far, beyond), left_out)[:, None]
+    return coords.reshape(d, -1).take(nearer, axis=1), ids.take(nearer), fence
+
+
+def _least(gaps: Floats, count: int) -> tuple[Ints, Floats]:
+    """Return the positions of each row's `count` least gaps, and the least of its others."""
+    if gaps.shape[1] <= count:
+        return np.indices(gaps.shape)[1], np.full(len(gaps), np.inf)
+    order = gaps.argpartition(count, axis=1)
+    return order[:, :count], gaps[np.arange(len(gaps)), order[:, count]]
+
+
+@quiet_products
+def _estimate_nearest(queries: Floats, points: Floats, count: int) -> tuple[Ints, Floats]:
+    """Return each query's nearest, by position in all `points`, and its next least estimate.
+
+    An estimate's last bits make room for its column, so one sort of integers orders both.
+    """
+    (d, n_leaves, size), width = queries.shape, points.shape[2]
+    rows = np.ones((n_leaves, size, d + 2), np.float32)
+    columns = np.ones((n_leaves, d + 2, width), np.float32)
+    rows[..., :d] = -2 * queries.transpose(1, 2, 0)
+    columns[:, :d] = np.clip(points, -FARTHEST, FARTHEST, out=points).transpose(1, 0, 2)
+    rows[..., d + 1], columns[:, d] = sum_of_squares(queries), sum_of_squares(points)
+
+    mask, at_once = (1 << (width - 1).bit_length()) - 1, max(1, TILE_PAIRS // (size * width))
+    column, best = np.arange(width, dtype=np.int32), np.empty((n_leaves, size, count + 1), np.int32)
+    for first in range(0, n_leaves, at_once):
+        tile = slice(first, first + at_once)
+        keys = (rows[tile] @ columns[tile]).view(np.int32)
+        keys &= ~mask
+        keys |= column
+        keys.partition(count)
+        best[tile] = keys[..., : count + 1]
+    best.sort()
+    chosen = (best[..., :-1] & mask) + np.arange(0, n_leaves * width, width)[:, None, None]
+    return chosen, (best[..., -1] & ~mask).view(np.float32)
