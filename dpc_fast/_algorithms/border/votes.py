@@ -1,7 +1,7 @@
 """The number of clusters. Each scale proposes a cut of its own tree, and then the scales vote."""
 
 from collections import Counter
-from itertools import combinations
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -21,29 +21,16 @@ class Proposal(NamedTuple):
     n_clusters: int
     vote: float  # from 0 to 1
 
-    @property
-    def clarity(self) -> float:
-        """The score for each join that it undoes, from 0 to the vote. Doubtful joins lower it."""
-        most = max(1, self.n_clusters - 1) * constants.CONVINCING
-        return min(max(float(self.scores[self.n_clusters - 1]) / most, 0), self.vote)
-
 
 def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
-    """Return the hierarchy that the scales agree with most, and the votes for each count."""
+    """Return the hierarchy that has the best supported cut, and the votes for each count."""
     proposals = [_propose(hierarchy) for hierarchy in hierarchies]
-    votes = np.array([each.vote for each in proposals])
-    agreement = np.zeros((len(votes), len(votes)))
-    for finer, coarser in combinations(np.flatnonzero(votes), 2):
-        hierarchy, _, count, _ = proposals[finer]
-        (agreement[finer, coarser],) = _agreements(hierarchy, count, count, proposals[coarser])
-    backing = ((agreement + agreement.T) * votes).sum(axis=1)
-    standing = votes + backing * [1 + each.clarity for each in proposals]
-    standing *= constants.COARSER ** np.arange(len(votes))
-    winner = int(standing.argmax())
-    support = _support(proposals, winner)
-    if support.argmax() == 0 and winner:  # Where there are no clusters, finer is better.
-        return hierarchies[0], _support(proposals[:1], 0)
-    return hierarchies[winner], support
+    voters = {number: each for number, each in enumerate(proposals) if each.vote}
+    supports = {number: _support(each, voters.values()) for number, each in voters.items()}
+    winner = max(supports, key=lambda i: supports[i].max() * constants.COARSER**i, default=None)
+    if winner is None or supports[winner].argmax() == 0:  # With no clusters, finer is better.
+        return hierarchies[0], _support(proposals[0], [])
+    return hierarchies[winner], supports[winner]
 
 
 def _propose(hierarchy: Hierarchy) -> Proposal:
@@ -60,17 +47,16 @@ def _propose(hierarchy: Hierarchy) -> Proposal:
     return Proposal(hierarchy, scores, count, max(float(conviction), 0) / limit)
 
 
-def _support(proposals: list[Proposal], winner: int) -> Floats:
-    """The winner votes by its scores, and the others by how well a cut agrees with theirs."""
-    hierarchy, scores, count, vote = proposals[winner]
+def _support(own: Proposal, voters: Iterable[Proposal]) -> Floats:
+    """A scale votes by its own scores, and the others by how well a cut agrees with theirs."""
+    hierarchy, scores, count, vote = own
     scores = scores[: max(2 * count, constants.NEIGHBOURS)]
     # Among many clusters, each join still counts for so much that no coarser scale wears them down.
     most = min(count, constants.NEIGHBOURS) * constants.CONVINCING
     support = vote - (scores[count - 1] - scores) / most
-    for number, voter in enumerate(proposals):
-        if voter.vote and number != winner:
-            weight = voter.vote * constants.COARSER ** abs(number - winner)
-            support += weight * _agreements(hierarchy, 1, len(scores), voter)
+    for voter in voters:
+        if voter is not own:
+            support += voter.vote * _agreements(hierarchy, len(scores), voter)
     fewest = hierarchy.n_parts
     support[: fewest - 1] = 0
     support[fewest - 1] = max(constants.QUORUM, support[fewest - 1] if fewest > 1 else 0)
@@ -85,8 +71,8 @@ def cut_hierarchy(hierarchy: Hierarchy, count: int, scale: Scale) -> Ints:
     return find_roots(parent).take(hierarchy.basins.basin).take(home)
 
 
-def _agreements(hierarchy: Hierarchy, fewest: int, most: int, voter: Proposal) -> Floats:
-    """Return the squared adjusted Rand index of a proposal with each cut in a range of counts.
+def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
+    """Return the squared adjusted Rand index of a proposal with each cut up to `most` clusters.
 
     It compares the pairs of mass that each puts together. Making the joins again updates both sums.
     """
@@ -104,7 +90,7 @@ def _agreements(hierarchy: Hierarchy, fewest: int, most: int, voter: Proposal) -
 
     size = np.bincount(ours, overlap).tolist()
     in_both, in_ours = [np.square(overlap).sum()], [np.square(size).sum()]
-    for joiner in range(most - 1, fewest - 1, -1):
+    for joiner in range(most - 1, 0, -1):
         head = hierarchy.parent[joiner]
         small, large = sorted((tallies[joiner], tallies[head]), key=len)
         in_both.append(in_both[-1] + 2 * sum(large[key] * amount for key, amount in small.items()))

@@ -20,28 +20,15 @@ class Proposal(NamedTuple):
     vote: float  # from 0 to 1
     clusters: list[int]  # by place of the finest scale
 
-    @property
-    def clarity(self) -> float:
-        """The score for each join that it undoes, from 0 to the vote. Doubtful joins lower it."""
-        most = max(1, self.n_clusters - 1) * constants.CONVINCING
-        return min(max(self.scores[self.n_clusters - 1] / most, 0), self.vote)
-
 
 def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarchy, list[float]]:
-    """Return the hierarchy that the scales agree with most, and the votes for each count."""
+    """Return the hierarchy that has the best supported cut, and the votes for each count."""
     proposals = [propose(hierarchy, list(mass)) for hierarchy in hierarchies]
-
-    def standing(number: int) -> float:
-        ours = proposals[number]
-        others = (each for each in proposals if each is not ours and ours.vote)
-        backing = sum(each.vote * agreement(ours.clusters, each.clusters, mass) for each in others)
-        return (ours.vote + backing * (1 + ours.clarity)) * constants.COARSER**number
-
-    winner = max(range(len(proposals)), key=standing)
-    support = count_votes(proposals, winner, mass)
-    if support[0] == max(support) and winner:  # Where there are no clusters, finer is better.
-        return hierarchies[0], count_votes(proposals[:1], 0, mass)
-    return hierarchies[winner], support
+    supports = {i: count_votes(own, proposals, mass) for i, own in enumerate(proposals) if own.vote}
+    winner = max(supports, key=lambda i: max(supports[i]) * constants.COARSER**i, default=None)
+    if winner is None or supports[winner][0] == max(supports[winner]):
+        return hierarchies[0], count_votes(proposals[0], [], mass)  # With no clusters, go finest.
+    return hierarchies[winner], supports[winner]
 
 
 def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
@@ -64,18 +51,17 @@ def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
     return Proposal(hierarchy, scores, count, vote, hierarchy.cut(count, rows))
 
 
-def count_votes(proposals: list[Proposal], winner: int, mass: dict[int, float]) -> list[float]:
-    """The winner votes by its scores, and the others by how well a cut agrees with theirs."""
-    hierarchy, scores, proposed, vote, _ = proposals[winner]
+def count_votes(own: Proposal, voters: list[Proposal], mass: dict[int, float]) -> list[float]:
+    """A scale votes by its own scores, and the others by how well a cut agrees with theirs."""
+    hierarchy, scores, proposed, vote, _ = own
     # Among many clusters, each join still counts for so much that no coarser scale wears them down.
     support, most = [], min(proposed, constants.NEIGHBOURS) * constants.CONVINCING
     for count, score in enumerate(scores[: max(2 * proposed, constants.NEIGHBOURS)], start=1):
         votes = vote - (scores[proposed - 1] - score) / most
         clusters = hierarchy.cut(count, list(mass))
-        for number, voter in enumerate(proposals):
-            if number != winner:
-                weight = voter.vote * constants.COARSER ** abs(number - winner)
-                votes += weight * agreement(clusters, voter.clusters, mass)
+        for voter in voters:
+            if voter is not own:
+                votes += voter.vote * agreement(clusters, voter.clusters, mass)
         if count < hierarchy.n_parts or count == 1:
             votes = 0
         support.append(snap(max(votes, constants.QUORUM) if count == hierarchy.n_parts else votes))
