@@ -17,7 +17,7 @@ from threadpoolctl import threadpool_limits
 
 from dpc_fast import DensityPeaks, decision_graph
 from dpc_fast._algorithms import border
-from dpc_fast._algorithms.border import constants, joins, scales
+from dpc_fast._algorithms.border import constants, joins, scales, votes
 from tests.bench.harness import markdown_table
 from tests.bench.quality import BATTERIES, FIRST_SEED, load_fields, load_suite
 from tests.estimator.everyday import EVERYDAY, is_right
@@ -51,6 +51,7 @@ PARTS = {
     "sharpness": (scales, "sharpness_for", lambda *_: 1),
     "smoothing": (border, "smooth_borders", lambda _, parent, *rest: parent),
     "evenness": (scales.Survey, "evenness", 1.0),
+    "say": (votes.Proposal, "say", property(lambda self: self.vote)),
     "fading along curves": (constants, "CURVE_POWER", 1),
     "a cluster for each pile": (constants, "MOST_PILES", 0),
     **{

@@ -44,6 +44,15 @@ def test_repeated_places_are_a_cluster_each(places, copies, metric):
     assert len(told) == (places > 20)
 
 
+def test_a_coarser_scale_does_not_join_small_groups_that_it_cannot_see():
+    def passes(rng):
+        centers = 11 * np.indices((4, 5)).reshape(2, -1).T + rng.uniform(-2, 2, (20, 2))
+        points, truth = groups(rng, centers, 15, 1)
+        return adjusted_rand_score(truth, DensityPeaks().fit_predict(points)) > 0.95
+
+    assert pass_rate(passes, 40) >= 0.8
+
+
 def test_weights_that_are_no_copies_make_no_piles():
     def passes(rng):
         points, weights = FEATURELESS["blob"](rng, 200, 2), rng.uniform(1000, 2000, 200)

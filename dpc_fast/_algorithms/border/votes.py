@@ -21,6 +21,12 @@ class Proposal(NamedTuple):
     n_clusters: int
     vote: float  # from 0 to 1
 
+    @property
+    def say(self) -> float:
+        """Its vote on other scales' cuts. It hardly sees clusters smaller than a neighbourhood."""
+        size = len(self.hierarchy.scale.mass) / self.n_clusters
+        return self.vote * min(1, size / constants.NEIGHBOURS)
+
 
 def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
     """Return the hierarchy that has the best supported cut, and the votes for each count."""
@@ -56,7 +62,7 @@ def _support(own: Proposal, voters: Iterable[Proposal]) -> Floats:
     support = vote - (scores[count - 1] - scores) / most
     for voter in voters:
         if voter is not own:
-            support += voter.vote * _agreements(hierarchy, len(scores), voter)
+            support += voter.say * _agreements(hierarchy, len(scores), voter)
     fewest = hierarchy.n_parts
     support[: fewest - 1] = 0
     support[fewest - 1] = max(constants.QUORUM, support[fewest - 1] if fewest > 1 else 0)

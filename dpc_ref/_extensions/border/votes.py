@@ -20,6 +20,12 @@ class Proposal(NamedTuple):
     vote: float  # from 0 to 1
     clusters: list[int]  # by place of the finest scale
 
+    @property
+    def say(self) -> float:
+        """Its vote on other scales' cuts. It hardly sees clusters smaller than a neighbourhood."""
+        size = len(self.hierarchy.scale.places) / self.n_clusters
+        return self.vote * min(1, size / constants.NEIGHBOURS)
+
 
 def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarchy, list[float]]:
     """Return the hierarchy that has the best supported cut, and the votes for each count."""
@@ -61,7 +67,7 @@ def count_votes(own: Proposal, voters: list[Proposal], mass: dict[int, float]) -
         clusters = hierarchy.cut(count, list(mass))
         for voter in voters:
             if voter is not own:
-                votes += voter.vote * agreement(clusters, voter.clusters, mass)
+                votes += voter.say * agreement(clusters, voter.clusters, mass)
         if count < hierarchy.n_parts or count == 1:
             votes = 0
         support.append(snap(max(votes, constants.QUORUM) if count == hierarchy.n_parts else votes))
