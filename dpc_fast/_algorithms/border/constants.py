@@ -27,6 +27,6 @@ BAR = 1.0  # What a join inside one cluster tends to get.
 # The count.
 CONVINCING = 2.5  # More evidence adds nothing, so that no join outvotes the rest.
 LEAP = 0.36  # the evidence that a factor of e in strength stands for
-COARSER = 0.85  # What a scale's cuts count for, beside those of the next finer one.
+HEAD_START = 0.4  # times its vote, that a scale has over each coarser one
 QUORUM = 0.37  # votes, for more than one cluster. A convinced scale has one.
 MOST_PILES = 256  # More places than this are a sample of some density, whatever their weights.

@@ -1,5 +1,6 @@
 """The number of clusters. Each scale proposes a cut of its own tree, and then the scales vote."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -25,7 +26,7 @@ class Proposal(NamedTuple):
     def say(self) -> float:
         """Its vote on other scales' cuts. It hardly sees clusters smaller than a neighbourhood."""
         size = len(self.hierarchy.scale.mass) / self.n_clusters
-        return self.vote * min(1, size / constants.NEIGHBOURS)
+        return self.vote * min(1, math.sqrt(size / constants.NEIGHBOURS))
 
 
 def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
@@ -33,7 +34,8 @@ def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
     proposals = [_propose(hierarchy) for hierarchy in hierarchies]
     voters = {number: each for number, each in enumerate(proposals) if each.vote}
     supports = {number: _support(each, voters.values()) for number, each in voters.items()}
-    winner = max(supports, key=lambda i: supports[i].max() * constants.COARSER**i, default=None)
+    handicap = constants.HEAD_START * np.cumsum([0, *(each.vote for each in proposals)])
+    winner = max(supports, key=lambda i: supports[i].max() - handicap[i], default=None)
     if winner is None or supports[winner].argmax() == 0:  # With no clusters, finer is better.
         return hierarchies[0], _support(proposals[0], [])
     return hierarchies[winner], supports[winner]

@@ -24,14 +24,15 @@ class Proposal(NamedTuple):
     def say(self) -> float:
         """Its vote on other scales' cuts. It hardly sees clusters smaller than a neighbourhood."""
         size = len(self.hierarchy.scale.places) / self.n_clusters
-        return self.vote * min(1, size / constants.NEIGHBOURS)
+        return self.vote * min(1, math.sqrt(size / constants.NEIGHBOURS))
 
 
 def elect(hierarchies: list[Hierarchy], mass: dict[int, float]) -> tuple[Hierarchy, list[float]]:
     """Return the hierarchy that has the best supported cut, and the votes for each count."""
     proposals = [propose(hierarchy, list(mass)) for hierarchy in hierarchies]
     supports = {i: count_votes(own, proposals, mass) for i, own in enumerate(proposals) if own.vote}
-    winner = max(supports, key=lambda i: max(supports[i]) * constants.COARSER**i, default=None)
+    handicap = {i: constants.HEAD_START * sum(p.vote for p in proposals[:i]) for i in supports}
+    winner = max(supports, key=lambda i: max(supports[i]) - handicap[i], default=None)
     if winner is None or supports[winner][0] == max(supports[winner]):
         return hierarchies[0], count_votes(proposals[0], [], mass)  # With no clusters, go finest.
     return hierarchies[winner], supports[winner]
