@@ -18,7 +18,6 @@ from dpc_fast._inputs.frames import as_list, columns_of
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import cluster_colours
-from dpc_fast._pictures.panels import require_matplotlib
 from dpc_fast._pictures.tree import draw_tree
 from dpc_fast._pictures.view import flat_view
 
@@ -48,9 +47,9 @@ def plot_decision_graph(
         ax: the Axes to draw on, which are returned. By default, those of a new figure.
     """
     graph, cut, colours = _with_colours(graph, clustering)
-    CutOptions(delta_min=delta_min, rho_min=0 if rho_min is None else rho_min).checked()
+    lines = CutOptions(delta_min=delta_min, rho_min=0 if rho_min is None else rho_min).checked()
     ax = _axes(ax)
-    panels.draw_decision_graph(ax, record_of(graph), cut, colours, rho_min, delta_min)
+    panels.draw_decision_graph(ax, record_of(graph), cut, colours, lines)
     return ax
 
 
@@ -141,11 +140,8 @@ def _with_colours(
     if clustering is None:
         return graph, None, np.empty(0, int)
     cut, points = _as_clustering(clustering, len(graph.rho), graph.rho), record_of(graph).points
-    return (
-        graph,
-        cut,
-        cluster_colours(None if points is None else flat_view(points, None), cut.labels),
-    )
+    view = None if points is None else flat_view(points, None)
+    return graph, cut, cluster_colours(view, cut.labels)
 
 
 def _as_clustering(given: ClusteringLike | None, n: int, rho: Array | None) -> Clustering:
@@ -181,7 +177,7 @@ def _fitted(model: DensityPeaks) -> DensityPeaks:
 
 
 def _axes(ax: "Axes | None") -> "Axes":
-    require_matplotlib()
+    panels.require_matplotlib()
     from matplotlib.axes import Axes
 
     if ax is None:

@@ -41,9 +41,8 @@ def _run(argv: Sequence[str]) -> None:
     from dpc_fast._cli.arguments import parse_arguments
 
     args = parse_arguments(argv)
-    by_name = {"cluster": commands.cluster, "cut": commands.cut, "demo": commands.demo}
     with heartbeat.beating(args.progress):
-        by_name[args.command](args)
+        getattr(commands, args.command)(args)
 
 
 def _stop(message: str, status: int) -> int:

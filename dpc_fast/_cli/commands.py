@@ -48,12 +48,11 @@ def cluster(args: Namespace) -> None:
     data, args.period = scaled(selection.points, periods, args.scale)
     if pairs := selection.pairs:
         data = from_pairs(len(pairs.names), pairs.first, pairs.second, data)
-    with in_command_terms(selection.place, selection.point_names or selection.used):
+    names = selection.point_names or selection.used
+    with in_command_terms(selection.place, names):
         graph, clustering = _fit(data, selection.weights, selection.kept, args)
-    if selection.point_names is None:
-        origin = Origin(selection.used, selection.kept, selection.points, flags)
-    else:
-        origin = Origin(selection.point_names, selection.kept, None, flags)
+    points = selection.points if selection.point_names is None else None
+    origin = Origin(names, selection.kept, points, flags)
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph, flags)]
     title = inputs.shown_name(args.file)
     result = Result(graph, clustering, origin, selection.table, title, command, selection.decimal)

@@ -18,10 +18,13 @@ from dpc_fast._cli.tables.workbook import check_fits_a_sheet
 from dpc_fast._cli.tables.writing import check_output_name, output_format, write_table
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel.heartbeat import heartbeat
+from dpc_fast._pictures.panels import check_overview, save_overview
+from dpc_fast._pictures.report import make_report
 from dpc_fast._storage.atomic import atomic_write, check_writable
 from dpc_fast._storage.graph_file import write_graph
 
 STREAM = "-"
+OUTPUT_FLAGS = "--output", "--plot", "--report", "--save-graph"
 IS_WINDOWS = os.name == "nt"
 
 
@@ -43,8 +46,6 @@ def check_outputs(args: Namespace, inputs: list[str]) -> None:
     if args.output is not None:
         check_output_name(args.output)
     if args.plot is not None:
-        from dpc_fast._pictures.panels import check_overview
-
         check_overview(args.plot)
 
 
@@ -66,23 +67,11 @@ def write_outputs(result: Result, args: Namespace) -> list[str]:
             with atomic_write(args.output) as file:
                 _write_rows(file, args.output, result, args)
         if args.plot is not None:
-            from dpc_fast._pictures.panels import save_overview
-
-            save_overview(
-                args.plot,
-                graph,
-                clustering,
-                names=names,
-                rho_min=options.rho_min,
-                delta_min=options.delta_min,
-            )
+            save_overview(args.plot, graph, clustering, options, names)
         if args.report is not None:
-            from dpc_fast._pictures.report import make_report
-
             labels, centers = clustering.labels, clustering.centers
-            make_report(graph, labels, centers, options, result.run(), args.n_jobs).save(
-                args.report
-            )
+            report = make_report(graph, labels, centers, options, result.run(), args.n_jobs)
+            report.save(args.report)
     if args.output == STREAM:  # last, so that a reader who stops early costs no file
         # Rows that go to no file may reach the same terminal, even through a pipe.
         is_file = sys.stdout.seekable() and not sys.stdout.isatty()
@@ -127,13 +116,8 @@ def _noticing_a_closed_pipe() -> Iterator[None]:
 
 
 def _named_outputs(args: Namespace) -> dict[str, str]:
-    outputs = {
-        "--output": args.output,
-        "--plot": args.plot,
-        "--report": args.report,
-        "--save-graph": args.save_graph,
-    }
-    return {flag: name for flag, name in outputs.items() if name is not None}
+    names = {flag: getattr(args, flag[2:].replace("-", "_")) for flag in OUTPUT_FLAGS}
+    return {flag: name for flag, name in names.items() if name is not None}
 
 
 def _identity(name: str, stream: IO[Any] | None) -> object:

@@ -35,18 +35,14 @@ def cluster_colours(view: View | None, labels: Ints) -> Ints:
     for side in GRIDS:
         cells, members = np.divmod(np.unique(grid_cells(xy, side) * k + labels), k)
         for step in range(1, len(PALETTE)):  # More in one cell cannot all differ anyway.
-            pairs = np.column_stack([members[:-step], members[step:]])[
-                cells[:-step] == cells[step:]
-            ]
-            for earlier, later in pairs.tolist():
+            pairs = np.column_stack([members[:-step], members[step:]])
+            for earlier, later in pairs[cells[:-step] == cells[step:]].tolist():
                 closeness[later][earlier] = side
     colours, uses = np.empty(k, int), [0] * len(PALETTE)
     for cluster, near in enumerate(closeness):
         clash = [0] * len(PALETTE)
         for other, side in near.items():
             clash[colours[other]] = max(clash[colours[other]], side)
-        colours[cluster] = min((clash[c], uses[c], rank, c) for rank, c in enumerate(PREFERENCE))[
-            -1
-        ]
+        colours[cluster] = min(PREFERENCE, key=lambda colour: (clash[colour], uses[colour]))
         uses[colours[cluster]] += 1
     return colours

@@ -10,10 +10,11 @@ import numpy as np
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._cut.centers import center_candidates
 from dpc_fast._graph import Clustering
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.colours import NOISE, PALETTE, cluster_colours
 from dpc_fast._pictures.view import Scale, View, flat_view, graph_scales, grid_cells, sample_rows
 from dpc_fast._stages.graph import Graph
-from dpc_fast._storage.atomic import atomic_write
+from dpc_fast._storage.atomic import FilePath, atomic_write
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,21 +32,17 @@ CURVE_POINTS = 1500
 CURVE_TAIL = 100  # The lowest one in so many would only stretch the axis.
 LARGEST_GAMMA = 1e280  # A logarithmic axis needs room above its data.
 FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg", "tif", "tiff", "webp")
+Names = Sequence[str] | None  # of the columns
 
 
 def draw_decision_graph(
-    ax: "Axes",
-    graph: Graph,
-    clustering: Clustering | None,
-    colours: Ints,
-    rho_min: float | None,
-    delta_min: float | None,
+    ax: "Axes", graph: Graph, clustering: Clustering | None, colours: Ints, cut: CutOptions
 ) -> None:
     centers = np.empty(0, int) if clustering is None else clustering.centers
-    x_scale, y_scale = graph_scales(graph, centers, rho_min, delta_min)
+    x_scale, y_scale = graph_scales(graph, centers, cut)
     rho, delta = graph.rho, np.minimum(graph.delta, y_scale.infinity)
     rows = _visible_rows(np.column_stack([x_scale.position(rho), y_scale.position(delta)]))
-    noise = rho[rows] < (rho_min or 0) if clustering is None else clustering.labels[rows] < 0
+    noise = rho[rows] < cut.rho_min if clustering is None else clustering.labels[rows] < 0
     size = max(4.0, _dot_area(len(rho)))
     xy = np.column_stack([rho[rows], delta[rows]])
     _dots(ax, xy[noise], NOISE, size)
@@ -53,8 +50,12 @@ def draw_decision_graph(
     _mark_centers(ax, rho[centers], delta[centers], colours)
     _mark_infinite(ax, rho[graph.dependent < 0].min(), y_scale.infinity, "δ = ∞", side=-1)
 
-    _draw_thresholds(ax, rho_min, delta_min, (x_scale.infinity, y_scale.infinity))
-    _set_scales(ax, x_scale, y_scale)
+    _draw_thresholds(ax, cut, x_scale, y_scale)
+    for scale, set_scale in (x_scale, ax.set_xscale), (y_scale, ax.set_yscale):
+        if scale.log:
+            set_scale("symlog", linthresh=scale.unit, linscale=0.4, subs=range(2, 10))
+    ax.update_datalim([(0, 0), (x_scale.top, y_scale.infinity)])
+    ax.margins(0.04, 0.05)
     finish(ax, x_scale.name, y_scale.name)
 
 
@@ -140,17 +141,15 @@ def _dots(ax: "Axes", xy: Array, colour: str | Floats, area: float) -> None:
         ax.scatter(xy[:, 0], xy[:, 1], s=area, c=colour, linewidths=0, rasterized=len(xy) > 10_000)
 
 
-def _draw_thresholds(
-    ax: "Axes", rho_min: float | None, delta_min: float | None, corner: tuple[float, float]
-) -> None:
+def _draw_thresholds(ax: "Axes", cut: CutOptions, x_scale: Scale, y_scale: Scale) -> None:
     """A threshold beyond the axes is drawn at their edge."""
     lines = []
-    if rho_min:
-        x = min(rho_min, corner[0])
-        lines.append(ax.axvline(x, linestyle=":", label=f"rho_min = {rho_min:g}"))
-    if delta_min is not None:
-        y = min(delta_min, corner[1])
-        lines.append(ax.axhline(y, linestyle="--", label=f"delta_min = {delta_min:g}"))
+    if cut.rho_min:
+        x = min(cut.rho_min, x_scale.infinity)
+        lines.append(ax.axvline(x, linestyle=":", label=f"rho_min = {cut.rho_min:g}"))
+    if cut.delta_min is not None:
+        y = min(cut.delta_min, y_scale.infinity)
+        lines.append(ax.axhline(y, linestyle="--", label=f"delta_min = {cut.delta_min:g}"))
     for line in lines:
         line.set(color=INK, linewidth=0.8)
     if lines:
@@ -191,14 +190,6 @@ def _mark_infinite(ax: "Axes", x: float, y: float, text: str, side: int) -> None
     )  # fmt: skip
 
 
-def _set_scales(ax: "Axes", x_scale: Scale, y_scale: Scale) -> None:
-    for scale, set_scale in (x_scale, ax.set_xscale), (y_scale, ax.set_yscale):
-        if scale.log:
-            set_scale("symlog", linthresh=scale.unit, linscale=0.4, subs=range(2, 10))
-    ax.update_datalim([(0, 0), (x_scale.top, y_scale.infinity)])
-    ax.margins(0.04, 0.05)
-
-
 def finish(ax: "Axes", x_name: str, y_name: str) -> None:
     from matplotlib.ticker import ScalarFormatter
 
@@ -211,7 +202,7 @@ def finish(ax: "Axes", x_name: str, y_name: str) -> None:
             formatter.set_powerlimits((-4, 7))
 
 
-def check_overview(path: str | os.PathLike[str]) -> str:
+def check_overview(path: FilePath) -> str:
     """Refuse early what `save_overview` could not do, and return the picture's format."""
     require_matplotlib()
     suffix = os.path.splitext(path)[1][1:].lower() or "png"
@@ -223,36 +214,23 @@ def check_overview(path: str | os.PathLike[str]) -> str:
 
 
 def save_overview(
-    path: str | os.PathLike[str],
-    graph: Graph,
-    clustering: Clustering,
-    *,
-    rho_min: float | None,
-    delta_min: float | None,
-    names: Sequence[str] | None,
+    path: FilePath, graph: Graph, clustering: Clustering, cut: CutOptions, names: Names
 ) -> None:
     """Write all three panels as one picture. Needs no screen and leaves pyplot alone."""
     picture_format = check_overview(path)
     from matplotlib import style
 
     with style.context(["default", {"font.size": 9, "axes.titlesize": 10}]):
-        figure = _overview(graph, clustering, rho_min, delta_min, names)
+        figure = _overview(graph, clustering, cut, names)
         with atomic_write(path) as file:
             figure.savefig(file, format=picture_format, dpi=150)
 
 
-def _overview(
-    graph: Graph,
-    clustering: Clustering,
-    rho_min: float | None,
-    delta_min: float | None,
-    names: Sequence[str] | None,
-) -> "Figure":
+def _overview(graph: Graph, clustering: Clustering, cut: CutOptions, names: Names) -> "Figure":
     from matplotlib.figure import Figure
 
-    view = (
-        None if graph.points is None else flat_view(graph.points, names, graph.options.metric.name)
-    )
+    points, metric = graph.points, graph.options.metric.name
+    view = None if points is None else flat_view(points, names, metric)
     colours = cluster_colours(view, clustering.labels)
     if view is None:
         size, mosaic, layout = (10.0, 4.0), "dg", {}
@@ -262,18 +240,15 @@ def _overview(
         size, mosaic, layout = (10.0, 5.8), "dc;gc", {"width_ratios": [2, 3]}
     figure = Figure(figsize=size, layout="constrained")
     axes = figure.subplot_mosaic(mosaic, gridspec_kw=layout)
-    draw_decision_graph(axes["d"], graph, clustering, colours, rho_min, delta_min)
+    draw_decision_graph(axes["d"], graph, clustering, colours, cut)
     draw_gamma(axes["g"], graph, clustering.centers, colours)
+    titles = {"d": "Decision graph", "g": f"Sorted {RHO} · δ"}
     if view is not None:
         draw_clusters(axes["c"], view, clustering, colours)
-    k, n = len(clustering.centers), len(clustering.labels)
-    titles = {
-        "d": "Decision graph",
-        "g": f"Sorted {RHO} · δ",
-        "c": f"{k:,} cluster{'s' * (k != 1)} in {n:,} point{'s' * (n != 1)}",
-    }
-    for key, ax in axes.items():
-        ax.set_title(titles[key], loc="left", fontweight="bold")
+        k, n = len(clustering.centers), len(clustering.labels)
+        titles["c"] = f"{k:,} cluster{'s' * (k != 1)} in {n:,} point{'s' * (n != 1)}"
+    for key, title in titles.items():
+        axes[key].set_title(title, loc="left", fontweight="bold")
     return figure
 
 

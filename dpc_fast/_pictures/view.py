@@ -10,6 +10,7 @@ from dpc_fast._arrays.products import quiet_products
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.graph import Graph
 
 MOST_ELONGATED = 6  # Beyond this ratio of spans, equal scales would leave a sliver.
@@ -135,9 +136,7 @@ class Scale(NamedTuple):
         return HEADROOM * self.top
 
 
-def graph_scales(
-    graph: Graph, centers: Ints, rho_min: float | None, delta_min: float | None
-) -> tuple[Scale, Scale]:
+def graph_scales(graph: Graph, centers: Ints, cut: CutOptions) -> tuple[Scale, Scale]:
     """Return the scales for rho and delta, which reach any threshold near the data.
 
     They are linear, as in the paper, unless that would hide the centers.
@@ -145,10 +144,11 @@ def graph_scales(
     rho, delta = graph.rho, graph.delta
     least_rho = rho[rho > 0].min() if rho.any() else 1.0
     longest = delta.max(initial=0, where=delta < np.inf)
+    density = "density \N{GREEK SMALL LETTER RHO}"
     in_km = " (km)" if graph.options.metric.name == "haversine" else ""
     return (
-        _scale("density \N{GREEK SMALL LETTER RHO}", rho.max(), least_rho, rho[centers], rho_min),
-        _scale(f"distance δ{in_km}", longest, graph.d_cut, delta[centers], delta_min),
+        _scale(density, rho.max(), least_rho, rho[centers], cut.rho_min),
+        _scale(f"distance δ{in_km}", longest, graph.d_cut, delta[centers], cut.delta_min),
     )
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from dpc_fast import Clustering, DensityPeaks, decision_graph, plot
 from dpc_fast._graph import record_of
+from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures import panels
 from dpc_fast._pictures.colours import NOISE
 from dpc_fast._pictures.view import flat_view
@@ -258,7 +259,7 @@ def test_mistakes_are_named(graph, ax):
 def test_awkward_data_is_drawn_within_its_axes(name):
     graph = AWKWARD[name]()
     clustering = graph.cut(n_clusters=min(3, len(graph.rho)))
-    figure = panels._overview(record_of(graph), clustering, 0, 1e308, None)
+    figure = panels._overview(record_of(graph), clustering, CutOptions(delta_min=1e308), None)
     figure.draw_without_rendering()
     assert len(figure.axes) == (2 if graph.metric == "precomputed" else 3)
     for ax in figure.axes:
@@ -270,7 +271,6 @@ def test_awkward_data_is_drawn_within_its_axes(name):
 def test_the_overview_takes_its_format_from_its_name(graph, tmp_path, name, magic):
     with pytest.warns(UserWarning, match="every point is noise"):
         clustering = graph.cut(rho_min=999)
-    panels.save_overview(
-        tmp_path / name, record_of(graph), clustering, rho_min=999, delta_min=5, names=None
-    )
+    cut = CutOptions(rho_min=999, delta_min=5)
+    panels.save_overview(tmp_path / name, record_of(graph), clustering, cut, None)
     assert (tmp_path / name).read_bytes().startswith(magic)

@@ -86,7 +86,7 @@ def make_report(
             if n <= EXTRAS_UP_TO or options.probabilities:
                 sureness = (SHADES * find_probabilities(graph, labels, workers)).round()
     given = _centers_without_a_rule(graph, centers, options)
-    scales = graph_scales(graph, centers, options.rho_min, options.delta_min)
+    scales = graph_scales(graph, centers, options)
     rules = {"centers": len(given), "delta": options.delta_min, "range": options.between}
     facts = {
         "n": len(graph.rho),
