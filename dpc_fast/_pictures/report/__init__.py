@@ -38,7 +38,7 @@ EXTRAS_UP_TO = 250_000  # likewise for a tree without the background, and the pr
 # They make one module, in this order: the cut, what draws it, and the controls.
 SCRIPTS = (
     "data", "forest", "dependent", "border", "cut",
-    "colours", "axes", "chart", "panels", "tree", "table", "export",
+    "colours", "axes", "chart", "panels", "tree", "table", "export", "notes",
     "gestures", "thresholds", "pointing", "state", "controls",
 )  # fmt: skip
 
@@ -88,6 +88,8 @@ def make_report(
     given = _centers_without_a_rule(graph, centers, options)
     scales = graph_scales(graph, centers, options)
     rules = {"centers": len(given), "delta": options.delta_min, "range": options.between}
+    would_overwrite = run.title.lower() == "clustered.csv"
+    low, high = options.between or (2, 8)
     facts = {
         "n": len(graph.rho),
         "tableRows": len(run.kept),
@@ -96,22 +98,22 @@ def make_report(
         "counted": graph.rho.dtype.kind == "i",
         "isWeighted": graph.weights is not None,
         "command": run.command,
-        "output": "clustered-again.csv"
-        if run.title.lower() == "clustered.csv"
-        else "clustered.csv",
+        "output": "clustered-again.csv" if would_overwrite else "clustered.csv",
         "leastSize": options.min_cluster_size,
         "fixed": {name: value for name in FIXED if (value := getattr(options, name))},
         "warnings": [printable(warning, longest=1000) for warning in run.warnings],
         # Thresholds go as text, since JSON has no infinity.
         "start": {
+            # which of the other settings chooses the centers
             "rule": next((rule for rule, is_given in rules.items() if is_given), "count"),
             "linkage": linkage_of(graph, options),
             "rhoMin": _spell(options.rho_min),
             "deltaMin": _spell(options.delta_min or math.inf),
             "count": options.n_clusters or max(1, len(centers)),
-            "range": options.between or (2, 8),
+            "low": low,
+            "high": high,
             "noise": bool(options.noise),
-            "maxSize": options.max_cluster_size,
+            "maxSize": _spell(options.max_cluster_size or math.inf),
             "rows": np.flatnonzero(run.kept)[given].tolist(),
         },
         "scales": [scale._asdict() for scale in scales],

@@ -51,16 +51,16 @@ function evenTicks(low, high, apart) {
 
 const TICK_FORMAT = new Intl.NumberFormat("en-US", { maximumFractionDigits: 4 });
 
-// Draw two axes along a frame. Each tick has its `text`, and is `at` so many pixels.
+// Draw two axes along a frame. Each has a `name` and `ticks`, and says `at` which pixel a value is.
 function drawAxes(svg, { left, top, right, bottom }, x, y) {
   let path = `M${left} ${top}V${bottom}H${right}`;
-  for (const { at, text } of x.ticks) {
-    path += `M${at} ${bottom}v4`;
-    addElement(svg, "text", { x: at, y: bottom + 18, "text-anchor": "middle" }, text);
+  for (const { value, text } of x.ticks) {
+    path += `M${x.at(value)} ${bottom}v4`;
+    addElement(svg, "text", { x: x.at(value), y: bottom + 18, "text-anchor": "middle" }, text);
   }
-  for (const { at, text } of y.ticks) {
-    path += `M${left} ${at}h-4`;
-    addElement(svg, "text", { x: left - 7, y: at + 4, "text-anchor": "end" }, text);
+  for (const { value, text } of y.ticks) {
+    path += `M${left} ${y.at(value)}h-4`;
+    addElement(svg, "text", { x: left - 7, y: y.at(value) + 4, "text-anchor": "end" }, text);
   }
   addElement(svg, "path", { class: "axis", d: path });
   const name = { class: "axis-name", "text-anchor": "middle" };

@@ -80,13 +80,12 @@ class Chart {
       width: width + 2 * GAP,
       height: height + 2 * GAP,
     };
-    for (const [side, pixels] of Object.entries(box)) this.canvas.style[side] = `${pixels}px`;
+    for (const [side, pixels] of Object.entries(box)) this.element.style.setProperty(`--frame-${side}`, `${pixels}px`);
 
     const along = (axis, from, to, room, pixel) => ({
       name: axis.name,
-      ticks: (axis.name ? axis.ticks(axis.value(from), axis.value(to), Math.max(2, room)) : []).map(
-        ({ value, text }) => ({ text, at: pixel(Math.min(1, axis.fraction(value))) }),
-      ),
+      ticks: axis.name ? axis.ticks(axis.value(from), axis.value(to), Math.max(2, room)) : [],
+      at: (value) => pixel(Math.min(1, axis.fraction(value))),
     });
     this.axesLayer.replaceChildren();
     drawAxes(

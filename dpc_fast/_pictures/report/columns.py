@@ -134,6 +134,8 @@ def _describe(name: str, values: Floats, digits: int) -> dict[str, object]:
         "steps": pack(steps.astype(np.int64)),
         "power": power,
         "isExact": is_exact,
+        "low": steps.min() * up / down,
+        "high": steps.max() * up / down,
         "middle": middle,
         "spread": spread,
     }

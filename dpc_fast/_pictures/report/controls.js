@@ -13,8 +13,7 @@ function connectCut() {
   };
   for (const [name, field] of Object.entries(fields))
     field.addEventListener("input", () => setters[name](field.valueAsNumber));
-  connectHandle(byId("rho-handle"), "rhoMin", asked, setters.rhoMin);
-  connectHandle(byId("delta-handle"), "deltaMin", asked, setters.deltaMin);
+  for (const [name, line] of Object.entries(LINES)) connectLine(name, line, setters[name]);
   on("fewer", "click", () => setters.count(Math.max(1, Math.ceil(asked().count) - 1 || 1)));
   on("more", "click", () => setters.count(Math.max(1, Math.floor(asked().count) + 1 || 1)));
   on("by-hand", "click", () => {
@@ -30,25 +29,21 @@ function connectCut() {
     else change(linkage === state.settings.linkage ? {} : { rule: "count", linkage });
   });
   on("noise", "change", ({ target }) => change({ noise: target.checked }));
-  byId("noise").parentElement.hidden = !data.leftOut;
   on("reset", "click", reset);
-  on("accept", "click", acceptOffer);
+  on("accept", "click", () => apply(state.offer.settings));
   on("decline", "click", dropOffer);
   addEventListener("keydown", (event) => {
     const isOwnKey = event.target !== offerCameFrom && event.target.matches("button, select, a");
     if (event.key === "Enter" && state.offer && !event.repeat && !isOwnKey) {
       event.preventDefault();
-      acceptOffer();
+      apply(state.offer.settings);
     }
     if (event.key === "Escape") state.offer ? dropOffer() : choose(null);
   });
-  byId("least-size").hidden = !data.leastSize;
-  byId("least-size").querySelector("b").textContent = data.leastSize;
 }
 
 function connectTree() {
-  byId("tree-panel").hidden = byId("range-rule").hidden = byId("linkage").options[0].disabled = !treetops.length;
-  byId("no-tree").hidden = treetops.length > 0;
+  byId("linkage").options[0].disabled = !FACTS.hasTree;
   const cutAt = (count) => count && change({ rule: "count", linkage: "border", count });
   on("tree", "click", ({ clientX }) => cutAt(countAt(clientX - byId("tree").getBoundingClientRect().left)));
   on("counts", "click", ({ target }) => cutAt(Number(target.value)));
@@ -79,19 +74,18 @@ function connectViews() {
     drawChartsSoon();
   });
   on("clear-choice", "click", () => choose(null));
-  byId("zoom-to-choice").hidden = !pointsChart;
   darkScheme.addEventListener("change", draw);
   addEventListener("resize", () => {
     for (const chart of charts) chart.isPlaced = false;
     draw();
-    placeHandles(asked());
+    placeLines(asked());
   });
 }
 
 setUpCharts();
 setUpTable(() => drawTable(state));
 explainRun();
-explainExport();
+applyFacts();
 connectCut();
 connectTree();
 connectViews();

@@ -2,15 +2,10 @@
 
 const givenRows = new Set(data.start.rows);
 const firstSettings = {
-  linkage: data.start.linkage,
+  ...data.start,
   rhoMin: Number(data.start.rhoMin),
-  noise: data.start.noise,
-  maxSize: data.start.maxSize ?? Infinity,
-  rule: data.start.rule, // which of the following chooses the centers
-  count: data.start.count,
-  low: data.start.range[0],
-  high: data.start.range[1],
   deltaMin: Number(data.start.deltaMin),
+  maxSize: Number(data.start.maxSize),
   centers: range(data.plausible).filter((point) => givenRows.has(rowOf[point])),
 };
 const allNoise = {

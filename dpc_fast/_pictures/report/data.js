@@ -1,7 +1,7 @@
 // The graph as contents.py left it. A point is known by its position: the plausible centers come
 // first, in density order, and every point comes after its parent.
 
-// The inverse of `pack` in packing.py.
+// The inverse of `pack` in columns.py.
 async function unpack({ low, width, deflated }) {
   const characters = atob(deflated);
   const packed = new Uint8Array(characters.length);
@@ -33,14 +33,7 @@ async function unpackAll(value) {
 
 function withValues({ steps, ...column }) {
   const [up, down] = [column.power, -column.power].map((power) => Number(`1e${Math.max(power, 0)}`));
-  const values = new Float64Array(steps.length);
-  let [low, high] = [Infinity, -Infinity];
-  for (let point = 0; point < values.length; point++) {
-    values[point] = (steps[point] * up) / down;
-    low = Math.min(low, values[point]);
-    high = Math.max(high, values[point]);
-  }
-  return { ...column, values, low, high };
+  return { ...column, values: Float64Array.from(steps).map((step) => (step * up) / down) };
 }
 
 const byId = (id) => document.getElementById(id);
@@ -69,6 +62,7 @@ function nameOf(point, rowWord = "row") {
 }
 
 const range = (length) => Array.from({ length }, (_, i) => i);
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
 // Text goes in as text, so nothing from the user's file can become markup.
 function addElement(parent, tag, attributes = {}, text = "") {

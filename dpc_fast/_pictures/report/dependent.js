@@ -28,11 +28,10 @@ function cutDependent(settings) {
   if ((noise || maxSize < Infinity) && (isSample || data.shelves.length)) throw new BeyondPage();
   const forest = forests[Number(noise)];
   const amounts = checkKnown(forest.amounts(rhoMin), settings);
-  const leftOut = new LeftOut(rhoMin);
-  leftOut.noneReaches(Infinity);
+  checkNoneReaches(Infinity, settings);
   const byCount = hasSizes(settings) ? largeCenters : bestCenters;
   const choose = { count: byCount, delta: centersAbove, centers: givenCenters }[rule];
-  let heads = choose(settings, leftOut, amounts);
+  let heads = choose(settings, amounts);
   if (rule !== "count" && maxSize < Infinity) heads = [...startSplitting(settings, amounts, heads).heads];
   heads.sort((a, b) => a - b);
   const pieceOf = forest.pieces(heads);
@@ -49,25 +48,19 @@ function startSplitting(settings, { weights }, heads) {
   return splitter;
 }
 
-// Makes sure that a cut needs none of the centers that the page lacks. See `Shelf` in digest.py.
-class LeftOut {
-  constructor(rhoMin) {
-    this.shelves = data.shelves.filter(([top]) => top >= rhoMin);
-  }
-
-  noneReaches(length) {
-    if (this.shelves.some(([, longest]) => longest >= length)) throw new BeyondPage();
-  }
-
-  // With no point, the ranking was used up.
-  noneBefore(point) {
-    if (this.shelves.some(([, , last]) => point === undefined || byMerit(last, point) < 0))
-      throw new BeyondPage();
-  }
+// These two make sure that a cut needs none of the centers that the page lacks. See `Shelf` in digest.py.
+function checkNoneReaches(length, { rhoMin }) {
+  if (data.shelves.some(([top, longest]) => top >= rhoMin && longest >= length)) throw new BeyondPage();
 }
 
-function centersAbove(settings, leftOut) {
-  leftOut.noneReaches(settings.deltaMin);
+// With no point, the ranking was used up.
+function checkNoneBefore(point, { rhoMin }) {
+  const mayPrecede = (last) => point === undefined || byMerit(last, point) < 0;
+  if (data.shelves.some(([top, , last]) => top >= rhoMin && mayPrecede(last))) throw new BeyondPage();
+}
+
+function centersAbove(settings) {
+  checkNoneReaches(settings.deltaMin, settings);
   return candidates.filter((point) => delta[point] >= settings.deltaMin).filter(isKept(settings));
 }
 
@@ -83,11 +76,11 @@ function checkEnoughFor(groups, count) {
   );
 }
 
-function bestCenters(settings, leftOut) {
+function bestCenters(settings) {
   const { count } = settings;
   checkEnoughFor(roots.filter(isKept(settings)).length, count);
   const available = ranking.filter(isKept(settings));
-  leftOut.noneBefore(available[count - 1]);
+  checkNoneBefore(available[count - 1], settings);
   if (count > available.length) {
     const reason = {
       approx: "Approx-DPC can only choose points with delta > d_cut",
@@ -99,7 +92,7 @@ function bestCenters(settings, leftOut) {
 }
 
 // The centers of `count` large clusters, and of the small groups that stand apart.
-function largeCenters(settings, leftOut, amounts) {
+function largeCenters(settings, amounts) {
   const { count } = settings;
   const available = ranking.filter(isKept(settings));
   const tops = roots.filter(isKept(settings));
@@ -108,8 +101,8 @@ function largeCenters(settings, leftOut, amounts) {
   const isSmall = (point) => whole.size[point] < LEAST_WEIGHT;
   const likely = available.filter((point) => !isSmall(point)).slice(0, Math.max(count, 2));
   const far = likely.reduce((least, point) => Math.min(least, delta[point]), Infinity);
-  leftOut.noneBefore(likely[Math.max(count, 2) - 1]);
-  leftOut.noneReaches(Math.max(far, data.dCut));
+  checkNoneBefore(likely[Math.max(count, 2) - 1], settings);
+  checkNoneReaches(Math.max(far, data.dCut), settings);
   const isFar = (point) => delta[point] >= far && delta[point] > data.dCut;
   const apart = available.filter((point) => isFar(point) && isSmall(point));
   const splitter = startSplitting(settings, amounts, [...tops, ...apart]);
@@ -117,7 +110,7 @@ function largeCenters(settings, leftOut, amounts) {
   for (; next < available.length && splitter.count < count; next++) {
     splitter.split(available[next], isFar(available[next]));
   }
-  leftOut.noneBefore(splitter.count < count ? undefined : available[Math.max(0, next - 1)]);
+  checkNoneBefore(splitter.count < count ? undefined : available[Math.max(0, next - 1)], settings);
   if (splitter.count < count) throw tooMany(splitter.count, "ask for fewer");
   return [...splitter.heads];
 }

@@ -59,25 +59,3 @@ function downloadLabels({ labels }) {
   Object.assign(document.createElement("a"), { href, download: "labels.csv" }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
-
-function explainExport() {
-  const drawn = spellCount(sampled.reduce((sum, flag) => sum + flag, 0));
-  if (!data.command) byId("export").querySelector("h2").textContent = "The Python call for this cut";
-  byId("download").hidden = isSample;
-  byId("no-download").hidden = !isSample;
-  byId("export-note").textContent = [
-    isSample
-      ? `This page holds a random sample of ${drawn} of the ${spellCount(data.n)} points, so it has no labels to ` +
-        `download. ${data.command ? `The command writes them all to ${data.output}` : "The call gives them all"}.`
-      : "It gives the same clusters as Download labels, which has each row's number, from 0, any name, and its " +
-        "cluster; noise is −1.",
-    data.fixed.halo && "The page itself does not find the halo.",
-  ]
-    .filter(Boolean)
-    .join(" ");
-  if (isSample)
-    byId("clusters-note").prepend(`A sample of ${drawn} points is drawn, each in its true cluster. `);
-  if (!data.view)
-    byId("clusters-note").textContent =
-      "A distance matrix has no coordinates, so the clusters cannot be drawn.";
-}

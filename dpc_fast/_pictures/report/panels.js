@@ -177,15 +177,12 @@ function zoomToCluster({ labels }, label) {
 function setUpCharts() {
   [byId("log-rho"), byId("log-delta")].forEach((box, i) => (box.checked = data.scales[i].log));
   setGraphAxes();
-  byId("clusters").hidden = byId("menus").hidden = byId("clusters-tools").hidden = !data.view;
-  byId("fade").parentElement.hidden = !data.sureness;
   if (!data.view) return;
   [byId("x-axis"), byId("y-axis")].forEach((menu, k) => {
     drawable.forEach(({ name }, i) => addElement(menu, "option", { value: i }, name));
     menu.value = data.view.axes[k];
   });
   colourable.forEach(({ name }, i) => addElement(byId("colour-by"), "option", { value: i }, name));
-  for (const id of ["x-axis", "y-axis"]) byId(id).parentElement.hidden = data.view.width <= 2;
   setPointAxes();
   byId("panels").classList.toggle("wide", pointsChart.shape !== null && pointsChart.shape < 0.6);
 }

@@ -39,10 +39,6 @@ function change(changes, action) {
   showControls();
 }
 
-function acceptOffer() {
-  apply(state.offer.settings);
-}
-
 function dropOffer() {
   state.offer = null;
   showControls();
@@ -87,21 +83,6 @@ function choose(label) {
   dropOffer();
 }
 
-// The warnings of the run, and the rows that it could not cluster.
-function explainRun() {
-  const lost = data.tableRows - data.n;
-  const first = range(Math.min(lost, 10)).map((i) => {
-    const name = naming && shortened(cellOf(naming, rho.length + i));
-    return `row ${data.dropped[i]}${name ? ` (${name})` : ""}`;
-  });
-  const lines = [
-    ...data.warnings.map((warning) => `Warning: ${warning}`),
-    lost && `${counted(lost, "row")} not clustered, counting from 0: ${first.join(", ")}${lost > 10 ? ", …" : "."}`,
-    data.textsLeftOut && `The page had no room for: ${data.textsLeftOut}.`,
-  ];
-  for (const line of lines.filter(Boolean)) addElement(byId("notices"), "li", {}, line);
-}
-
 function say(text) {
   byId("message").textContent = text;
 }
@@ -135,7 +116,7 @@ function showControls() {
   byId("download").disabled = Boolean(offer || state.refusal); // The controls do not show its cut.
   byId("offer-text").textContent = offer?.text ?? "";
   say(remark());
-  placeHandles(settings);
+  placeLines(settings);
 
   if (byId("find") !== document.activeElement) byId("find").value = chosen ?? "";
   byId("choice").hidden = chosen === null;
@@ -157,7 +138,7 @@ function drawChartsSoon() {
   requestAnimationFrame(() => {
     isDrawDue = false;
     drawCharts(state);
-    placeHandles(asked());
+    placeLines(asked());
   });
 }
 

@@ -18,7 +18,7 @@ function fillTable({ centers, labels, sizes }) {
   sortTable();
 }
 
-const noiseIn = (sizes) => sizes.reduce((rest, size) => rest - size, data.n);
+const noiseIn = (sizes) => data.n - sum(sizes);
 
 // By label + 1. Where a column wraps around, a value is taken on the side nearest to its center.
 function meansOf({ values, period, low }, labels, centers) {
@@ -116,13 +116,4 @@ function setUpTable(redraw) {
   byId("earlier").addEventListener("click", turn(-1));
   byId("later").addEventListener("click", turn(1));
   byId("details").classList.toggle("wide", columns.length > 4);
-  byId("table-note").textContent = [
-    columns.length &&
-      `The columns show means${isSample ? " of the sample" : ""}: orange above the column's median, blue below.`,
-    data.isWeighted && "Every row counts once here, whatever its weight.",
-    data.view?.width > columns.length &&
-      `The page holds the ${columns.length} of ${spellCount(data.view.width)} columns that vary most.`,
-  ]
-    .filter(Boolean)
-    .join(" ");
 }

@@ -68,51 +68,42 @@ function drawBranches(svg, lines, x, y, colours, chosen) {
   }
 }
 
-// Return the tree's lines. Each leaves its `fork` and runs at height `y`, between two counts.
+// `_lay_out` of tree.py. Each line leaves its `fork` and runs at height `y`, between two counts.
 function layOutTree(treetop, branches, sizes) {
-  const weights = sumsBy(treetop.pieces(branches.map(({ leaf }) => leaf)), sizes, branches.length);
-  const total = weights.reduce((sum, weight) => sum + weight, 0);
-  const lines = new Map(
-    branches.map(({ leaf }, i) => [leaf, { leaf, to: branches.length + 1, share: weights[i] / total }]),
-  );
-  const forks = branches.map(({ leaf, from }, i) => ({ leaf, from, count: i + 1 })).slice(1);
-
-  const shares = new Map([...lines].map(([leaf, { share }]) => [leaf, share]));
-  for (const { leaf, from } of forks.slice().reverse()) shares.set(from, shares.get(from) + shares.get(leaf));
-  const tooThin = [...shares.values()].sort((a, b) => b - a)[MOST_DRAWN] ?? -1;
+  if (!branches.length) return [];
+  const pieceOf = treetop.pieces(branches.map(({ leaf }) => leaf));
+  const source = branches.map(({ from }) => pieceOf[from]);
+  const size = sumsBy(pieceOf, sizes, branches.length);
+  const thickness = size.slice();
+  for (let branch = branches.length - 1; branch > 0; branch--) thickness[source[branch]] += thickness[branch];
+  const tooThin = thickness.slice().sort((a, b) => b - a)[MOST_DRAWN] ?? -1;
   // A new branch goes right beside the one that it leaves, so that no lines cross.
-  const order = branches.length ? [0] : [];
-  for (const { leaf, from } of forks)
-    if (shares.get(leaf) > tooThin) order.splice(order.indexOf(from) + 1, 0, leaf);
-  order.forEach((leaf, place) => (lines.get(leaf).y = (place + 0.5) / order.length));
+  const order = [0];
+  for (let branch = 1; branch < branches.length; branch++)
+    if (thickness[branch] > tooThin) order.splice(order.indexOf(source[branch]) + 1, 0, branch);
+  const open = branches.map(({ leaf }) => ({ leaf, to: branches.length + 1 }));
+  order.forEach((branch, place) => (open[branch].y = (place + 0.5) / order.length));
 
-  const finished = [];
-  for (const { leaf, from, count } of forks.reverse()) {
-    const [parted, kept] = [lines.get(leaf), lines.get(from)];
-    const share = parted.share + kept.share;
-    if (parted.y === undefined) {
-      kept.share = share;
-      continue;
+  const lines = [];
+  const close = (branch, from, fork) => lines.push({ ...open[branch], from, fork, share: size[branch] / thickness[0] });
+  for (let branch = branches.length - 1; branch > 0; branch--) {
+    const kept = source[branch];
+    if (open[branch].y !== undefined) {
+      const fork = (open[branch].y + open[kept].y) / 2;
+      for (const side of [branch, kept]) close(side, branch + 1, fork);
+      Object.assign(open[kept], { to: branch + 1, y: fork });
     }
-    const fork = (parted.y + kept.y) / 2;
-    finished.push({ ...parted, from: count, fork }, { ...kept, from: count, fork });
-    lines.set(from, { leaf: from, to: count, y: fork, share });
+    size[kept] += size[branch];
   }
-  return order.length ? [...finished, { ...lines.get(0), from: 1, fork: lines.get(0).y }] : [];
+  close(0, 1, open[0].y);
+  return lines;
 }
 
 function drawSupport(svg, frame, x, ticks, support, likely) {
   const [low, high] = [Math.min(0, ...support), Math.max(1, ...support)];
   const y = (score) => frame.bottom - 6 - ((score - low) / (high - low)) * (frame.bottom - frame.top - 12);
-  drawAxes(
-    svg,
-    frame,
-    { name: "number of clusters", ticks: ticks.map(({ value, text }) => ({ text, at: x(value) })) },
-    {
-      name: "support",
-      ticks: evenTicks(low, high, (high - low) / 4).map(({ value, text }) => ({ text, at: y(value) })),
-    },
-  );
+  const scores = evenTicks(low, high, (high - low) / 4);
+  drawAxes(svg, frame, { name: "number of clusters", ticks, at: x }, { name: "support", ticks: scores, at: y });
   const spots = support.map((score, i) => `${x(i + 1)} ${y(score)}`);
   // One cluster is scored by another question, whether there are any, so no line leads to it.
   if (spots.length > 1) addElement(svg, "path", { class: "support", d: `M${spots.slice(1).join("L")}` });
