@@ -106,7 +106,7 @@ def with_trees(graph: Graph, workers: Workers, noise: bool = False, to_cut: bool
         return graph._replace(tree=tree)
     if (background := tree.background) is None:
         graph, data = graph.with_data(workers, option)
-        background = background_rows(data, tree.component)
+        background = background_rows(data, tree)
     if to_cut and background.any() and graph.foreground is None:
         graph, data = graph.with_data(workers, option)
         others = data.with_weights(row_weights(graph) * ~background)

@@ -31,7 +31,7 @@ from tests.cross.test_fast_paths import shell, spy
 from tests.cross.test_options import WEIGHTS, make_weights
 from tests.cross.test_options import places as globe
 from tests.estimator.everyday import EVERYDAY
-from tests.estimator.scenes import groups, strands
+from tests.estimator.scenes import groups, one_denser_group, star_field, strands
 from tests.seeding import seeded
 from tests.shared_data import ROOT
 
@@ -197,6 +197,13 @@ def test_everyday_data_where_the_scales_disagree(make):
 @pytest.mark.parametrize("draw", [strands, lambda rng: groups(rng, rng.random((30, 2)), 8, 0)])
 def test_curves_and_repeated_places(draw):
     assert_same_trees_and_cuts(draw(np.random.default_rng(3))[0][:600], 0.3)
+
+
+@pytest.mark.parametrize("draw", [lambda rng: star_field(rng, 900), one_denser_group])
+def test_a_shoulder_and_a_sparse_majority(draw):
+    points = draw(np.random.default_rng(4))[0][::2]
+    graph, expected = dpc_fast.decision_graph(points, 1e-9), dpc_ref.decision_graph(points, 1e-9)
+    assert outcome(graph, halo=True, noise=True) == outcome(expected, halo=True, noise=True)
 
 
 def test_the_constants_are_few_and_are_those_of_the_definitions():

@@ -92,3 +92,16 @@ def strands(rng):
     ][rng.integers(3)]
     points = np.pad(points, [(0, 0), (0, rng.choice([0, 0, 1]))])
     return points + rng.normal(size=points.shape) * rng.choice([0.005, 0.04, 0.09]), labels
+
+
+def star_field(rng, strays=2500):
+    """Clusters of every density, in a field that is itself densest in the middle."""
+    each, spread = rng.integers(20, 120, 14), np.exp(rng.uniform(-4, -1.7, 14))
+    points, truth = groups(rng, rng.normal(size=(14, 3)), each, spread)
+    field = rng.standard_t(5, size=(strays, 3))
+    return np.vstack([points, field]), np.append(truth, np.full(strays, -1))
+
+
+def one_denser_group(rng):
+    """Five groups in many columns that touch, of which one is tighter."""
+    return groups(rng, rng.normal(size=(5, 30)), 200, [0.55, 1, 1, 1, 1])

@@ -12,7 +12,7 @@ from dpc_fast._parallel import recording
 from tests.estimator.everyday import WITH_BACKGROUND, is_right
 from tests.estimator.generated import FEATURELESS
 from tests.estimator.rates import IN_ANY_UNITS, pass_rate
-from tests.estimator.scenes import groups, scene
+from tests.estimator.scenes import groups, one_denser_group, scene, star_field
 from tests.estimator.test_everyday import FAMILIES
 from tests.shared_data import ROOT
 
@@ -79,6 +79,30 @@ def test_a_handful_of_points_is_a_cluster_and_no_background(each, d):
     def passes(rng):
         points, truth = groups(rng, 100 * rng.normal(size=(3, d)), each, 1)
         return is_right(truth, DensityPeaks(noise=True).fit(points))
+
+    assert pass_rate(passes) >= 0.85
+
+
+def test_a_star_field_is_found_though_its_densities_make_no_dip():
+    def passes(rng):
+        points, truth = star_field(rng)
+        return np.mean((DensityPeaks(noise=True).fit_predict(points) < 0) == (truth < 0)) > 0.85
+
+    assert pass_rate(passes) >= 0.8
+
+
+def test_one_denser_cluster_does_not_make_the_others_a_background():
+    def passes(rng):
+        return np.mean(DensityPeaks(noise=True).fit_predict(one_denser_group(rng)[0]) < 0) < 0.1
+
+    assert pass_rate(passes) >= 0.85
+
+
+def test_one_cluster_is_found_on_a_larger_background():
+    def passes(rng):
+        points = np.vstack([rng.normal(50, 4, (400, 2)), rng.uniform(0, 100, (1200, 2))])
+        is_marked = DensityPeaks(noise=True).fit_predict(points) < 0
+        return is_marked[400:].mean() > 0.85 and is_marked[:400].mean() < 0.3
 
     assert pass_rate(passes) >= 0.85
 

@@ -58,13 +58,15 @@ def border_tree(data: Prepared, d_cut: float) -> BorderTree:
     return BorderTree(parent, rows[order], looseness, component, support)
 
 
-def background_rows(data: Prepared, component: Floats) -> Bools:
-    """Mark the sparse population, and the rows whose `component` is too light to be a group."""
+def background_rows(data: Prepared, tree: BorderTree) -> Bools:
+    """Mark the sparse population, and the rows whose component is too light to be a group."""
     if not (survey := survey_of(data)):
-        return np.zeros(len(component), bool)
+        return np.zeros(len(tree.parent), bool)
     places = survey.places
-    marked = find_background(survey.scales[survey.first]).take(places.leader)
-    marked |= component < constants.FEWEST * min(1, median(places.weight[places.rows]))
+    marked = find_background(survey.scales[survey.first], tree.likeliest_count()).take(
+        places.leader
+    )
+    marked |= tree.component < constants.FEWEST * min(1, median(places.weight[places.rows]))
     return marked & ~marked[places.rows].all()
 
 

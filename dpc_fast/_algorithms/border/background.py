@@ -11,14 +11,16 @@ from dpc_fast._arrays.types import Bools, Floats, Ints
 RANK = 8  # The density is that within this many neighbours.
 WINDOW = 16  # bins to a factor of e in density. A window of the histogram spans so many.
 SURPRISE = 2.0  # The least depth of a dip, in roots of counts, whose error is a half.
+SHOULDER = 0.7  # of the greatest root of a count: there the main hump has fallen by half.
 THICK = 0.75  # The thick of the sparse places reaches this far below their median log density.
 ADJOINING = 0.25  # the share of them that must run up to the clusters
+TOWERING = 3.4  # Places tower over a log density if a tenth of them are so far above it.
 RIM = 1.5  # A cluster keeps the places beside it that are so far above that median.
 OUTLYING = 2.0  # A local outlier's log density is so far below the mean of its neighbours'.
 
 
-def find_background(scale: Scale) -> Bools:
-    """Mark places of the finest scale, by what this `scale` shows."""
+def find_background(scale: Scale, n_clusters: int) -> Bools:
+    """Mark places of the finest scale, by what this `scale` shows and the automatic count."""
     home, count = scale.thinning.home, scale.mass / scale.mass.mean()
     ids, places = scale.ids[:RANK], np.arange(len(count))
 
@@ -35,9 +37,14 @@ def find_background(scale: Scale) -> Bools:
     near = np.where(scale.length <= constants.REACH**2 * usual, scale.ids, places)
 
     def sparse_among(members: Ints, links: Ints) -> Ints:
-        if (dip := _lowest_dip(height[members], count[members])) is None:
-            return members[:0]
-        low, high = members[height[members] < dip], members[height[members] >= dip]
+        level, is_dip = _find_level(height[members], count[members])
+        low, high = members[height[members] < level], members[height[members] >= level]
+        is_all = len(members) == len(places)
+        if not (is_all and _tower(height[high], level)):
+            # That one of several clusters is somewhat denser does not make the rest a background.
+            is_most = is_dip and is_all and n_clusters > 2 and len(low) > len(high)
+            if not is_dip or (is_most and _are_one_group(near[:RANK], high)):
+                return members[:0]
         # A valley parts a sparse cluster from dense ones. Leaving out the thin places opens it.
         group = _connect(links, members[height[members] >= median(height[low]) - THICK])
         cores = group[high[height[high] >= median(height[high])]]
@@ -61,21 +68,32 @@ def find_background(scale: Scale) -> Bools:
     return is_low.take(home)
 
 
-def _lowest_dip(height: Floats, count: Floats) -> float | None:
-    """Return the log density at which its histogram dips between two populations."""
+def _find_level(height: Floats, count: Floats) -> tuple[float, bool]:
+    """Return the log density of its histogram's lowest dip, and True, or else of its shoulder."""
     bins = np.floor(height * WINDOW).astype(np.intp)
     lowest = int(bins.min())
     # Window i is around the lower edge of bin i.
     window = np.convolve(np.bincount(bins - lowest, count), np.ones(WINDOW))
-    window = np.sqrt(snap(window[WINDOW // 2 - 1 :]))
+    window = np.append(np.sqrt(snap(window[WINDOW // 2 - 1 :])), 0)
     flank = np.minimum(np.maximum.accumulate(window), np.maximum.accumulate(window[::-1])[::-1])
     depth = flank - window
     if not (is_deep := depth > SURPRISE).any():
-        return None
+        top = int(window.argmax())
+        shoulder = top + int((window[top:] < window[top] * SHOULDER).argmax())
+        return (lowest + shoulder) / WINDOW, False
     start = int(is_deep.argmax())
     dip = depth[start : start + is_deep[start:].argmin()]
     deepest = np.flatnonzero(dip == dip.max())
-    return (lowest + start + int(deepest[len(deepest) // 2])) / WINDOW
+    return (lowest + start + int(deepest[len(deepest) // 2])) / WINDOW, True
+
+
+def _tower(height: Floats, level: float) -> bool:
+    is_far = height > level + TOWERING
+    return bool(len(height) >= constants.NEIGHBOURS and 10 * is_far.sum() >= len(height))
+
+
+def _are_one_group(links: Ints, places: Ints) -> bool:
+    return bool(2 * np.bincount(_connect(links, places)[places]).max() > len(places))
 
 
 def _connect(links: Ints, inside: Ints) -> Ints:

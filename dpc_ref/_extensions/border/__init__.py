@@ -71,7 +71,7 @@ def border_tree(problem: Problem) -> BorderTree:
         last = near[min(constants.HANDFUL, scales[0].k) - 1 :]
         if last and space.distance(last[0][0]) < problem.d_cut:
             sparseness[row] = 0.0
-    background = find_background(scales[first], places, component)
+    background = find_background(scales[first], places, component, support.index(max(support)) + 1)
     looseness = _looseness(places, sparseness)
     return BorderTree(parent, list(links), looseness, component, support, background)
 

@@ -16,16 +16,20 @@ from dpc_ref._extensions.border.scales import Place, Scale
 RANK = 8  # The density is that within this many neighbours.
 WINDOW = 16  # bins to a factor of e in density. A window of the histogram spans so many.
 SURPRISE = 2.0  # The least depth of a dip, in roots of counts, whose error is a half.
+SHOULDER = 0.7  # of the greatest root of a count: there the main hump has fallen by half.
 THICK = 0.75  # The thick of the sparse places reaches this far below their median log density.
 ADJOINING = 0.25  # the share of them that must run up to the clusters
+TOWERING = 3.4  # Places tower over a log density if a tenth of them are so far above it.
 RIM = 1.5  # A cluster keeps the places beside it that are so far above that median.
 OUTLYING = 2.0  # A local outlier's log density is so far below the mean of its neighbours'.
 
 
-def find_background(scale: Scale, places: Places, component: list[float]) -> list[bool]:
-    """Mark the rows, by what this `scale` shows. Add those that stand alone."""
+def find_background(
+    scale: Scale, places: Places, component: list[float], n_clusters: int
+) -> list[bool]:
+    """Mark the rows, by this `scale` and the automatic count. Add those that stand alone."""
     height = log_densities(scale)
-    marked = sparse_population(scale, height) or local_outliers(scale, height)
+    marked = sparse_population(scale, height, n_clusters) or local_outliers(scale, height)
     fewest = constants.FEWEST * min(1, median_low(places.weight[row] for row in places.mass))
     background = [
         scale.home(leader) in marked or weight < fewest
@@ -56,17 +60,22 @@ def local_outliers(scale: Scale, height: dict[int, float]) -> set[int]:
     }
 
 
-def sparse_population(scale: Scale, height: dict[int, float]) -> set[int]:
+def sparse_population(scale: Scale, height: dict[int, float], n_clusters: int) -> set[int]:
     usual, k = fmean(place.mass for place in scale.places.values()), min(RANK, scale.k)
     count = {row: place.mass / usual for row, place in scale.places.items()}
 
     def sparse_among(members: set[int], n_links: int) -> set[int]:
-        if (dip := lowest_dip({row: height[row] for row in sorted(members)}, count)) is None:
-            return set()
-        low = {row for row in members if height[row] < dip}
+        level, is_dip = find_level({row: height[row] for row in sorted(members)}, count)
+        low = {row for row in members if height[row] < level}
+        high, is_all = members - low, len(members) == len(height)
+        if not (is_all and tower([height[row] for row in high], level)):
+            # That one of several clusters is somewhat denser does not make the rest a background.
+            is_most = is_dip and is_all and n_clusters > 2 and len(low) > len(high)
+            if not is_dip or (is_most and 2 * max(map(len, groups_of(scale, high, k))) > len(high)):
+                return set()
         # A valley parts a sparse cluster from dense ones. Leaving out the thin places opens it.
         thin = median_low(height[row] for row in low) - THICK
-        core = median_low(height[row] for row in members - low)
+        core = median_low(height[row] for row in high)
         groups = groups_of(scale, {row for row in members if height[row] >= thin}, n_links)
         with_cores = (group for group in groups if any(height[row] >= core for row in group))
         adjoining = sum(len(group & low) for group in with_cores)
@@ -86,12 +95,17 @@ def sparse_population(scale: Scale, height: dict[int, float]) -> set[int]:
     return low - {row for row in beside if height[row] > usual_height + RIM}
 
 
-def lowest_dip(height: dict[int, float], count: dict[int, float]) -> float | None:
-    """Return the log density at which its histogram dips between two populations."""
+def tower(heights: list[float], level: float) -> bool:
+    n_far = sum(each > level + TOWERING for each in heights)
+    return len(heights) >= constants.NEIGHBOURS and 10 * n_far >= len(heights)
+
+
+def find_level(height: dict[int, float], count: dict[int, float]) -> tuple[float, bool]:
+    """Return the log density of its histogram's lowest dip, and True, or else of its shoulder."""
     histogram = defaultdict[int, float](float)
     for row, each in height.items():
         histogram[math.floor(each * WINDOW)] += count[row]
-    edges, half = range(min(histogram), max(histogram) + WINDOW // 2 + 1), WINDOW // 2
+    edges, half = range(min(histogram), max(histogram) + WINDOW // 2 + 2), WINDOW // 2
     window = [
         math.sqrt(snap(sum(histogram.get(each, 0) for each in range(edge - half, edge + half))))
         for edge in edges
@@ -99,11 +113,13 @@ def lowest_dip(height: dict[int, float], count: dict[int, float]) -> float | Non
     flank = list(map(min, accumulate(window, max), list(accumulate(window[::-1], max))[::-1]))
     depth = [high - low for high, low in zip(flank, window, strict=True)]
     if max(depth) <= SURPRISE:
-        return None
+        top = window.index(max(window))
+        shoulder = next(i for i in range(top, len(window)) if window[i] < window[top] * SHOULDER)
+        return edges[shoulder] / WINDOW, False
     start = next(i for i, each in enumerate(depth) if each > SURPRISE)
     dip = list(takewhile(lambda each: each > SURPRISE, depth[start:]))
     deepest = [start + i for i, each in enumerate(dip) if each == max(dip)]
-    return edges[deepest[len(deepest) // 2]] / WINDOW
+    return edges[deepest[len(deepest) // 2]] / WINDOW, True
 
 
 def groups_of(scale: Scale, inside: set[int], k: int) -> list[set[int]]:
