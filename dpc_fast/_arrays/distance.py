@@ -52,7 +52,8 @@ def squared_distances_of_rows(points: Floats, ours: Ints, theirs: Ints) -> Float
         differences = points.take(ours[pairs], axis=0)
         differences -= points.take(theirs[pairs], axis=0)
         differences *= differences
-        squared[pairs] = np.cumsum(differences, axis=1, out=differences)[:, -1]  # strictly in order
+        # NumPy may reorder a sum, but must subtract strictly in order.
+        squared[pairs] = 0 - np.subtract.reduce(differences, axis=1, initial=0)
     return squared
 
 

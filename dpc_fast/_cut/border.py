@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from dpc_fast._arrays.types import Bools, Floats, Ints
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._cut.centers import in_density_order, too_many_clusters
 from dpc_fast._cut.counts import Count, best_between, likeliest, supported_counts
 from dpc_fast._cut.labels import keep_clusters, propagate_labels
@@ -14,7 +14,7 @@ from dpc_fast._stages.graph import BorderTree, Graph
 
 def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
     """Return the labels and the centers."""
-    tree, stand_in, clustered = tree_of(graph), stand_ins(graph), _clustered(graph, options)
+    tree, clustered = tree_of(graph), _clustered(graph, options)
     k = options.n_clusters
     if options.between:
         k = best_between(_counts(graph, options), *options.between)
@@ -28,12 +28,9 @@ def cut_border(graph: Graph, options: CutOptions) -> tuple[Ints, Ints]:
         heads, n_clusters = splitter.heads_in_order(), splitter.n_clusters
     if k and n_clusters < k:
         raise too_many_clusters(options, n_clusters)
-    labels = np.where(
-        clustered & (n_clusters > 0), propagate_labels(tree.parent, heads)[stand_in], -1
-    )
-    centers = _cluster_centers(
-        graph, tree, labels, (labels >= 0) & (stand_in == np.arange(len(labels)))
-    )
+    labels = propagate_labels(tree.parent, heads)[stand_ins(graph)]
+    labels[~clustered | (n_clusters == 0)] = -1
+    centers = _cluster_centers(graph, tree, labels)
     return keep_clusters(labels, labels[centers]), centers
 
 
@@ -109,12 +106,16 @@ def center_looseness(graph: Graph, tree: BorderTree) -> Floats:
     return np.where(graph.dependent < 0, -1, tree.looseness)
 
 
-def _cluster_centers(graph: Graph, tree: BorderTree, labels: Ints, eligible: Bools) -> Ints:
+def _cluster_centers(graph: Graph, tree: BorderTree, labels: Ints) -> Ints:
     """Return each cluster's least loose row, the densest among equals, all in density order."""
-    rows = np.flatnonzero(eligible)
-    for key in center_looseness(graph, tree), -graph.rho:
-        least = np.full(labels.max() + 1, np.inf)
-        np.minimum.at(least, labels[rows], key[rows].astype(np.float64))
-        rows = rows[key[rows] == least[labels[rows]]]
-    rows = in_density_order(graph, rows)
+    is_best = labels >= 0 if graph.picks is None else (labels >= 0) & graph.picks
+
+    def keep_the_least(key: Array) -> None:
+        least = np.full(labels.max() + 2, np.inf)  # The last is for noise.
+        np.minimum.at(least, labels, np.where(is_best, key, np.inf))
+        is_best[key != least.take(labels)] = False
+
+    keep_the_least(center_looseness(graph, tree))
+    keep_the_least(-graph.rho)
+    rows = in_density_order(graph, np.flatnonzero(is_best))
     return rows[np.sort(np.unique(labels[rows], return_index=True)[1])]

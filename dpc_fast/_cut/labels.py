@@ -10,9 +10,9 @@ def propagate_labels(dependent: Ints, centers: Ints) -> Ints:
     """Label each row by the first center on its chain of dependents, or -1 if it has none."""
     parent = as_parents(dependent)
     parent[centers] = centers
-    label = np.full(len(parent), -1)
+    parent, label = find_roots(parent), np.full(len(parent), -1)
     label[centers] = np.arange(len(centers))
-    return label.take(find_roots(parent))
+    return label.take(parent)
 
 
 def keep_clusters(labels: Ints, kept: Ints) -> Ints:

@@ -88,6 +88,11 @@ class Workers:
         may_pool = self._pool or FORCE_POOL or seconds >= self._smallest_job
         return self.count if may_pool else 1
 
+    def for_results(self, seconds: float, n_bytes: int) -> "Workers":
+        """Return these workers, or this process alone if sharing the results would eat the gain."""
+        pays = seconds * (1 - 1 / self.count) > costs.SHARED_BYTE * n_bytes
+        return self if pays or FORCE_POOL else Workers(1, self._progress)
+
     def can_receive(self, function: object) -> bool:
         """Say whether workers could call a caller's function, which reaches them by its name."""
         if self.count == 1:

@@ -92,11 +92,15 @@ def nearest_points(
 def all_neighbours(tree: Tree, k: int, workers: Workers) -> Neighbours:
     """Find the `k` nearest others of each of the tree's own points."""
     n, d = tree.n_points, len(tree.coords)
+    is_surrounded = d <= SURROUNDED_DIMENSIONS and k <= SURROUNDED_NEIGHBOURS
+    total = n * (costs.surrounded(d) if is_surrounded else costs.neighbours(d, k, 1))
+    workers = workers.for_results(total, 12 * n * k)
+    workers.expect(total)
     lists = _empty_lists(n, k, workers)
     slots: slice | Ints = slice(None)  # In the tree's order, a task's queries are close.
-    if d <= SURROUNDED_DIMENSIONS and k <= SURROUNDED_NEIGHBOURS:
+    if is_surrounded:
         level = tree.level_of_size(max(1, TASK_NEIGHBOURS // (d * k)))
-        nodes, seconds = range(1 << level, 2 << level), costs.surrounded(d) * tree.node_size(level)
+        nodes, seconds = range(1 << level, 2 << level), total / (1 << level)
         workers.run("neighbours", search_subtree, nodes, seconds, reads=(tree,), writes=(lists,))
         slots = np.flatnonzero(lists.ids[tree.ids, 0] < 0)
     if len(ids := tree.point_ids(slots)):

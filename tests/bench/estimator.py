@@ -4,6 +4,7 @@ Whole calls with two workers, the median of three.
 """
 
 import sys
+import time
 from functools import partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from sklearn.cluster import HDBSCAN
 
 from dpc_fast import DensityPeaks, decision_graph, random_walk
 from tests.bench import workloads
-from tests.bench.harness import describe_machine, markdown_table, time_side_by_side
+from tests.bench.harness import describe_machine, markdown_table, peak_megabytes, time_side_by_side
 from tests.estimator.generated import blobs
 
 N = 1_000_000
@@ -58,10 +59,17 @@ def gaussian():
     return markdown_table(["Workload", "Gaussian (s)", "Cutoff (s)", "Ratio"], rows)
 
 
+def largest():
+    code = "import dpc_fast as f\nf.DensityPeaks(n_jobs=2).fit(f.random_walk(10_000_000, 3))"
+    started = time.perf_counter()
+    megabytes = peak_megabytes(code)
+    return f"10,000,000 x 3: {time.perf_counter() - started:.0f} s and {megabytes:,.0f} MB"
+
+
 if __name__ == "__main__":
     print(describe_machine(), end="\n\n")
     try:
-        for table in beside_the_search, beside_peers, gaussian:
+        for table in largest, beside_the_search, beside_peers, gaussian:
             print(table(), end="\n\n", flush=True)
     except workloads.Unavailable as reason:
         sys.exit(f"The rest was not run: {reason}")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import dpc_fast
 import dpc_ref
 from dpc_fast._algorithms import exact
-from dpc_fast._algorithms.border import basins, scales
+from dpc_fast._algorithms.border import basins, places, scales
 from dpc_fast._arrays import (
     best,
     distance,
@@ -62,6 +62,7 @@ TINY = [
     (nearest, "MANY_VISITS", 0.2),
     (exact, "MOST_KEPT", 400),
     *((module, "PART_PLACES", 40) for module in (basins, scales)),
+    (places, "BATCH_POINTS", 30),
     (best, "CROWDED", 2),
     *((module, "TILE", 16) for module in (lifted, pairs, all_pairs)),
     (all_pairs, "TASK_TILES", 2),

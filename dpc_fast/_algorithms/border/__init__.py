@@ -53,8 +53,8 @@ def border_tree(data: Prepared, d_cut: float) -> BorderTree:
         clusters = np.arange(len(rows))
     fifth = places.space.neighbours(min(constants.HANDFUL, len(scales[0].ids))).squared[-1]
     is_measured = fifth < data.metric.limit(d_cut)
-    looseness = _looseness(places, np.where(is_measured, 0, scales[0].sparseness))
     component = weigh_components(winner.scale, clusters, places, survey.ruler)
+    looseness = _looseness(places, np.where(is_measured, 0, scales[0].sparseness))
     return BorderTree(parent, rows[order], looseness, component, support)
 
 

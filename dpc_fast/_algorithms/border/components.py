@@ -23,7 +23,7 @@ def weigh_components(scale: Scale, cluster: Ints, places: Places, ruler: Ruler) 
     reach, parent = reach.take(thinning.home), np.arange(len(thinning.home))
     np.copyto(parent, thinning.parent, where=thinning.length <= reach)
     parent[thinning.kept] = thinning.kept.take(root)
-    component = find_roots(parent).take(places.leader)
-    follows = ruler.lengths(places.squared) <= reach.take(places.leader)
+    follows = ruler.lengths(places.squared) <= reach[places.leader]
+    component = find_roots(parent).astype(np.int32)[places.leader]
     weight = np.bincount(component, places.own_weight * follows)
-    return np.where(follows, weight.take(component), places.weight)
+    return np.where(follows, weight[component], places.weight)

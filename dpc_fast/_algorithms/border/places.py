@@ -13,6 +13,8 @@ from dpc_fast._stages.prepared import Prepared
 from dpc_fast._stages.sample import draw_sample
 from dpc_fast._stages.spaces import Space
 
+BATCH_POINTS = 1 << 20  # look for their places at once. This changes only the memory.
+
 
 class Places(NamedTuple):
     space: Space
@@ -56,20 +58,20 @@ def _in_units(length: Floats, unit: float) -> Floats:
 def find_places(data: Prepared) -> Places:
     distinct, n = data.distinct, len(data.values)
     totals = distinct.weigh(data.whole)
-    totals = np.ones(n) if totals is None else totals
-    weighty = np.flatnonzero(totals)
+    totals = np.broadcast_to(1.0, n) if totals is None else totals
     most = constants.MOST_PLACES if data.metric.has_points else n
-    sampled, mass = draw_sample(totals[weighty] / totals.sum(), most)
-    space = data.places(chosen := weighty[sampled])
+    sampled, mass = draw_sample(totals[totals > 0] / totals.sum(), most)
+    space = data.places(chosen := np.flatnonzero(totals)[sampled])
 
-    leader, squared = np.full(len(totals), -1), np.zeros(len(totals))
+    leader, squared = np.full(len(totals), -1, np.int32), np.zeros(len(totals))
     leader[chosen] = np.arange(len(chosen))
-    if len(others := np.flatnonzero(leader < 0)):
-        (nearest,), (squared[others],) = space.nearest(distinct.rows[others], np.inf)
-        leader[others] = np.maximum(nearest, 0)
+    for start in range(0, len(totals), BATCH_POINTS):
+        if len(others := start + np.flatnonzero(leader[start : start + BATCH_POINTS] < 0)):
+            (nearest,), (squared[others],) = space.nearest(distinct.rows[others], np.inf)
+            leader[others] = np.maximum(nearest, 0)
     own_weight = np.broadcast_to(1.0, n) if data.whole is None else data.whole * data.unit
-    by_row = map(distinct.by_row, (leader, squared, totals * data.unit))
-    return Places._make([space, snap(mass / median(mass)), *by_row, own_weight])
+    by_row = distinct.by_row(leader), distinct.by_row(squared), distinct.by_row(totals * data.unit)
+    return Places(space, snap(mass / median(mass)), *by_row, own_weight)
 
 
 def snap(values: Floats) -> Floats:

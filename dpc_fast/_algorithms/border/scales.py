@@ -87,7 +87,8 @@ class Survey(NamedTuple):
     @classmethod
     def of(cls, places: Places, points: Floats) -> "Survey":
         near, mass = neighbours_in(places.space), places.mass
-        ruler = Ruler.of(places.space.metric, median(near.farthest()), points[places.rows])
+        points = points if len(mass) == len(points) else points[places.rows]
+        ruler = Ruler.of(places.space.metric, median(near.farthest()), points)
         scales = list(find_scales(places, near, ruler))
         # A neighbourhood that spans few rounding steps sees the stripes that rounding makes.
         too_fine = sum(median(each.radius) < constants.REACH * ruler.step for each in scales[:-1])

@@ -77,7 +77,6 @@ class Flat(Space):
             return self._neighbours_at(self.points.take(queries, axis=0), queries, k)
         if k <= MOST_LISTED and self.pairs:
             return self.pairs.nearest("neighbours", k)
-        self.workers.expect(len(queries) * costs.neighbours(self.points.shape[1], k, 1))
         return all_neighbours(self.tree, k, self.workers)
 
     def partners(self, labels: Ints, rho: Array, limit: float) -> Ints:
