@@ -136,7 +136,7 @@ def draw_default():
 
     figure, axes = panels(1, 3, 3.3, 2.6)
     for ax, k in zip(axes, (2, 3, 6), strict=True):
-        scatter(ax, here, cut_hierarchy(winner, k, winner.scale), 12, f"{k} clusters")
+        scatter(ax, here, cut_hierarchy(winner, k, winner.scale.thinning.kept), 12, f"{k} clusters")
     save(figure, "default-tree")
 
     figure, ax = panels(1, 1, 6, 2.6)
@@ -148,7 +148,7 @@ def draw_default():
     figure, axes = panels(1, len(trees) + 1, 2.5, 2.4)
     for ax, (tree, _, k, vote) in zip(axes, map(_propose, trees), strict=False):
         title = f"{k} clusters, vote {vote:.1f}" + "\n(the winner)" * (tree is winner)
-        scatter(ax, spots(tree.scale), cut_hierarchy(tree, k, tree.scale), 8, title)
+        scatter(ax, spots(tree.scale), cut_hierarchy(tree, k, tree.scale.thinning.kept), 8, title)
     axes[-1].bar(range(1, 11), support[:10], color=COLOURS[0])
     axes[-1].set(xlabel="clusters", title="Support", xticks=range(1, 11))
     save(figure, "default-vote")

@@ -75,7 +75,7 @@ def _link_places(hierarchy: Hierarchy, count: int, n_heads: int) -> tuple[Ints, 
     scale, basins = hierarchy.scale, hierarchy.basins
     links = basins.step.copy()
     links[basins.peaks] = basins.peaks[hierarchy.parent]
-    clusters = cut_hierarchy(hierarchy, count, scale)
+    clusters = cut_hierarchy(hierarchy, count, scale.thinning.kept)
     links = smooth_borders(scale, links, clusters, basins.peaks[:n_heads])
 
     kept, parent, length = scale.thinning.kept, scale.thinning.parent, scale.thinning.length

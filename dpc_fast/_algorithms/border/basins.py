@@ -67,7 +67,8 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
 
     # A few basins at a time, so that their links are merged while they are in the cache.
     by_basin, _ = sort_rows([basins.peaks.take(basin)], len(basin))
-    parts = [merged_links(by_basin[i : i + PART_PLACES]) for i in range(0, len(basin), PART_PLACES)]
+    starts = range(0, len(basin), PART_PLACES)
+    parts = [merged_links(np.sort(by_basin[start : start + PART_PLACES])) for start in starts]
     columns = zip(*((higher, lower, *border) for higher, lower, border in parts), strict=True)
     higher, lower, *border = map(np.concatenate, columns)
     is_inside, across = higher == lower, np.flatnonzero(higher != lower)

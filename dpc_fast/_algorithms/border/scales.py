@@ -167,7 +167,7 @@ def _links(near: Neighbours, part: slice, radius: Floats, ruler: Ruler) -> tuple
 
     The `radius` of a place that would lose all of its links, or has too few, is widened.
     """
-    found, length = near.ids[:, part], ruler.lengths(near.squared[:, part])
+    found, length = near.ids[:, part].copy(), ruler.lengths(near.squared[:, part].copy())
     radius[(found[-1] < 0) | (length[0] == radius)] *= 1 + 2.0**-constants.BITS
     is_link = (found >= 0) & (length < radius)
     ids = np.where(is_link, found, np.arange(part.start, part.start + len(radius), dtype=np.int32))

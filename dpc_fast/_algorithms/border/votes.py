@@ -10,7 +10,6 @@ import numpy as np
 from dpc_fast._algorithms.border import constants
 from dpc_fast._algorithms.border.joins import Hierarchy
 from dpc_fast._algorithms.border.places import snap
-from dpc_fast._algorithms.border.scales import Scale
 from dpc_fast._arrays.forest import find_roots
 from dpc_fast._arrays.sorting import group_equals, pack
 from dpc_fast._arrays.types import Floats, Ints
@@ -18,7 +17,7 @@ from dpc_fast._arrays.types import Floats, Ints
 
 class Proposal(NamedTuple):
     hierarchy: Hierarchy
-    scores: Floats  # for 1, 2, ... clusters
+    scores: Floats  # for 1, 2, ... clusters, as far as they get a support
     n_clusters: int
     vote: float  # from 0 to 1
 
@@ -29,15 +28,23 @@ class Proposal(NamedTuple):
         return self.vote * min(1, math.sqrt(size / constants.NEIGHBOURS))
 
 
+class Cells(NamedTuple):
+    """The pieces that no cut with a support divides. They are far fewer than the places."""
+
+    place: Ints  # one in each
+    share: Floats  # of the mass
+
+
 def elect(hierarchies: list[Hierarchy]) -> tuple[Hierarchy, Floats]:
     """Return the hierarchy that has the best supported cut, and the votes for each count."""
     proposals = [_propose(hierarchy) for hierarchy in hierarchies]
     voters = {number: each for number, each in enumerate(proposals) if each.vote}
-    supports = {number: _support(each, voters.values()) for number, each in voters.items()}
+    cells = _find_cells(proposals)
+    supports = {number: _support(each, voters.values(), cells) for number, each in voters.items()}
     handicap = constants.HEAD_START * np.cumsum([0, *(each.vote for each in proposals)])
     winner = max(supports, key=lambda i: supports[i].max() - handicap[i], default=None)
     if winner is None or supports[winner].argmax() == 0:  # With no clusters, finer is better.
-        return hierarchies[0], _support(proposals[0], [])
+        return hierarchies[0], _support(proposals[0], [], cells)
     return hierarchies[winner], supports[winner]
 
 
@@ -52,44 +59,53 @@ def _propose(hierarchy: Hierarchy) -> Proposal:
     fewest = max(2, n_parts)
     count = fewest + int(scores[fewest - 1 :].argmax())
     conviction = min(scores[count - 1], evidence[: count - 1].max())
+    scores = scores[: max(2 * count, constants.NEIGHBOURS)]
     return Proposal(hierarchy, scores, count, max(float(conviction), 0) / limit)
 
 
-def _support(own: Proposal, voters: Iterable[Proposal]) -> Floats:
+def _find_cells(proposals: list[Proposal]) -> Cells:
+    """Start with one cell, and divide it by the last cut of each scale, from the coarsest on."""
+    by_place = np.zeros(len(proposals[0].hierarchy.scale.thinning.home), np.intp)
+    for hierarchy, scores, _, _ in reversed(proposals):
+        kept, mass, home, _, _ = hierarchy.scale.thinning
+        clusters = cut_hierarchy(hierarchy, len(scores), kept)
+        first, cell = group_equals(pack(by_place.take(kept), clusters))
+        by_place = cell.take(home)
+    return Cells(kept.take(first), np.bincount(cell, mass) / mass.sum())
+
+
+def _support(own: Proposal, voters: Iterable[Proposal], cells: Cells) -> Floats:
     """A scale votes by its own scores, and the others by how well a cut agrees with theirs."""
     hierarchy, scores, count, vote = own
-    scores = scores[: max(2 * count, constants.NEIGHBOURS)]
     # Among many clusters, each join still counts for so much that no coarser scale wears them down.
     most = min(count, constants.NEIGHBOURS) * constants.CONVINCING
     support = vote - (scores[count - 1] - scores) / most
     for voter in voters:
         if voter is not own:
-            support += voter.say * _agreements(hierarchy, len(scores), voter)
+            support += voter.say * _agreements(hierarchy, len(scores), voter, cells)
     fewest = hierarchy.n_parts
     support[: fewest - 1] = 0
     support[fewest - 1] = max(constants.QUORUM, support[fewest - 1] if fewest > 1 else 0)
     return snap(support)
 
 
-def cut_hierarchy(hierarchy: Hierarchy, count: int, scale: Scale) -> Ints:
-    """Return the cluster of each place of `scale`, which is the hierarchy's own or a finer one."""
+def cut_hierarchy(hierarchy: Hierarchy, count: int, places: Ints) -> Ints:
+    """Return the cluster of some places, which are numbered as at the finest scale."""
     parent = hierarchy.parent.copy()
     parent[:count] = np.arange(count)
-    home = hierarchy.scale.thinning.home.take(scale.thinning.kept)
-    return find_roots(parent).take(hierarchy.basins.basin).take(home)
+    basin = hierarchy.basins.basin.take(hierarchy.scale.thinning.home.take(places))
+    return find_roots(parent).take(basin)
 
 
-def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal) -> Floats:
+def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal, cells: Cells) -> Floats:
     """Return the squared adjusted Rand index of a proposal with each cut up to `most` clusters.
 
     It compares the pairs of mass that each puts together. Making the joins again updates both sums.
     """
-    finer = max(hierarchy.scale, voter.hierarchy.scale, key=lambda scale: len(scale.mass))
-    ours = cut_hierarchy(hierarchy, most, finer)
-    theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters, finer)
-    mass = finer.mass / finer.mass.sum()
+    ours = cut_hierarchy(hierarchy, most, cells.place)
+    theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters, cells.place)
     first, pair = group_equals(pack(ours, theirs))
-    overlap, ours, theirs = np.bincount(pair, mass), ours.take(first), theirs.take(first)
+    overlap, ours, theirs = np.bincount(pair, cells.share), ours.take(first), theirs.take(first)
     tallies: list[Counter[int]] = [Counter() for _ in range(most)]
     for cluster, other, amount in zip(
         ours.tolist(), theirs.tolist(), overlap.tolist(), strict=True
