@@ -11,7 +11,7 @@ from dpc_fast._algorithms import search
 from dpc_fast._arrays.forms import Distances, Stored
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._cut.cut import counts_of, cut_graph, linkage_of
-from dpc_fast._cut.predict import cluster_reach, predict_labels
+from dpc_fast._cut.predict import cluster_allowance, predict_labels
 from dpc_fast._cut.probabilities import find_probabilities
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
 from dpc_fast._inputs.arguments import as_d_cut, as_flag
@@ -214,12 +214,12 @@ class DensityPeaks(Estimator):
                 "give the columns that fit was given",
             )
         self._check_column_count(queries.shape[1], remedy)
-        reach = np.full(self.n_clusters_, graph.d_cut)
+        allowance = np.full(self.n_clusters_, graph.d_cut)
         if (noise := self._cut_options().noise) or self._estimated_d_cut or self._cut_by_border:
             least = 0 if noise else graph.d_cut  # That may be the spacing of the background.
-            reach = cluster_reach(graph, self.labels_, self.cluster_centers_indices_, least)
+            allowance = cluster_allowance(graph, self.labels_, self.cluster_centers_indices_, least)
         with Workers(self.n_jobs, self.progress) as workers:
-            return predict_labels(graph, self.labels_, reach, queries, workers)
+            return predict_labels(graph, self.labels_, allowance, queries, workers)
 
     def report(self, table: object = None) -> "Report":
         """Return the interactive report. It shows itself in a notebook, and has `save(path)`.

@@ -27,7 +27,7 @@ def ex_dpc(data: Prepared, d_cut: float, options: SearchOptions) -> Graph:
         totals = space.weight_within(points.weigh(data.whole), d_cut)
     elif options.kernel == "gaussian":
         bell = gaussian.Bell(d_cut, data.metric.exponent, data.metric.distance)
-        totals = space.sum_of_terms(points.weigh(data.whole), gaussian.REACH * d_cut, bell.terms)
+        totals = space.sum_of_terms(points.weigh(data.whole), gaussian.RANGE * d_cut, bell.terms)
         totals /= gaussian.ONE
     else:
         totals = data.distinct.by_row(_knn_density(data, options.n_neighbors or 0))[points.rows]

@@ -89,7 +89,7 @@ class _Counter:
         return range_search.candidates(self.tree, self.groups, self.frame, self.limit, settle)
 
     def add_enclosed(self, group: Ints, node: Ints, farthest: Floats) -> Bools:
-        """*Enclosed nodes:* a node within reach of a group's whole box is counted unscanned."""
+        """*Enclosed nodes:* a node within range of a group's whole box is counted unscanned."""
         inside = farthest < self.limit
         if inside.any():
             masses = self.mass.of_node[node[inside]]

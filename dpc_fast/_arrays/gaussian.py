@@ -13,7 +13,7 @@ from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 ONE = 2.0**36  # Each term is a whole number of 1 / ONE.
-REACH = 5.07  # in units of d_cut; farther terms round to zero
+RANGE = 5.07  # in units of d_cut; farther terms round to zero
 EXP_ERROR = 2.0**-13  # of a term: eight units in the last place of the largest
 
 
@@ -85,7 +85,7 @@ def sum_terms(
         return earlier
 
     sums, touched = WideSums.zeros(len(tree.ids)), np.zeros(len(tree.ids), bool)
-    for ours, theirs in range_search.tiles_in_reach(tree, groups, limit, is_earlier):
+    for ours, theirs in range_search.tiles_in_range(tree, groups, limit, is_earlier):
         table = judge_distances(tree.coords[:, ours], tree.coords.take(theirs, axis=1), terms)
         sums.add(ours, table, mass.take(theirs))
         own = int(np.searchsorted(theirs, ours.stop))  # Pairs inside the group came up both ways.

@@ -32,7 +32,7 @@ def densest_across_border(
     group_best = partner[groups.slots].reshape(-1, groups.size).max(axis=1)
 
     def settle(group: Ints, node: Ints, farthest: Floats) -> Bools:
-        """*Enclosed rivals:* a node of another cluster, all in reach, serves a whole group."""
+        """*Enclosed rivals:* a node of another cluster, all in range, serves a whole group."""
         ours, theirs = members.node_label.take(nodes.start + group), members.node_label.take(node)
         rank = members.node_rank.take(node)
         serves = (farthest < limit) & (ours != theirs) & (ours != MIXED) & (theirs != MIXED)
@@ -40,7 +40,7 @@ def densest_across_border(
         cannot_help: Bools = rank >= group_best.take(group)
         return cannot_help | members.are_one_cluster(nodes.start + group, node)
 
-    for ours, theirs in range_search.tiles_in_reach(tree, groups, limit, settle):
+    for ours, theirs in range_search.tiles_in_range(tree, groups, limit, settle):
         theirs = theirs.take(members.rank.take(theirs).argsort())  # The first hit is the densest.
         across = are_within(tree.coords[:, ours], tree.coords.take(theirs, axis=1), limit)
         across &= members.label[ours, None] != members.label.take(theirs)

@@ -71,9 +71,9 @@ def _pairs_of_interest(
     ours: slice, theirs: slice, lifted: Lifted, limit: float, floor: Floats
 ) -> tuple[Ints, Ints, Floats]:
     """Return the pairs that may be within the limit or may enter a list, and their lower bounds."""
-    our_reach, hits = np.maximum(floor[ours], rounded_up(limit * lifted.scale))[:, None], []
+    our_bound, hits = np.maximum(floor[ours], rounded_up(limit * lifted.scale))[:, None], []
     for tile, lower in lower_bounds(lifted, ours, theirs):
-        wanted = lower <= our_reach
+        wanted = lower <= our_bound
         wanted |= lower <= floor[tile]
         flat = np.flatnonzero(wanted)
         row, column = np.divmod(flat, lower.shape[1])
@@ -146,8 +146,7 @@ def _second_look(
             least = lower.argmin(axis=1)
             slack = lifted.slack[ours] + lifted.slack[tile].take(least)
             bound = np.minimum(bound, lower[np.arange(len(ours)), least] + slack)
-        reach = rounded_up(bound)
-        flat = np.flatnonzero(lower <= reach[:, None])
+        flat = np.flatnonzero(lower <= rounded_up(bound)[:, None])
         row, column = np.divmod(flat, lower.shape[1])
         yield row, column + tile.start, lower.take(flat)
 

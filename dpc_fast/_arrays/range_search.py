@@ -4,7 +4,7 @@ The paper's group is a grid cell. Ours is a subtree of about a hundred points, w
 repay a matrix product however sparse the data is.
 
 For example, on a line with a radius of 2, the group [10, 11] skips the node [0, 7], which is 3 from
-it. All of [9.5, 11.5] is within reach of all of the group, so it is counted unseen. Of the leaf
+it. All of [9.5, 11.5] is within range of all of the group, so it is counted unseen. Of the leaf
 [12, 15], the points up to 13 become candidates.
 """
 
@@ -23,7 +23,7 @@ FRONTIER_VALUES = 1 << 16  # (group, node) pairs times dimensions, held at once
 BATCH_VALUES = 1 << 17  # candidates times dimensions, gathered at once
 TILE_PAIRS = 1 << 17  # distances computed at once, which is about what an L2 cache holds
 
-# Given (group, node) pairs in reach and their squared farthest distances: which need no scan?
+# Given (group, node) pairs in range and their squared farthest distances: which need no scan?
 Settle = Callable[[Ints, Ints, Floats], Bools]
 
 
@@ -41,7 +41,7 @@ class Groups(NamedTuple):
 
 
 class Frame(NamedTuple):
-    """For each group, coordinates in which all that it can reach lies in the unit ball."""
+    """For each group, coordinates in which all in its range lies in the unit ball."""
 
     origin: Floats  # (d, groups)
     scale: Floats  # (groups,)
@@ -67,7 +67,7 @@ def groups_of(queries: Tree, nodes: slice) -> Groups:
     )
 
 
-def leaves_in_reach(
+def leaves_in_range(
     tree: Tree, groups: Groups, limit: float, settle: Settle | None = None
 ) -> Iterator[tuple[Ints, Ints]]:
     """Yield (group, leaf) pairs, by group, whose boxes are at a squared distance below `limit`."""
@@ -120,10 +120,10 @@ def frame_of(groups: Groups, limit: float) -> Frame:
 def candidates(
     tree: Tree, groups: Groups, frame: Frame, limit: float, settle: Settle | None = None
 ) -> Iterator[Candidates]:
-    """Yield, in batches, a superset of the points in reach of each group's box."""
+    """Yield, in batches, a superset of the points in range of each group's box."""
     step = max(1, BATCH_VALUES // (len(tree.coords) * tree.node_size(tree.depth)))
     tile_width = max(1, TILE_PAIRS // groups.size)
-    for group, leaf in leaves_in_reach(tree, groups, limit, settle):
+    for group, leaf in leaves_in_range(tree, groups, limit, settle):
         for start in range(0, len(leaf), step):
             pairs = slice(start, start + step)
             batch = _gather(tree, frame, group[pairs], leaf[pairs], tile_width)
@@ -132,7 +132,7 @@ def candidates(
 
 
 def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) -> Candidates:
-    """Move the leaves' points to their group's frame. *Box filter:* drop those out of its reach."""
+    """Move the leaves' points to their group's frame. *Box filter:* drop those out of its range."""
     d, leaf_size = len(tree.coords), tree.node_size(tree.depth)
     present = slice(int(group[0]), int(group[-1]) + 1)
     edges = np.searchsorted(group, np.arange(present.start, present.stop + 1)) * leaf_size
@@ -150,8 +150,8 @@ def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) 
         half_width = spread(frame.half_width)
         np.maximum(gap, half_width, out=gap)
         gap -= half_width
-        reach = spread((frame.limit + frame.band).astype(np.float32))
-        kept = np.flatnonzero(np.einsum("ij,ij->j", gap, gap) <= reach)
+        within = spread((frame.limit + frame.band).astype(np.float32))
+        kept = np.flatnonzero(np.einsum("ij,ij->j", gap, gap) <= within)
 
     lifted = np.empty((d + 2, len(kept)), np.float32)
     local.take(kept, axis=1, out=lifted[:d], mode="clip")
@@ -167,10 +167,10 @@ def _gather(tree: Tree, frame: Frame, group: Ints, leaf: Ints, tile_width: int) 
     return Candidates(slots, lifted, np.array(tiles), leaf)
 
 
-def tiles_in_reach(
+def tiles_in_range(
     tree: Tree, groups: Groups, limit: float, settle: Settle | None = None
 ) -> Iterator[tuple[slice, Ints]]:
-    """Yield (the slots of a group, some ascending slots that may be in its reach)."""
+    """Yield (the slots of a group, some ascending slots that may be in its range)."""
     for batch in candidates(tree, groups, frame_of(groups, limit), limit, settle):
         for group, start, end in batch.tiles.tolist():
             first = groups.first_slot + group * groups.size

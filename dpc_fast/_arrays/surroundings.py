@@ -1,8 +1,8 @@
 """*Shared surroundings:* in few dimensions, the points of a leaf have their neighbours in common.
 
 So each leaf takes a fixed number of the points that are nearest to its box, and its own points
-choose among those by one matrix product. The nearest point that was left out is the leaf's *fence*.
-A list that ends inside the fence is complete. The few that do not are left to `nearest.py`.
+choose among those by one matrix product. The nearest point that was left out is its *horizon*. A
+list that ends inside the horizon is complete. The few that do not are left to `nearest.py`.
 """
 
 import numpy as np
@@ -27,7 +27,7 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
     leaves = slice(tree.n_leaves + slots.start // size, tree.n_leaves + slots.stop // size)
     low, high, own_id = tree.low[:, leaves], tree.high[:, leaves], tree.ids[slots]
     queries = tree.coords[:, slots].reshape(d, -1, size)
-    coords, ids, fence = _surround(tree, low, high)
+    coords, ids, horizon = _surround(tree, low, high)
     if ids.shape[1] < k + 2:
         lists.ids[own_id, 0] = -1
         return
@@ -46,7 +46,7 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
 
     last = np.sqrt(squared[:, -1]).reshape(-1, size) + SMALLEST_RADIUS
     to_edge = np.minimum(queries - low[:, :, None], high[:, :, None] - queries).min(axis=0)
-    is_sure = (last < SHORTER * (np.sqrt(fence) + to_edge)) & (fence > 0)
+    is_sure = (last < SHORTER * (np.sqrt(horizon) + to_edge)) & (horizon > 0)
     # In the leaf's units a query's norm is at most 1, and a rival's at most 1 + last.
     last *= scale
     is_sure &= last**2 + 2 * product_error(d, np.float32) * (2 + last) ** 2 < runner_up
@@ -57,7 +57,7 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
 
 
 def _surround(tree: Tree, low: Floats, high: Floats) -> tuple[Floats, Ints, Floats]:
-    """Return, for each box, its surroundings' coordinates and ids, and its squared fence.
+    """Return, for each box, its surroundings' coordinates and ids, and its squared horizon.
 
     They narrow in three steps: to leaves near all the boxes, to leaves near each, and to points.
     """
@@ -76,8 +76,8 @@ def _surround(tree: Tree, low: Floats, high: Floats) -> tuple[Floats, Ints, Floa
     coords[0][ids < 0] = np.inf  # A point that fills two slots is found once.
     nearer, left_out = _least(squared_gap(low - coords, coords - high), POINTS << d)
     nearer = nearer + np.arange(0, ids.size, ids.shape[1])[:, None]
-    fence = np.minimum(np.minimum(far, beyond), left_out)[:, None]
-    return coords.reshape(d, -1).take(nearer, axis=1), ids.take(nearer), fence
+    horizon = np.minimum(np.minimum(far, beyond), left_out)[:, None]
+    return coords.reshape(d, -1).take(nearer, axis=1), ids.take(nearer), horizon
 
 
 def _least(gaps: Floats, count: int) -> tuple[Ints, Floats]:

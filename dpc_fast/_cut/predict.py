@@ -14,12 +14,12 @@ FENCE = 3  # ranges beyond the usual deltas, as for a box plot's far outliers
 
 
 def predict_labels(
-    graph: Graph, labels: Ints, reach: Floats, queries: Floats | Distances, workers: Workers
+    graph: Graph, labels: Ints, allowance: Floats, queries: Floats | Distances, workers: Workers
 ) -> Ints:
-    """A query has the label of its nearest row, if it is within that cluster's `reach`."""
+    """A query has the label of its nearest row, if it is within that cluster's `allowance`."""
     metric, m = graph.options.metric, queries.shape[0]
     rows = np.arange(len(labels)) if graph.weights is None else np.flatnonzero(graph.weights)
-    distinct, which = np.unique(np.append(reach, graph.d_cut), return_inverse=True)
+    distinct, which = np.unique(np.append(allowance, graph.d_cut), return_inverse=True)
     limit = np.array([metric.limit(each) for each in distinct.tolist()])[which]
     space: Space
     if isinstance(queries, Distances):
@@ -34,7 +34,7 @@ def predict_labels(
     return np.where((nearest >= 0) & (squared < limit[label]), label, -1)
 
 
-def cluster_reach(graph: Graph, labels: Ints, centers: Ints, least: float) -> Floats:
+def cluster_allowance(graph: Graph, labels: Ints, centers: Ints, least: float) -> Floats:
     """Judge by a cluster's own deltas how far from it a new member may fall."""
     is_member = (labels >= 0) & (graph.delta > 0) & (graph.dependent >= 0)
     is_member[centers] = False
@@ -45,6 +45,6 @@ def cluster_reach(graph: Graph, labels: Ints, centers: Ints, least: float) -> Fl
     counts = np.bincount(label, minlength=len(centers))
     first, filled = np.cumsum(counts) - counts, counts > 0
     low, high = (delta[(first + (counts - 1) * tenths // 10)[filled]] for tenths in (1, 9))
-    reach = np.full(len(centers), graph.d_cut)
-    reach[filled] = np.maximum(least, high + FENCE * (high - low))
-    return reach
+    allowance = np.full(len(centers), graph.d_cut)
+    allowance[filled] = np.maximum(least, high + FENCE * (high - low))
+    return allowance

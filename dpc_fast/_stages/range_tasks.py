@@ -74,7 +74,7 @@ def _count_candidates(
             done |= node < own_node.take(group)
         return done
 
-    for group, _ in range_search.leaves_in_reach(tree, groups, limit, settle):
+    for group, _ in range_search.leaves_in_range(tree, groups, limit, settle):
         np.add.at(counts, group, float(tree.node_size(tree.depth)))
     return counts
 

@@ -21,7 +21,7 @@ def local_density(problem: Problem) -> Densities:
     """Run one range search for each point (lemma 1)."""
     tree, kernel = KdTree(problem.points, problem.rows), problem.kernel
     return {
-        row: kernel.rho(tree.range_search(point, kernel.reach))
+        row: kernel.rho(tree.range_search(point, kernel.range))
         for row, point in enumerate(problem.points)
     }
 

@@ -16,7 +16,7 @@ def scan(problem: Problem) -> Solution:
 
 def local_density(problem: Problem) -> Densities:
     space, kernel = problem.space, problem.kernel
-    return {row: kernel.rho(space.within(row, problem.rows, kernel.reach)) for row in problem.rows}
+    return {row: kernel.rho(space.within(row, problem.rows, kernel.range)) for row in problem.rows}
 
 
 def dependent_points(problem: Problem, order: DensityOrder) -> Links:

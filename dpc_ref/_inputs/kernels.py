@@ -27,12 +27,12 @@ class Cutoff:
             self.whole = [round(weight / self.unit) for weight in weights]
 
     @property
-    def reach(self) -> float:
+    def range(self) -> float:
         """The distance at which a point stops adding to a density."""
         return self.d_cut
 
     def rho(self, neighbours: Iterable[Neighbour]) -> float:
-        """Return the density of a point, given all the points within `reach` of it."""
+        """Return the density of a point, given all the points within `range` of it."""
         return sum(self.whole[row] for _, row in neighbours) * self.unit
 
 
@@ -40,7 +40,7 @@ class Gaussian(Cutoff):
     """A soft cutoff: each point adds its weight times exp(-(distance / d_cut)**2)."""
 
     @property
-    def reach(self) -> float:
+    def range(self) -> float:
         return GAUSSIAN_REACH * self.d_cut
 
     def rho(self, neighbours: Iterable[Neighbour]) -> float:

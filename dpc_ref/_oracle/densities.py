@@ -25,7 +25,7 @@ def check_rho(
     def explains(least: list[float], most: list[float], own: list[float]) -> bool:
         return all(fits(claimed[row] + own[row], least[row], most[row]) for row in rows)
 
-    rho = densities(kernel.reach)
+    rho = densities(kernel.range)
     wrong = [row for row in rows if not fits(claimed[row], rho[row], rho[row])]
     if not wrong:
         return Findings([], [])
@@ -34,8 +34,8 @@ def check_rho(
         for row in wrong[:MOST_SHOWN]
     ]
 
-    inclusive = densities(math.nextafter(kernel.reach, math.inf))
-    inner, outer = (densities(kernel.reach * (1 + sign * tolerance)) for sign in (-1, 1))
+    inclusive = densities(math.nextafter(kernel.range, math.inf))
+    inner, outer = (densities(kernel.range * (1 + sign * tolerance)) for sign in (-1, 1))
     boundaries = [
         ([], rho, rho),
         ([findings.INCLUSIVE_CUTOFF], inclusive, inclusive),

@@ -28,7 +28,7 @@ from dpc_fast._stages.prepared import Distinct
 from tests.bench import harness
 from tests.bench.many_dimensions import embeddings
 
-SORT, TILES = sorting.sort_rows, range_search.tiles_in_reach
+SORT, TILES = sorting.sort_rows, range_search.tiles_in_range
 
 
 def normal(n, d, coded=0.0):
@@ -113,7 +113,7 @@ TRICKS = [
     ("One pass", "64-D", (all_pairs, "FEWEST_POINTS", np.inf)),
     ("Small integers", "one-hot", (all_pairs, "_are_whole", lambda _: False)),
     ("Light weights", "2-D, Gaussian", (gaussian.WideSums, "add", in_integers)),
-    ("Enclosed rivals", "wide halo", (range_search, "tiles_in_reach", never_enclosed)),
+    ("Enclosed rivals", "wide halo", (range_search, "tiles_in_range", never_enclosed)),
     ("Bracketed product", "64-D, Gaussian", (distance, "MANY_DIMENSIONS", np.inf)),
     ("Small buffer", "2-D, Gaussian", (distance, "SMALL_BUFFER", 8192)),
     ("Nearest blocks first", "8-D, kNN", (nearest, "MANY_VISITS", np.inf)),

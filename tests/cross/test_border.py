@@ -129,7 +129,7 @@ def test_neighbours_that_tie_within_rounding(d):
     ("size", "leaves", "points"), [(8, 1, 64), (8, 2, 3), (8, 64, 64), (2, 4, 64), (100, 4, 6)]
 )
 def test_shared_surroundings_leave_doubts_to_the_tree(monkeypatch, d, size, leaves, points):
-    """Clumps of every size put lists beyond each fence, and spacings below what float32 sees."""
+    """Clumps of every size put lists beyond each horizon, and spacings below what float32 sees."""
     monkeypatch.setattr(build_tree, "LEAF_SIZE", size)
     monkeypatch.setattr(nearest_points, "TASK_NEIGHBOURS", 16 * d * size)
     monkeypatch.setattr(surroundings, "LEAVES", leaves)

@@ -70,8 +70,10 @@ def find_places(data: Prepared) -> Places:
             (nearest,), (squared[others],) = space.nearest(distinct.rows[others], np.inf)
             leader[others] = np.maximum(nearest, 0)
     own_weight = np.broadcast_to(1.0, n) if data.whole is None else data.whole * data.unit
-    by_row = distinct.by_row(leader), distinct.by_row(squared), distinct.by_row(totals * data.unit)
-    return Places(space, snap(mass / median(mass)), *by_row, own_weight)
+    is_plain = data.whole is None and not len(distinct.copies)
+    weight = own_weight if is_plain else distinct.by_row(totals * data.unit)
+    leader, squared = distinct.by_row(leader), distinct.by_row(squared)
+    return Places(space, snap(mass / median(mass)), leader, squared, weight, own_weight)
 
 
 def snap(values: Floats) -> Floats:

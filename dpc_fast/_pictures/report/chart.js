@@ -162,9 +162,9 @@ class Chart {
     if (stroke) pen.stroke();
   }
 
-  // The point nearest to a pixel, if any is within `reach`. A marked one covers those around it.
-  pointAt({ x, y }, reach) {
-    let [nearest, least] = [null, reach ** 2];
+  // The nearest point to a pixel, within the `tolerance`. A marked one covers those around it.
+  pointAt({ x, y }, tolerance) {
+    let [nearest, least] = [null, tolerance ** 2];
     const tryPoint = (point, lead) => {
       const squared = (this.x(this.xs[point]) - x) ** 2 + (this.y(this.ys[point]) - y) ** 2 - lead;
       if (squared < least) [nearest, least] = [point, squared];

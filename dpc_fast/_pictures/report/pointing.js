@@ -1,10 +1,10 @@
 // What it does to point at a point, and to click on it.
 
-const REACH = { touch: 22, other: 10 }; // pixels
+const TOLERANCE = { touch: 22, other: 10 }; // pixels
 const MOST_TOLD = 12; // columns
 
 function pointUnder(chart, event) {
-  return chart.pointAt(chart.pixelAt(event), REACH[event.pointerType] ?? REACH.other);
+  return chart.pointAt(chart.pixelAt(event), TOLERANCE[event.pointerType] ?? TOLERANCE.other);
 }
 
 function showTip(chart, point) {

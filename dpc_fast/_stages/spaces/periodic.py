@@ -58,7 +58,7 @@ class Periodic(Flat):
         return find_images(ours, self.metric.periods or (), theirs, bound)
 
     def _padded(self, limit: float) -> tuple[Ints, Flat]:
-        """Return a space of the points and then their images in reach, with the id of each."""
+        """Return a space of the points and then their images in range, with the id of each."""
         source, images = self._images(self.rows, limit)
         points = np.vstack([self.points.take(self.rows, axis=0), images])
         padded = Flat(np.arange(len(points)), self.metric, self.workers, points)
