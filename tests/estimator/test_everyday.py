@@ -17,7 +17,7 @@ from tests.estimator.rates import IN_ANY_UNITS, pass_rate
 from tests.estimator.scenes import groups
 from tests.shared_data import load_csv
 
-SEEDS = {lumpy_walks: 10, overlapping_blobs: 100}  # More where it is close.
+SEEDS = {lumpy_walks: 20, overlapping_blobs: 100}  # More where it is close.
 FAMILIES = np.add([[[0, 0]], [[40, 0]], [[20, 35]]], [[0, 0], [8, 0], [4, 7]]).reshape(-1, 2)
 
 

@@ -80,9 +80,11 @@ def _support(own: Proposal, voters: Iterable[Proposal], cells: Cells) -> Floats:
     # Among many clusters, each join still counts for so much that no coarser scale wears them down.
     most = min(count, constants.NEIGHBOURS) * constants.CONVINCING
     support = vote - (scores[count - 1] - scores) / most
-    for voter in voters:
-        if voter is not own:
-            support += voter.say * _agreements(hierarchy, len(scores), voter, cells)
+    # Together the others have a bounded say, or many like scales would drown its own evidence.
+    others = [voter for voter in voters if voter is not own]
+    excess = max(1, sum(voter.say for voter in others) / constants.CONVINCING)
+    for voter in others:
+        support += voter.say / excess * _agreements(hierarchy, len(scores), voter, cells)
     fewest = hierarchy.n_parts
     support[: fewest - 1] = 0
     support[fewest - 1] = max(constants.QUORUM, support[fewest - 1] if fewest > 1 else 0)

@@ -25,7 +25,7 @@ ORDINARY_MARGIN = 0.7  # The links across any border are less close than usual.
 BAR = 1.0  # What a join inside one cluster tends to get.
 
 # The count.
-CONVINCING = 2.5  # More evidence adds nothing, so that no join outvotes the rest.
+CONVINCING = 2.5  # More evidence adds nothing to a join, and more say nothing to a cut.
 LEAP = 0.36  # the evidence that a factor of e in strength stands for
 HEAD_START = 0.4  # times its vote, that a scale has over each coarser one
 QUORUM = 0.37  # votes, for more than one cluster. A convinced scale has one.

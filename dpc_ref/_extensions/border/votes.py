@@ -61,14 +61,16 @@ def propose(hierarchy: Hierarchy, rows: list[int]) -> Proposal:
 def count_votes(own: Proposal, voters: list[Proposal], mass: dict[int, float]) -> list[float]:
     """A scale votes by its own scores, and the others by how well a cut agrees with theirs."""
     hierarchy, scores, proposed, vote, _ = own
+    # Together the others have a bounded say, or many like scales would drown its own evidence.
+    others = [voter for voter in voters if voter is not own]
+    excess = max(1, sum(voter.say for voter in others) / constants.CONVINCING)
     # Among many clusters, each join still counts for so much that no coarser scale wears them down.
     support, most = [], min(proposed, constants.NEIGHBOURS) * constants.CONVINCING
     for count, score in enumerate(scores[: max(2 * proposed, constants.NEIGHBOURS)], start=1):
         votes = vote - (scores[proposed - 1] - score) / most
         clusters = hierarchy.cut(count, list(mass))
-        for voter in voters:
-            if voter is not own:
-                votes += voter.say * agreement(clusters, voter.clusters, mass)
+        for voter in others:
+            votes += voter.say / excess * agreement(clusters, voter.clusters, mass)
         if count < hierarchy.n_parts or count == 1:
             votes = 0
         support.append(snap(max(votes, constants.QUORUM) if count == hierarchy.n_parts else votes))
