@@ -17,7 +17,7 @@ from matplotlib.patches import Circle, Rectangle
 
 from dpc_fast import decision_graph, random_walk
 from dpc_fast._arrays.nearest import prioritise
-from dpc_fast._parallel import Workers, recording
+from dpc_fast._parallel import Workers, recording_stages
 from dpc_fast._parallel.schedule import turns
 from dpc_fast._stages import build_tree
 from dpc_fast._stages.nearest_points import rank_slots
@@ -128,7 +128,7 @@ def draw_schedule(figure):
 
 
 def record_density_stage():
-    with recording() as stages:
+    with recording_stages() as stages:
         decision_graph(random_walk(RUN_POINTS), RUN_D_CUT, n_jobs=WORKERS)
     (stage,) = [stage for stage in stages if stage.name == "density"]
     if not stage.pooled or len(set(stage.worker)) > WORKERS:

@@ -21,7 +21,7 @@ _records: ContextVar[list[StageRecord]] = ContextVar("records")
 
 
 @contextmanager
-def recording() -> Iterator[list[StageRecord]]:
+def recording_stages() -> Iterator[list[StageRecord]]:
     """Yield a list that gains a record for each stage that this thread runs in the block."""
     records: list[StageRecord] = []
     token = _records.set(records)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from tests.shared_data import ROOT
 
 
@@ -29,7 +29,7 @@ def time_side_by_side(calls, repeats=3):
 
 def stage_seconds(call):
     """Return the wall time of each stage of one call, with what lies between them as "other"."""
-    with recording() as stages:
+    with recording_stages() as stages:
         started = time.perf_counter()
         call()
         total = time.perf_counter() - started

@@ -14,7 +14,7 @@ from multiprocessing import get_all_start_methods
 import numpy as np
 
 from dpc_fast import decision_graph
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from tests.bench import harness, workloads
 
 
@@ -33,7 +33,7 @@ def seconds_in_new_process(setup, statement):
 def workers():
     call = partial(decision_graph, *workloads.load("walk"))
     took = harness.time_side_by_side({jobs: partial(call, n_jobs=jobs) for jobs in (1, 2)}, 5)
-    with recording() as stages:
+    with recording_stages() as stages:
         started = time.perf_counter()
         call(n_jobs=1)
         total = time.perf_counter() - started

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from tests.cross.compare import (
     ALGORITHMS,
     assert_packages_agree,
@@ -47,7 +47,7 @@ def test_s_approx_agrees(case, epsilon):
 @given(point_sets())
 def test_the_pool_changes_nothing(force_pool, algorithm, case):
     expected = reference(*case, algorithm=algorithm)
-    with tiny_chunks(), recording() as stages:
+    with tiny_chunks(), recording_stages() as stages:
         graph = dpc_fast.decision_graph(*case, algorithm=algorithm, n_jobs=3)
         assert_same_cuts(graph, expected, n_jobs=2)
     assert {"tree", "density", "dependent"} <= {stage.name for stage in stages if stage.pooled}

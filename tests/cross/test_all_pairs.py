@@ -6,7 +6,7 @@ from hypothesis import given
 
 import dpc_fast
 from dpc_fast._arrays import lifted, pairs
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from dpc_fast._stages import all_pairs, costs
 from tests.cross.compare import (
     assert_packages_agree,
@@ -121,7 +121,7 @@ def test_the_pool_changes_nothing(force_pool, monkeypatch):
     force(monkeypatch)
     monkeypatch.setattr(all_pairs, "TASK_TILES", 1)
     points = RNG(0).normal(size=(1300, 10))
-    with recording() as stages:
+    with recording_stages() as stages:
         graph = dpc_fast.decision_graph(points, 2.5, n_jobs=2)
     assert {"lift", "density", "dependent"} <= {stage.name for stage in stages if stage.pooled}
     assert_same_graph(graph, reference(points, 2.5))
@@ -135,7 +135,7 @@ def test_what_float32_cannot_tell_apart_is_left_to_the_tree(trouble):
         points[:120] = points[0] + 1e-4 * points[:120]
     elif trouble:
         points[1, 0] = 1e150
-    with recording() as stages:
+    with recording_stages() as stages:
         assert_same_graph(dpc_fast.decision_graph(points, 1e-10), reference(points, 1e-10))
     assert any(stage.name == "lift" for stage in stages) == (trouble is None)
 
@@ -143,6 +143,6 @@ def test_what_float32_cannot_tell_apart_is_left_to_the_tree(trouble):
 @pytest.mark.parametrize(("hidden", "has_tree"), [(2, True), (24, False)])
 def test_the_choice_follows_the_data_and_not_their_columns(hidden, has_tree):
     points = RNG(0).normal(size=(4000, hidden)) @ RNG(1).normal(size=(hidden, 96))
-    with recording() as stages:
+    with recording_stages() as stages:
         dpc_fast.DensityPeaks(metric="euclidean", kernel="cutoff").fit(points)
     assert any(stage.name == "lift" for stage in stages) != has_tree

@@ -14,7 +14,7 @@ from dpc_fast._arrays import best, surroundings
 from dpc_fast._arrays.distance import squared_distance_table
 from dpc_fast._arrays.forms import Stored
 from dpc_fast._inputs.metrics import METRICS
-from dpc_fast._parallel import Workers, recording
+from dpc_fast._parallel import Workers, recording_stages
 from dpc_fast._stages import build_tree, nearest_points
 from dpc_fast._stages.graph import SAVED_TREE
 from dpc_fast._stages.spaces.blocked import Blocked
@@ -219,7 +219,7 @@ def test_the_constants_are_few_and_are_those_of_the_definitions():
 def test_the_pool_changes_nothing(force_pool):
     rng = np.random.default_rng(0)
     points = rng.normal(size=(300, 3)).round(1) + rng.integers(0, 2, (300, 3)) * 20
-    with recording() as stages:
+    with recording_stages() as stages:
         assert_same_trees_and_cuts(points, 1, n_jobs=2)
         graph = dpc_fast.decision_graph(points, 1, kernel="knn", n_jobs=2)
     assert sum(stage.pooled for stage in stages if stage.name == "neighbours") > 2

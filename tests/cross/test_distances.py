@@ -14,7 +14,7 @@ import dpc_ref
 from dpc_fast._arrays import forms
 from dpc_fast._inputs import rounding
 from dpc_fast._inputs.distances import as_matrix
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from tests.cross.compare import assert_same_graph, reference, tiny_chunks
 from tests.cross.test_border import assert_same_trees_and_cuts, outcome
 from tests.seeding import seeded
@@ -145,7 +145,7 @@ def test_what_goes_to_the_pool(force_pool, form, is_pooled):
         "lambda": (points, lambda a, b: city_block(a, b)),
         "matrix": (matrix, "precomputed"),
     }[form]
-    with recording() as stages:
+    with recording_stages() as stages:
         graph = dpc_fast.decision_graph(data, 70, metric=metric, n_jobs=2)
     assert_same_graph(graph, reference(points, 70))
     assert {stage.pooled for stage in stages} == {is_pooled}

@@ -8,7 +8,7 @@ from sklearn.metrics import adjusted_rand_score
 
 import dpc_ref
 from dpc_fast import DensityPeaks, decision_graph, load_graph
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from tests.estimator.everyday import WITH_BACKGROUND, is_right
 from tests.estimator.generated import FEATURELESS
 from tests.estimator.rates import IN_ANY_UNITS, pass_rate
@@ -149,7 +149,7 @@ def test_the_surest_rows_have_far_fewer_errors(each, d):
 @pytest.mark.filterwarnings("ignore:.*lone outlier")
 def test_probabilities_are_zero_for_noise_low_for_an_outlier_and_free_until_read():
     points = np.vstack([groups(RNG(0), THREE, 100, 1)[0], [[500, 500]]])
-    with recording() as stages:
+    with recording_stages() as stages:
         model = DensityPeaks(1, n_clusters=3).fit(points)
     assert "neighbours" not in [stage.name for stage in stages]
     assert model.probabilities_[-1] < 0.1 < 0.95 < np.median(model.probabilities_) <= 1

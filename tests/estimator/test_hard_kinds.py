@@ -10,7 +10,7 @@ from sklearn.metrics import adjusted_rand_score
 import dpc_fast
 import dpc_ref
 from dpc_fast import DensityPeaks, decision_graph, load_graph
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 from tests.estimator.generated import FEATURELESS, rings
 from tests.estimator.rates import IN_ANY_UNITS, pass_rate
 from tests.estimator.scenes import groups, loose_around_tight, scene, strands, uneven_crescents
@@ -278,7 +278,7 @@ def test_only_the_first_cut_searches_even_after_saving(metric, tmp_path):
     assert adjusted_rand_score(truth, graph.cut(n_clusters=2).labels) < 0.5
     assert adjusted_rand_score(truth, graph.cut(n_clusters=2, linkage="border").labels) == 1
     graph.save(tmp_path / "graph.npz")
-    with recording() as stages:
+    with recording_stages() as stages:
         for cut in {}, {"n_clusters": 7, "linkage": "border", "min_cluster_size": 9, "rho_min": 2}:
             loaded = load_graph(tmp_path / "graph.npz")
             assert np.array_equal(loaded.cut(**cut).labels, graph.cut(**cut).labels)

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks, decision_graph
+from dpc_fast._algorithms import border
+from dpc_fast._cli import main
 from dpc_fast._stages import prepared
 from dpc_fast._stages.spaces import flat
 from tests.cross.test_fast_paths import spy
@@ -44,3 +46,16 @@ def test_a_default_fit(options, trees, monkeypatch):
 def test_a_later_cut_takes_the_neighbours_of_the_knn_kernel(monkeypatch):
     graph = decision_graph(POINTS, 5, kernel="knn")
     assert work_of(graph.cut, monkeypatch)[1:] == (0, 0)
+
+
+def test_the_command_finds_its_background_and_probabilities_in_that_pass(monkeypatch, tmp_path):
+    np.save(file := tmp_path / "points.npy", POINTS)
+    flags = ["cluster", str(file), "--probabilities", "-o", str(tmp_path / "out.csv")]
+    assert work_of(lambda: main(flags), monkeypatch) == (1, 1, 1)
+
+
+def test_a_fitted_model_keeps_no_survey():
+    before = len(border._surveys)
+    model = DensityPeaks(noise=True).fit(POINTS)
+    assert len(model.probabilities_) == N
+    assert len(border._surveys) <= before

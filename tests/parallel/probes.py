@@ -3,13 +3,13 @@
 from pathlib import Path
 
 import dpc_fast
-from dpc_fast._parallel import recording
+from dpc_fast._parallel import recording_stages
 
 
 def cluster(n=500):
     """Check two workers against one process, and return whether the workers were used."""
     points = dpc_fast.random_walk(n)
-    with recording() as stages:
+    with recording_stages() as stages:
         graph = dpc_fast.decision_graph(points, 500, n_jobs=2)
     alone = dpc_fast.decision_graph(points, 500)
     for name in "rho", "delta", "dependent":

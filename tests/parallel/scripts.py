@@ -26,7 +26,7 @@ PRELUDE = """
 import multiprocessing, os, sys
 import numpy as np
 import dpc_fast
-from dpc_fast._parallel import Workers, recording, workers
+from dpc_fast._parallel import Workers, recording_stages, workers
 from tests.parallel import tasks
 from tests.parallel.probes import cluster, shared_files
 workers.FORCE_POOL = True

@@ -104,7 +104,7 @@ def test_a_job_beyond_the_address_space_limit_is_refused_before_any_stage(script
         points = np.random.default_rng(0).random((3_000_000, 2))
         limit = psutil.Process().memory_info().vms + 150_000_000
         resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
-        with recording() as stages:
+        with recording_stages() as stages:
             try:
                 dpc_fast.decision_graph(points, 0.001, n_jobs=2)
             except MemoryError as error:

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from dpc_fast._parallel import Workers, launch, progress, recording, schedule, workers
+from dpc_fast._parallel import Workers, launch, progress, recording_stages, schedule, workers
 from tests.parallel import tasks
 from tests.parallel.probes import cluster
 from tests.parallel.scripts import guarded, posix_only
@@ -28,7 +28,7 @@ def cheap_pool(cores, monkeypatch):
 
 
 def naps(pool, seconds, estimates):
-    with recording() as stages:
+    with recording_stages() as stages:
         pool.run("naps", tasks.nap, seconds, estimates, reads=(), writes=())
     return stages[0]
 
@@ -60,7 +60,7 @@ def test_turns_go_from_longest_to_shortest():
 def test_each_worker_takes_longer_tasks_first(force_pool):
     estimates = np.random.default_rng(0).permutation(300) + 1.0
     started = np.zeros(300)
-    with Workers(2) as pool, recording() as stages:
+    with Workers(2) as pool, recording_stages() as stages:
         pool.run("note", tasks.note_start, range(300), estimates, reads=(), writes=(started,))
     assert started.all()
     for worker in set(stages[0].worker):
@@ -69,7 +69,7 @@ def test_each_worker_takes_longer_tasks_first(force_pool):
 
 
 def test_tasks_run_side_by_side_and_are_recorded(force_pool, start_method):
-    with Workers(2) as pool, recording() as stages:
+    with Workers(2) as pool, recording_stages() as stages:
         pool.run("meet", tasks.meet, [0, 1], [3, 4], reads=(), writes=(np.zeros(2, bool),))
         assert set(stages[0].worker) == {child.pid for child in multiprocessing.active_children()}
     (stage,) = stages
@@ -122,7 +122,7 @@ def test_a_single_task_or_a_tiny_stage_stays_in_this_process(cheap_pool):
 @posix_only
 def test_a_stage_far_slower_than_its_estimate_moves_to_the_pool(cheap_pool):
     calls = np.zeros(12, int)
-    with Workers(2) as pool, recording() as stages:
+    with Workers(2) as pool, recording_stages() as stages:
         pool.run("slow", tasks.spin_and_count, range(12), 1e-5, reads=(0.03,), writes=(calls,))
     assert (stages[0].worker == os.getpid()).tolist() == [True] + [False] * 11
     assert (calls == 1).all()
@@ -144,7 +144,7 @@ def test_the_caller_does_not_wait_for_workers_that_are_slow_to_start(script):
     """
     body = """
         workers.FORCE_POOL, workers.usable_cores = False, lambda: 2
-        with Workers(2) as pool, recording() as stages:
+        with Workers(2) as pool, recording_stages() as stages:
             pool.run("naps", tasks.nap, [0, 0, 0], [99, 99, 99], reads=(), writes=())
             print(len(multiprocessing.active_children()), stages[0].pooled)
     """
