@@ -1,6 +1,6 @@
 """What the automatic parameters and the Gaussian kernel cost: python -m tests.bench.estimator
 
-Whole calls with two workers, the median of three.
+Whole calls with two workers, the median of seven.
 """
 
 import sys
@@ -26,7 +26,7 @@ LARGE = {
 
 
 def row(names, ours, theirs):
-    took = time_side_by_side({"ours": ours, "theirs": theirs})
+    took = time_side_by_side({"ours": ours, "theirs": theirs}, repeats=7)
     figures = took["ours"], took["theirs"], took["ours"] / took["theirs"]
     return [*names, *(f"{figure:.2f}" for figure in figures)]
 
