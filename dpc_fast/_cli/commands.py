@@ -35,6 +35,7 @@ from dpc_fast._stages.graph import Graph
 from dpc_fast._storage.graph_file import read_graph
 
 DEMO_POINTS, DEMO_CLUSTERS, DEMO_D_CUT = 100_000, 10, 500.0
+SPARE_TREE_UP_TO = 100_000  # points. With more, only a cut that needs the tree waits for it.
 
 
 def cluster(args: Namespace) -> None:
@@ -156,7 +157,8 @@ def _in_rows(kept: Bools) -> AbstractContextManager[None]:
 
 def _cut(graph: Graph, args: Namespace, workers: Workers) -> tuple[Graph, Clustering]:
     graph, arrays = cut_graph(graph, CutOptions.of(args), workers)
-    if graph.tree and graph.prepared:  # The summary tells of a background, which is cheap now.
+    # The summary tells of other counts and of a background. They are cheapest to find now.
+    if graph.prepared and (graph.tree or len(graph.rho) <= SPARE_TREE_UP_TO):
         graph = with_trees(graph, workers, noise=True, to_cut=False)
     return graph._replace(prepared=None), Clustering(*arrays)
 

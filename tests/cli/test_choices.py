@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks
+from dpc_fast._cli import commands
 from tests.estimator.test_choices import on_a_background
 from tests.tables.support import dpc
 
@@ -70,3 +71,11 @@ def test_mistakes_are_named_as_flags(points, flags, message):
     run = dpc("cluster", "in.csv", *flags.split())
     assert run.status == 2
     assert re.search(message, run.err)
+
+
+def test_the_summary_offers_choices_under_the_papers_rule_too(points, monkeypatch):
+    summary = dpc("cluster", "in.csv", "-k", "2").err
+    assert "other likely counts" in summary
+    assert "look like background" in summary
+    monkeypatch.setattr(commands, "SPARE_TREE_UP_TO", len(points) - 1)
+    assert "other likely counts" not in dpc("cluster", "in.csv", "-k", "2").err

@@ -109,6 +109,7 @@ def test_the_summary(folder):
         "  cluster        size  center",
         "        0           2  1.5",
         "        1           1  20",
+        "other likely counts: add --linkage border and one of -k 1",
         "reproduce with: dpc cluster FILE --d-cut 1 --delta-min 5",
     ]
 

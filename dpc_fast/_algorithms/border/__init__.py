@@ -62,10 +62,8 @@ def background_rows(data: Prepared, tree: BorderTree) -> Bools:
     """Mark the sparse population, and the rows whose component is too light to be a group."""
     if not (survey := survey_of(data)):
         return np.zeros(len(tree.parent), bool)
-    places = survey.places
-    marked = find_background(survey.scales[survey.first], tree.likeliest_count()).take(
-        places.leader
-    )
+    places, scale = survey.places, survey.scales[survey.first]
+    marked = find_background(scale, tree.likeliest_count()).take(places.leader)
     marked |= tree.component < constants.FEWEST * min(1, median(places.weight[places.rows]))
     return marked & ~marked[places.rows].all()
 
