@@ -22,10 +22,21 @@ from tests.bench.harness import markdown_table
 from tests.bench.quality import BATTERIES, FIRST_SEED, load_fields, load_suite
 from tests.estimator.everyday import EVERYDAY, is_right
 from tests.estimator.generated import FEATURELESS, rounded
-from tests.estimator.scenes import groups, strands
+from tests.estimator.scenes import groups, many_small_groups, strands
 
 MOST_POINTS = 11_000  # Larger public sets are left out, so that this takes minutes.
-HEADER = ["Shapes", "Given", "Fields", "Given", "Curves", "Everyday", "Small", "Split", "Units"]
+HEADER = [
+    "Shapes",
+    "Given",
+    "Fields",
+    "Given",
+    "Curves",
+    "Everyday",
+    "Small",
+    "Many",
+    "Split",
+    "Units",
+]
 FIND_SCALES, SURVEY, WEIGH, RULER = (
     scales.find_scales,
     scales._survey,
@@ -116,6 +127,8 @@ def measure(name):
         cases = [case for make in EVERYDAY for case in draws(make, 3)]
         cells.append(mean(is_right(t, DensityPeaks(1e-9, **o).fit(x)) for x, t, o in cases))
         cases = [case for each in draws(small_groups, 3) for case in each]
+        cells.append(mean(is_right(t, DensityPeaks(1e-9).fit(x)) for x, t in cases))
+        cases = draws(many_small_groups, 60)
         cells.append(mean(is_right(t, DensityPeaks(1e-9).fit(x)) for x, t in cases))
         clouds = (
             make(np.random.default_rng([FIRST_SEED, n, d]), n, d)

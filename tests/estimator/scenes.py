@@ -105,3 +105,9 @@ def star_field(rng, strays=2500):
 def one_denser_group(rng):
     """Five groups in many columns that touch, of which one is tighter."""
     return groups(rng, rng.normal(size=(5, 30)), 200, [0.55, 1, 1, 1, 1])
+
+
+def many_small_groups(rng):
+    """Twenty groups, each smaller than a neighbourhood."""
+    centers = 11 * np.indices((4, 5)).reshape(2, -1).T + rng.uniform(-2, 2, (20, 2))
+    return groups(rng, centers, 15, 1)

@@ -13,7 +13,14 @@ from dpc_fast import DensityPeaks, decision_graph, load_graph
 from dpc_fast._parallel import recording_stages
 from tests.estimator.generated import FEATURELESS, rings
 from tests.estimator.rates import IN_ANY_UNITS, pass_rate
-from tests.estimator.scenes import groups, loose_around_tight, scene, strands, uneven_crescents
+from tests.estimator.scenes import (
+    groups,
+    loose_around_tight,
+    many_small_groups,
+    scene,
+    strands,
+    uneven_crescents,
+)
 
 RNG = np.random.default_rng
 BOTH = pytest.mark.parametrize("package", [dpc_fast, dpc_ref], ids=["fast", "ref"])
@@ -46,11 +53,10 @@ def test_repeated_places_are_a_cluster_each(places, copies, metric):
 
 def test_a_coarser_scale_does_not_join_small_groups_that_it_cannot_see():
     def passes(rng):
-        centers = 11 * np.indices((4, 5)).reshape(2, -1).T + rng.uniform(-2, 2, (20, 2))
-        points, truth = groups(rng, centers, 15, 1)
+        points, truth = many_small_groups(rng)
         return adjusted_rand_score(truth, DensityPeaks().fit_predict(points)) > 0.95
 
-    assert pass_rate(passes, 40) >= 0.8
+    assert pass_rate(passes, 100) >= 0.88
 
 
 def test_weights_that_are_no_copies_make_no_piles():
