@@ -97,7 +97,7 @@ def _leaders(keys: Ints, every: Ints) -> Ints:
     """Each key leaves its position in a hash table. Those that another key overwrote try again."""
     bits = len(keys).bit_length() + 1
     cell = ((keys * GOLDEN).view(np.uint64) >> np.uint64(64 - bits)).view(np.int64)
-    table = np.empty(1 << bits, np.intp)
+    cell, table = cell.astype(np.intp, copy=False), np.empty(1 << bits, np.intp)
     table[cell] = every[: len(keys)]
     leader = table.take(cell)
     if len(lost := np.flatnonzero(keys.take(leader) != keys)):
