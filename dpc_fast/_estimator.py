@@ -23,7 +23,7 @@ from dpc_fast._inputs.units import warn_of_units
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut, warn_if_d_cut_tells_nothing
 from dpc_fast._stages.graph import Graph
-from dpc_fast._stages.prepared import prepare, read_points
+from dpc_fast._stages.prepared import Prepared, prepare, read_points
 
 if TYPE_CHECKING:
     from dpc_fast._pictures.report import Report
@@ -158,6 +158,8 @@ class DensityPeaks(Estimator):
         with recording() as warned, Workers(self.n_jobs, self.progress) as workers:
             graph = self._search(X, sample_weight, cut, workers)
             graph, clustering = cut_graph(graph, cut, workers)
+        data = graph.prepared
+        assert data is not None  # The search made it.
         self.linkage_, self._estimated_d_cut = linkage_of(graph, cut), self.d_cut is None
         self._cut_by_border = self.linkage_ == "border"
         self.graph_ = graph_of(graph)
@@ -165,8 +167,8 @@ class DensityPeaks(Estimator):
         self.labels_, self.halo_ = clustering.labels, clustering.halo
         self.n_clusters_ = len(clustering.centers)
         self.cluster_centers_indices_ = clustering.centers
-        self.cluster_centers_ = _rows_of(graph, clustering.centers)
-        self._record_columns(X, len(graph.rho) if graph.points is None else graph.points.shape[1])
+        self.cluster_centers_ = _rows_of(data, clustering.centers)
+        self._record_columns(X, data.n_columns)
         self._fitted_cut, self._warnings = cut._asdict(), warned
         for lazy in "probabilities_", "likely_counts_":
             vars(self).pop(lazy, None)
@@ -281,10 +283,10 @@ class DensityPeaks(Estimator):
         return graph
 
 
-def _rows_of(graph: Graph, rows: Ints) -> Floats:
-    if isinstance(graph.matrix, np.ndarray):
-        return Stored(graph.matrix).dense(rows)
-    return np.empty((len(rows), 0)) if graph.points is None else graph.points[rows]
+def _rows_of(data: Prepared, rows: Ints) -> Floats:
+    if isinstance(data.matrix, np.ndarray):
+        return Stored(data.matrix).dense(rows)
+    return data.values[rows]
 
 
 def _check_room_for_clusters(n_clusters: int | None, n: int) -> None:

@@ -51,7 +51,7 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     basin, mass, n = basins.basin, scale.mass, len(basins.peaks)
     height = np.log(scale.mass_around) - scale.height_dimension * np.log(scale.radius)
     share = mass / scale.mass_around
-    relative_mass = share * (1 + scale.closeness)
+    relative_mass = share * (1 + scale.total_closeness)
 
     def merged_links(here: Ints) -> Borders:
         there, length, close = scale.links_of(here)

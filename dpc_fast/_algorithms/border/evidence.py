@@ -41,7 +41,7 @@ def weigh_joins(border: Border, sides: Sides, survey: Survey, which: int) -> tup
     drop = np.minimum(border.saddle - sides.peak, 0)
     persistence = np.sqrt(survey.evenness * np.minimum(sides.size, k)) * (1 - np.exp(drop / 2))
     # Many links cross, but none is short, as between the arms of a spiral.
-    usual = constants.ORDINARY_MARGIN * scale.closeness.mean() / k * border.links
+    usual = constants.ORDINARY_MARGIN * scale.total_closeness.mean() / k * border.links
     margin = np.maximum(np.log((usual + k) / (border.width + k)), 0) / scale.sharpness
     # Even the shortest is longer than any core distance. In more dimensions that means more.
     gap = np.sqrt(dimension) * np.maximum(np.log(border.shortest / sides.core), 0)

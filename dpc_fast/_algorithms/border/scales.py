@@ -37,7 +37,7 @@ class Scale(NamedTuple):
     radius: Floats
     core: Floats  # the distance within which it has FEWEST points
     is_pile: Bools
-    closeness: Floats  # of all its links together
+    total_closeness: Floats  # of its links
     mass_around: Floats  # its own and its neighbours', by closeness
     sparseness: Floats  # the lower, the denser
     rank: Ints  # by sparseness
@@ -167,6 +167,7 @@ def _links(near: Neighbours, part: slice, radius: Floats, ruler: Ruler) -> tuple
 
     The `radius` of a place that would lose all of its links, or has too few, is widened.
     """
+    # The lists may be stored place by place, and what follows is quicker rank by rank.
     found, length = near.ids[:, part].copy(), ruler.lengths(near.squared[:, part].copy())
     radius[(found[-1] < 0) | (length[0] == radius)] *= 1 + 2.0**-constants.BITS
     is_link = (found >= 0) & (length < radius)
