@@ -115,7 +115,7 @@ def draw_default():
         data = prepare(
             points, None, search_options("exact", 1, "cutoff", "euclidean", None), workers
         )
-        places, _, scales, first, _ = survey = survey_of(data)
+        places, _, scales, first, *_ = survey = survey_of(data)
         trees = [build_hierarchy(survey, i) for i in range(first, len(scales))]
     winner, support = elect(trees)
 

@@ -277,6 +277,8 @@ class DensityPeaks(Estimator):
         cut.check_for(options.algorithm, d_cut)
         if self.kernel is None and options.algorithm == "exact":
             options = options._replace(kernel=kernel)
+        if not cut.rules or cut.linkage == "border":
+            data.expect_survey()
         graph = search(data, d_cut, options)
         if self.d_cut is not None:
             warn_if_d_cut_tells_nothing(graph, data)

@@ -1,14 +1,17 @@
 """Keep the best of the (query, point) pairs that a search offers. Ties go to the lowest rank."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from dpc_fast._arrays.sorting import pack, sort_rows
-from dpc_fast._arrays.types import Floats, Ints
+from dpc_fast._arrays.types import Bools, Floats, Ints
 
 NOBODY = np.iinfo(np.int64).max  # later than every (rank, point), with point -1 in its low half
 SPARSE, CROWDED = 1.25, 6  # pairs for each one wanted: too few to sort, and too many to keep
+
+Wanted = Callable[[Ints, Ints], Bools]  # of pairs, by the points at their two ends
 
 
 class Neighbours(NamedTuple):
@@ -20,12 +23,41 @@ class Neighbours(NamedTuple):
     def transposed(self) -> "Neighbours":
         return Neighbours(self.ids.T, self.squared.T)
 
+    def by_query(self) -> tuple[Ints, Floats]:
+        """Return both tables with a row for each query. Those stored so are not copied."""
+        return np.ascontiguousarray(self.ids.T), np.ascontiguousarray(self.squared.T)
+
     def farthest(self) -> Floats:
         """Return the squared distance of each query's last neighbour."""
         squared: Floats = self.squared[-1].copy()
         short = np.flatnonzero(self.ids[-1] < 0)
         squared[short] = self.squared[np.count_nonzero(self.ids[:, short] >= 0, axis=0) - 1, short]
         return squared
+
+
+def first_wanted(
+    ids: Ints, length: Floats, queries: Ints, is_wanted: Wanted, longest: Floats
+) -> tuple[Ints, Ints]:
+    """Go along each query's row of neighbours, as far as its `longest`.
+
+    Return the queries that meet a wanted one, and where in the flattened rows they first do.
+    """
+    k, hits = ids.shape[1], []
+    for position in range(k):
+        at = queries * k + position
+        is_near = length.take(at) <= longest.take(queries)
+        is_hit = is_near & is_wanted(queries, ids.take(at))
+        hits.append(at.compress(is_hit))
+        if not len(queries := queries.compress(is_near ^ is_hit)):
+            break
+    at = np.concatenate(hits)
+    return at // k, at
+
+
+def rows_with(is_pair: Bools, k: int) -> Ints:
+    """Given a flag for each two adjacent entries of a flattened table, list the rows with one."""
+    is_pair[k - 1 :: k] = False  # These span two rows.
+    return np.flatnonzero(np.bincount(np.flatnonzero(is_pair) // k))
 
 
 class Nearest:

@@ -7,7 +7,7 @@ list that ends inside the horizon is complete. The few that do not are left to `
 
 import numpy as np
 
-from dpc_fast._arrays.best import Neighbours
+from dpc_fast._arrays.best import Neighbours, rows_with
 from dpc_fast._arrays.distance import squared_gap, sum_of_squares
 from dpc_fast._arrays.products import product_error, quiet_products
 from dpc_fast._arrays.range_search import TILE_PAIRS, enclosing_balls
@@ -36,11 +36,13 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
     scale = 1 / (radius[:, None] + SMALLEST_RADIUS)
     ours, theirs = ((points - origin[:, :, None]) * scale for points in (queries, coords))
     chosen, runner_up = _estimate_nearest(ours, theirs, k + 1)  # A query finds itself too.
-    differences = coords.reshape(d, -1).take(chosen, axis=1, mode="clip")
-    differences -= queries[..., None]
-    squared = sum_of_squares(differences).reshape(-1, k + 1)
-    ids = ids.take(chosen, mode="clip").reshape(-1, k + 1)
-    muddled = np.unique(np.flatnonzero(squared[:, 1:] <= squared[:, :-1]) // k)
+    is_own = ids.take(chosen[..., 0]) == own_id.reshape(-1, size)
+    chosen = chosen[..., 1:].ravel()
+    differences = coords.reshape(d, -1).take(chosen, axis=1, mode="wrap")
+    differences -= tree.coords[:, slots].repeat(k, axis=1)
+    squared = sum_of_squares(differences).reshape(-1, k)
+    ids = ids.take(chosen, mode="wrap").reshape(-1, k)
+    muddled = rows_with(squared.ravel()[1:] <= squared.ravel()[:-1], k)
     order = muddled[:, None], np.lexsort((ids[muddled], squared[muddled]))
     ids[muddled], squared[muddled] = ids[order], squared[order]
 
@@ -50,10 +52,11 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
     # In the leaf's units a query's norm is at most 1, and a rival's at most 1 + last.
     last *= scale
     is_sure &= last**2 + 2 * product_error(d, np.float32) * (2 + last) ** 2 < runner_up
-    ids[~is_sure.ravel() | (ids[:, 0] != own_id), 1] = -1
+    ids[~(is_sure & is_own).ravel(), 0] = -1
     firsts = np.flatnonzero(own_id >= 0)  # A point's second slot may be another task's.
-    rows = own_id.take(firsts)
-    lists.ids[rows], lists.squared[rows] = ids[firsts, 1:], squared[firsts, 1:]
+    for table, rows in (lists.ids, ids), (lists.squared, squared):
+        whole_row = f"V{k * table.itemsize}"  # As single items, rows are far quicker to scatter.
+        table.view(whole_row).put(own_id.take(firsts), rows.view(whole_row).take(firsts))
 
 
 def _surround(tree: Tree, low: Floats, high: Floats) -> tuple[Floats, Ints, Floats]:
@@ -84,16 +87,26 @@ def _least(gaps: Floats, count: int) -> tuple[Ints, Floats]:
     """Return the positions of each row's `count` least gaps, and the least of its others."""
     if gaps.shape[1] <= count:
         return np.indices(gaps.shape)[1], np.full(len(gaps), np.inf)
-    order = gaps.argpartition(count, axis=1)
-    return order[:, :count], gaps[np.arange(len(gaps)), order[:, count]]
+    mask = _partition_with_columns(keys := gaps.view(np.int64), count)
+    positions = (keys[:, :count] & mask).astype(np.intp, copy=False)
+    return positions, (keys[:, count] & ~mask).view(np.float64)
+
+
+def _partition_with_columns(keys: Ints, count: int) -> int:
+    """Round floats down by their last bits, to make room for the columns. Return that mask.
+
+    As integers they keep their order, and one partition then moves both.
+    """
+    mask = (1 << int(keys.shape[-1] - 1).bit_length()) - 1
+    keys &= ~mask
+    keys |= np.arange(keys.shape[-1], dtype=keys.dtype)
+    keys.partition(count)
+    return mask
 
 
 @quiet_products
 def _estimate_nearest(queries: Floats, points: Floats, count: int) -> tuple[Ints, Floats]:
-    """Return each query's nearest, by position in all `points`, and its next least estimate.
-
-    An estimate's last bits make room for its column, so one sort of integers orders both.
-    """
+    """Return each query's nearest, by position in all `points`, and its next least estimate."""
     (d, n_leaves, size), width = queries.shape, points.shape[2]
     rows = np.ones((n_leaves, size, d + 2), np.float32)
     columns = np.ones((n_leaves, d + 2, width), np.float32)
@@ -101,14 +114,12 @@ def _estimate_nearest(queries: Floats, points: Floats, count: int) -> tuple[Ints
     columns[:, :d] = np.clip(points, -FARTHEST, FARTHEST, out=points).transpose(1, 0, 2)
     rows[..., d + 1], columns[:, d] = sum_of_squares(queries), sum_of_squares(points)
 
-    mask, at_once = (1 << (width - 1).bit_length()) - 1, max(1, TILE_PAIRS // (size * width))
-    column, best = np.arange(width, dtype=np.int32), np.empty((n_leaves, size, count + 1), np.int32)
+    at_once = max(1, TILE_PAIRS // (size * width))
+    best = np.empty((n_leaves, size, count + 1), np.int32)
     for first in range(0, n_leaves, at_once):
         tile = slice(first, first + at_once)
         keys = (rows[tile] @ columns[tile]).view(np.int32)
-        keys &= ~mask
-        keys |= column
-        keys.partition(count)
+        mask = _partition_with_columns(keys, count)
         best[tile] = keys[..., : count + 1]
     best.sort()
     chosen = (best[..., :-1] & mask) + np.arange(0, n_leaves * width, width)[:, None, None]

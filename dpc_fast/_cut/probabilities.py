@@ -16,7 +16,7 @@ def find_probabilities(graph: Graph, labels: Ints, workers: Workers) -> Floats:
     _, data = graph.with_data(workers, Parameter("probabilities", True))
     if not (survey := survey_of(data)):
         return (labels >= 0).astype(np.float64)
-    places, _, scales, first, _ = survey
+    places, scales, first = survey.places, survey.scales, survey.first
     total, n_scales = np.zeros(len(labels)), np.zeros(len(labels))
     for scale in scales[first:]:
         cluster = labels.take(places.rows.take(scale.thinning.kept))
@@ -30,7 +30,8 @@ def find_probabilities(graph: Graph, labels: Ints, workers: Workers) -> Floats:
 
     # An outlier has only one cluster for neighbours, yet they are far closer to each other.
     finest = scales[0]
-    widest = np.where(finest.ids == np.arange(len(finest.mass)), 0, finest.radius.take(finest.ids))
+    ids = finest.ids.T
+    widest = np.where(ids == np.arange(len(finest.mass)), 0, finest.radius.take(ids))
     attachment = np.minimum(np.where(widest[0], widest.max(axis=0) / finest.radius, 1), 1)
     probabilities: Floats = np.clip(total / n_scales, 0, 1) * attachment.take(places.leader)
     return np.where(labels < 0, 0, probabilities)

@@ -62,9 +62,9 @@ def needs_scale(points: Floats, left_out: Collection[int]) -> bool:
 
 def dwarfing_columns(points: Floats) -> list[int]:
     """Return the few columns whose spread dwarfs that of all the others together, if any."""
-    sample = points[:: 1 + points.size // SAMPLE_VALUES]
-    sample = sample / (np.abs(sample).max() or 1)  # keeps the squares inside float64
-    spreads = np.where(np.ptp(sample, axis=0) > 0, sample.std(axis=0), 0)
+    columns = points[:: 1 + points.size // SAMPLE_VALUES].T.copy()
+    columns /= np.abs(columns).max() or 1  # keeps the squares inside float64
+    spreads = np.where(np.ptp(columns, axis=1) > 0, columns.std(axis=1), 0)
     is_large = spreads * DWARFING > spreads.max()
     large, small = np.linalg.norm(spreads[is_large]), np.linalg.norm(spreads[~is_large])
     are_few = is_large.sum() <= max(FEW, np.count_nonzero(spreads) / 4)

@@ -3,7 +3,7 @@
 POOL = 0.004  # from its start to its end
 WORKER = 0.003
 FORK_BYTE = 1e-11  # for each worker: page tables are copied, and later torn down
-SHARED_BYTE = 2e-9  # New shared pages are small, and each process faults them in.
+SLOWDOWN = 0.3  # of the caller's own work, which now faults in copied and shared pages
 IMPORT_MODULE = 0.0007
 OWN_MODULES = 250  # what a new interpreter imports to run a task
 

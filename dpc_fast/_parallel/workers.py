@@ -45,6 +45,7 @@ class Workers:
         self._smallest_job = (
             costs.SMALLEST_POOLED_JOB if self._has_seen_a_job else costs.SMALLEST_FIRST_JOB
         )
+        self._alone = 0.0
         self._signs_of_life = ExitStack()
         self._arena = Arena()
         self._pool: WatchedPool | None = None
@@ -73,25 +74,25 @@ class Workers:
         with heartbeat.paused():  # Its thread would rule out a fork.
             self._start_pool_if_it_pays(seconds, size)
 
+    def expect_alone(self, seconds: float) -> None:
+        """Say that this process has so much work of its own to come, which a pool would slow."""
+        self._alone += seconds
+
     def _start_pool_if_it_pays(self, seconds: float, size: int) -> None:
         how = launch.choose_launch()
         once, each = how.seconds()
         # This size makes `PAYBACK * each * best + seconds / best` least.
         best = min(self.count, max(2, int(math.sqrt(seconds / (costs.PAYBACK * each)))))
+        cost = costs.PAYBACK * (once + each * best) + costs.SLOWDOWN * self._alone
         if FORCE_POOL:
             self._start_pool(self.count, how)
-        elif seconds / size - seconds / best > costs.PAYBACK * (once + each * best):
+        elif seconds / size - seconds / best > cost:
             self._start_pool(best, how)
 
     def count_for(self, seconds: float) -> int:
         """Say for how many workers to cut a stage. Fine cuts only cost where no pool will come."""
         may_pool = self._pool or FORCE_POOL or seconds >= self._smallest_job
         return self.count if may_pool else 1
-
-    def for_results(self, seconds: float, n_bytes: int) -> "Workers":
-        """Return these workers, or this process alone if sharing the results would eat the gain."""
-        pays = seconds * (1 - 1 / self.count) > costs.SHARED_BYTE * n_bytes
-        return self if pays or FORCE_POOL else Workers(1, self._progress)
 
     def can_receive(self, function: object) -> bool:
         """Say whether workers could call a caller's function, which reaches them by its name."""

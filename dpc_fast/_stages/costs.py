@@ -15,6 +15,7 @@ LONGEST_TASK = 0.5  # keeps the progress bar and the watch on the workers lively
 # its tree, so that if there is to be a pool, the tree is born in shared memory.
 EXACT_POINT = 1e-6
 APPROXIMATE_POINT = 0.7e-6
+SURVEYED_PLACE = 3e-6  # The border linkage, apart from its searches, runs in one process.
 
 TREE_VALUE = 6e-9  # one coordinate on one level
 LIFT_VALUE = 4e-9

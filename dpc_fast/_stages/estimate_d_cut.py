@@ -113,15 +113,14 @@ class _Pairs:
 
 def _low_quantiles(pairs: _Pairs, mass: Floats, fractions: Floats) -> list[float]:
     """Return quantiles weighted by the ends' masses, from only as many pairs as they need."""
-    targets, total = fractions * np.outer(mass, mass)[pairs.later].sum(), len(pairs.lower)
+    targets, total = fractions * (mass[1:] * mass.cumsum()[:-1]).sum(), len(pairs.lower)
     count = math.ceil(2 * fractions.max() * total) + 1
     while True:
-        by_bound = pairs.lower.argpartition(min(count, total - 1))
-        values, ours, theirs = pairs.exact(by_bound[:count])
+        bound = np.partition(pairs.lower, count)[count] if count < total else np.inf
+        values, ours, theirs = pairs.exact(np.flatnonzero(pairs.lower <= bound))
         order = values.argsort()
         places = np.searchsorted((mass[ours] * mass[theirs])[order].cumsum(), targets)
-        left_out = pairs.lower[by_bound[count]] if count < total else np.inf
-        if places.max() < len(order) and values[order[places.max()]] <= left_out:
+        if places.max() < len(order) and values[order[places.max()]] <= bound:
             return list(map(float, values[order[places]]))
         count *= 4
 

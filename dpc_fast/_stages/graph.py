@@ -79,7 +79,7 @@ class Graph(NamedTuple):
             self._refuse_a_changed_matrix(self.matrix)
         values = np.empty((len(self.rho), 0)) if self.points is None else self.points
         data = Prepared(values, self.weights, metric, workers, self.matrix)
-        data.memo.update(self.memo or {})
+        data.memo.update({name: array.copy() for name, array in (self.memo or {}).items()})
         return self._replace(prepared=data), data
 
     def clustered(self, rho_min: float) -> Bools:

@@ -94,7 +94,6 @@ def all_neighbours(tree: Tree, k: int, workers: Workers) -> Neighbours:
     n, d = tree.n_points, len(tree.coords)
     is_surrounded = d <= SURROUNDED_DIMENSIONS and k <= SURROUNDED_NEIGHBOURS
     total = n * (costs.surrounded(d) if is_surrounded else costs.neighbours(d, k, 1))
-    workers = workers.for_results(total, 12 * n * k)
     workers.expect(total)
     lists = _empty_lists(n, k, workers)
     slots: slice | Ints = slice(None)  # In the tree's order, a task's queries are close.

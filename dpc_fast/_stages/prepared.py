@@ -26,7 +26,7 @@ from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._inputs.periods import check_precision
 from dpc_fast._parallel import Workers, require_memory
 from dpc_fast._stages import costs
-from dpc_fast._stages.spaces import Space
+from dpc_fast._stages.spaces import LISTED, MOST_KEPT, Space
 from dpc_fast._stages.spaces.blocked import Blocked
 from dpc_fast._stages.spaces.flat import Flat
 from dpc_fast._stages.spaces.periodic import MOST_SEAMS, Periodic
@@ -109,6 +109,13 @@ class Prepared:
         """Return the space of some distinct points, given in order. For all, that is `space`."""
         is_all = len(points) == len(self.distinct.rows)
         return self.space if is_all else self.space.among(self.distinct.rows.take(points))
+
+    def expect_survey(self) -> None:
+        """Say that the border linkage will follow, so that the graph can share its search."""
+        n = len(self.distinct.rows)
+        self.workers.expect_alone(costs.SURVEYED_PLACE * min(n, MOST_KEPT // LISTED))
+        is_all = n * LISTED <= MOST_KEPT and (self.whole is None or self.whole.all())
+        self.space.will_be_surveyed = bool(is_all)
 
     def with_weights(self, weights: Floats) -> "Prepared":
         other = copy.copy(self)

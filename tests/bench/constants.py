@@ -47,7 +47,7 @@ FIND_SCALES, SURVEY, WEIGH, RULER = (
 
 def without_piles(*arguments):
     scale = SURVEY(*arguments)
-    return scale._replace(is_pile=scale.is_pile & False, core=scale.length[:2][-1])
+    return scale._replace(is_pile=scale.is_pile & False, core=scale.length[:, :2][:, -1])
 
 
 def without_bottleneck(across, sides, *rest):

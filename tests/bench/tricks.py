@@ -10,7 +10,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from dpc_fast import decision_graph, random_walk
+from dpc_fast import DensityPeaks, decision_graph, random_walk
 from dpc_fast._algorithms import s_approx
 from dpc_fast._arrays import (
     density,
@@ -40,6 +40,10 @@ def search(points, d_cut, **options):
     return lambda: decision_graph(points, d_cut, **options).delta
 
 
+def fit(points):
+    return lambda: DensityPeaks().fit(points).graph_.delta
+
+
 def halo():
     graph = decision_graph(np.random.default_rng(0).random((50_000, 2)), 0.3)
     cut = partial(graph.cut, n_clusters=10, linkage="border")
@@ -65,6 +69,7 @@ def job(name):
         "angles": lambda: search(normal(100_000, 3) * 30 + 180, 15, period=360),
         "8-D, kNN": lambda: search(normal(20_000, 8), 1.5, kernel="knn"),
         "2-D, kNN": lambda: search(random_walk(100_000), 100, kernel="knn"),
+        "8-D, fit": lambda: fit(normal(20_000, 8)),
         "wide halo": halo,
     }[name]()
 
@@ -118,6 +123,7 @@ TRICKS = [
     ("Small buffer", "2-D, Gaussian", (distance, "SMALL_BUFFER", 8192)),
     ("Nearest blocks first", "8-D, kNN", (nearest, "MANY_VISITS", np.inf)),
     ("Shared surroundings", "2-D, kNN", (nearest_points, "SURROUNDED_DIMENSIONS", 0)),
+    ("Listed dependents", "8-D, fit", (prepared.Prepared, "expect_survey", lambda _: None)),
     ("Collapsed duplicates", "repeated", (prepared, "find_distinct", no_copies)),
     ("Moved seams", "angles", (prepared, "move_seams", lambda points, _: points)),
     ("Packed sort", "sparse 2-D", *((module, "sort_rows", plain_sort) for module in SORTERS)),

@@ -9,6 +9,7 @@ from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, sho
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import all_pairs, local_density, nearest_points
 from dpc_fast._stages.build_tree import build_tree
+from dpc_fast._stages.spaces import flat
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
 RNG = np.random.default_rng
@@ -119,6 +120,19 @@ def test_ranked_triangles_break_ties_by_rank_and_skip_second_copies(monkeypatch,
     assert_same_graph(dpc_fast.decision_graph(points, 2), reference(points, 2))
     (((_, rank, _), _),) = triangles
     assert len(np.unique(rank)) < len(rank)
+
+
+@pytest.mark.parametrize("period", [None, 8])
+@pytest.mark.parametrize("d", [1, 2, 3, 6])
+def test_listed_dependents_leave_ties_and_peaks_to_the_tree(monkeypatch, d, period):
+    listed = spy(monkeypatch, flat, "_preceding_in_lists")
+    period = [period] + [None] * (d - 1)
+    lattice = RNG(0).integers(0, 8, (300, d)) / 4 + 4
+    points = np.vstack([RNG(1).normal(size=(300, d)), lattice])
+    model = dpc_fast.DensityPeaks(0.7, period=period).fit(points)
+    assert_same_graph(model.graph_, reference(points, 0.7, period=period))
+    ((_, is_settled),) = listed
+    assert 0.4 < is_settled.mean() < 0.99
 
 
 def test_plane_test_spares_most_queries_the_walk(monkeypatch):

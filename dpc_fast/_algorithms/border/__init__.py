@@ -51,8 +51,7 @@ def border_tree(data: Prepared, d_cut: float) -> BorderTree:
     if count == 1 and _are_piles(scales[0], places):
         support = np.append(np.pad(support, (0, len(rows)))[: len(rows) - 1], 1)
         clusters = np.arange(len(rows))
-    fifth = places.space.neighbours(min(constants.HANDFUL, len(scales[0].ids))).squared[-1]
-    is_measured = fifth < data.metric.limit(d_cut)
+    is_measured = survey.handful < data.metric.limit(d_cut)
     component = weigh_components(winner.scale, clusters, places, survey.ruler)
     looseness = _looseness(places, np.where(is_measured, 0, scales[0].sparseness))
     return BorderTree(parent, rows[order], looseness, component, support)
@@ -76,8 +75,8 @@ def _link_places(hierarchy: Hierarchy, count: int, n_heads: int) -> tuple[Ints, 
     clusters = cut_hierarchy(hierarchy, count, scale.thinning.kept)
     links = smooth_borders(scale, links, clusters, basins.peaks[:n_heads])
 
-    kept, parent, length = scale.thinning.kept, scale.thinning.parent, scale.thinning.length
-    parent, length, peaks = parent.copy(), length.copy(), kept[basins.peaks]
+    kept, (parent, length) = scale.thinning.kept, scale.thinning.links()
+    peaks = kept[basins.peaks]
     parent[kept], length[kept] = kept[links], basins.length
     longest_first, _ = sort_rows([-length], len(length))
     return parent, np.append(peaks, longest_first[: len(length) - len(peaks)])
@@ -85,7 +84,7 @@ def _link_places(hierarchy: Hierarchy, count: int, n_heads: int) -> tuple[Ints, 
 
 def _are_piles(finest: Scale, places: Places) -> bool:
     """Whether the data are a few crowded places, and not values rounded to a lattice."""
-    copies, length = places.weight[places.rows], finest.length
+    copies, length = places.weight[places.rows], finest.length.T
     if (
         len(copies) > constants.MOST_PILES
         or median(copies * (copies % 1 == 0)) <= constants.HANDFUL

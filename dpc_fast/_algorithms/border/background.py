@@ -22,19 +22,19 @@ OUTLYING = 2.0  # A local outlier's log density is so far below the mean of its 
 def find_background(scale: Scale, n_clusters: int) -> Bools:
     """Mark places of the finest scale, by what this `scale` shows and the automatic count."""
     home, count = scale.thinning.home, scale.mass / scale.mass.mean()
-    ids, places = scale.ids[:RANK], np.arange(len(count))
+    ids, length, places = scale.ids.T.copy(), scale.length.T.copy(), np.arange(len(count))
 
     def height_within(k: int) -> Floats:
         around = scale.mass + sum(scale.mass.take(to) * (to != places) for to in ids[:k])
-        height: Floats = np.log(around) - scale.height_dimension * np.log(scale.length[:k][-1])
+        height: Floats = np.log(around) - scale.height_dimension * np.log(length[:k][-1])
         return height
 
     # A handful of points can be a cluster too, but fewer neighbours leave more to chance.
     height = snap(np.maximum(height_within(RANK), height_within(constants.HANDFUL - 1) - 1))
 
     # A small group far off has links to the clusters too, for want of nearer neighbours.
-    usual = np.maximum(scale.length[: constants.HANDFUL - 1][-1], scale.radius.take(scale.ids))
-    near = np.where(scale.length <= constants.REACH**2 * usual, scale.ids, places)
+    usual = np.maximum(length[: constants.HANDFUL - 1][-1], scale.radius.take(ids))
+    near = np.where(length <= constants.REACH**2 * usual, ids, places)
 
     def sparse_among(members: Ints, links: Ints) -> Ints:
         level, is_dip = _find_level(height[members], count[members])
@@ -61,7 +61,7 @@ def find_background(scale: Scale, n_clusters: int) -> Bools:
             is_low[sparse_among(np.sort(by_region[end - size : end]), near[:RANK])] = True
         group = _connect(near[:RANK], places[~is_low])
         is_low |= snap(np.bincount(group, count).astype(np.float64)).take(group) < constants.HANDFUL
-        beside = scale.ids[:, ~is_low].ravel()
+        beside = scale.ids[~is_low].ravel()
         is_low[beside[height.take(beside) > median(height[low]) + RIM]] = False
     else:  # A thin background makes no hump of its own, but its neighbours lie in the clusters.
         is_low = sum(height.take(to) - height for to in near) > OUTLYING * len(near)

@@ -1,5 +1,6 @@
 """The *basins* that the short links uphill make, and the borders between them."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -38,7 +39,7 @@ class Borders(NamedTuple):
 def find_basins(scale: Scale) -> Basins:
     """No step is longer than its core distance, so none leaves a group of FEWEST points."""
     rank, movers = scale.rank, np.flatnonzero(~scale.is_pile)
-    step, length = scale.first_link(movers, lambda here, to: rank[to] < rank[here], scale.core)
+    step, length = scale.first_link(movers, lambda here, to: rank.take(to) < rank[here], scale.core)
     peaks = np.flatnonzero(length == 0)
     peaks = peaks[scale.rank[peaks].argsort()]
     number = np.empty_like(step)
@@ -55,14 +56,23 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
 
     def merged_links(here: Ints) -> Borders:
         there, length, close = scale.links_of(here)
-        links = relative_mass.take(there) * relative_mass.take(here)
-        flow = share.take(here) * mass.take(there) * close**scale.fading
-        flow /= np.maximum(scale.sparseness.take(here), scale.sparseness.take(there))
-        saddle = np.minimum(height.take(here), height.take(there))
+
+        def at_both_ends(combine: np.ufunc, by_place: Floats) -> Floats:
+            values: Floats = by_place.take(there)
+            combine(values, by_place.take(here), out=values)
+            return values
+
+        links = at_both_ends(np.multiply, relative_mass)
+        flow = mass.take(there) * share.take(here)
+        flow *= close if scale.fading == 1 else close**scale.fading
+        flow /= at_both_ends(np.maximum, scale.sparseness)
         # The links of an outlier are all long, so they say little of a margin.
-        peers = links * np.minimum(scale.radius.take(there) / scale.radius.take(here), 1) ** 2
-        fields = flow, peers, links * close, saddle, length
-        border = Border._make(each.ravel() for each in fields)
+        peers = at_both_ends(np.minimum, scale.radius)
+        peers /= scale.radius.take(here)
+        peers *= peers
+        peers *= links
+        links *= close
+        border = Border(flow, peers, links, at_both_ends(np.minimum, height), length)
         return merge_borders(basin.take(here), basin.take(there), border)
 
     # A few basins at a time, so that their links are merged while they are in the cache.
@@ -72,13 +82,12 @@ def describe_basins(scale: Scale, basins: Basins) -> tuple[Groups, Borders]:
     columns = zip(*((higher, lower, *border) for higher, lower, border in parts), strict=True)
     higher, lower, *border = map(np.concatenate, columns)
     is_inside, across = higher == lower, np.flatnonzero(higher != lower)
-    inside = _add_up(higher[is_inside], Border(*border).width[is_inside], n)
+    inside = _combine(higher[is_inside], n, np.add, Border(*border).width[is_inside])
 
-    size = _add_up(basin, np.ones(len(mass)), n)
-    groups = Groups(
-        _add_up(basin, mass, n), size, _highest(basin, height, n), _highest(basin, scale.core, n),
-        size / 2, inside / 2,
-    )  # fmt: skip
+    of_basin = partial(_combine, basin, n)
+    size, peak = of_basin(np.add, np.ones(len(mass))), of_basin(np.maximum, height)
+    core = of_basin(np.maximum, scale.core)
+    groups = Groups(of_basin(np.add, mass), size, peak, core, size / 2, inside / 2)
     return groups, merge_borders(higher[across], lower[across], Border(*border).take(across))
 
 
@@ -86,20 +95,12 @@ def merge_borders(ours: Ints, theirs: Ints, border: Border) -> Borders:
     """Make one border of all that lie between the same two groups."""
     higher, lower = np.minimum(ours, theirs).ravel(), np.maximum(ours, theirs).ravel()
     first, pair = group_equals(pack(higher, lower))
-    n = len(first)
-    merged = Border(
-        _add_up(pair, border.flow, n), _add_up(pair, border.links, n),
-        _add_up(pair, border.width, n), _highest(pair, border.saddle, n),
-        -_highest(pair, -border.shortest, n),
-    )  # fmt: skip
+    ways = np.add, np.add, np.add, np.maximum, np.minimum
+    merged = Border._make(map(partial(_combine, pair, len(first)), ways, border))
     return Borders(higher.take(first), lower.take(first), merged)
 
 
-def _add_up(bins: Ints, amounts: Floats, n: int) -> Floats:
-    return np.bincount(bins, amounts, n).astype(np.float64, copy=False)
-
-
-def _highest(bins: Ints, values: Floats, n: int) -> Floats:
-    highest = np.full(n, -np.inf)
-    np.maximum.at(highest, bins, values)
-    return highest
+def _combine(bins: Ints, n: int, how: np.ufunc, values: Floats) -> Floats:
+    combined = np.full(n, {"add": 0.0, "maximum": -np.inf, "minimum": np.inf}[how.__name__])
+    how.at(combined, bins, values.ravel())
+    return combined

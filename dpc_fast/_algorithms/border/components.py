@@ -13,15 +13,17 @@ def weigh_components(scale: Scale, cluster: Ints, places: Places, ruler: Ruler) 
     """Links within reach hold a component together. Between clusters, the reach is shorter."""
     thinning, reach = scale.thinning, constants.REACH * scale.radius
     root, cluster = np.arange(len(reach)), cluster.take(thinning.kept)
-    for ids, length in zip(scale.ids, scale.length, strict=True):
-        here = np.flatnonzero(root.take(ids) != root)
-        there = ids.take(here)
-        across = constants.REACH * np.minimum(scale.core[here], scale.core[there])
-        holds = length[here] <= np.where(cluster[here] == cluster[there], reach[there], across)
-        root = connect(root, here[holds], there[holds])
+    for k in 1, constants.HANDFUL - 1, scale.k:  # The shortest links leave few that still matter.
+        here, position = scale.links_across(root, k)
+        at = here * scale.k + position
+        there = scale.ids.take(at).astype(np.intp)
+        across = constants.REACH * np.minimum(scale.core.take(here), scale.core.take(there))
+        is_inside = cluster.take(here) == cluster.take(there)
+        holds = scale.length.take(at) <= np.where(is_inside, reach.take(there), across)
+        root = connect(root, here.compress(holds), there.compress(holds))
 
-    reach, parent = reach.take(thinning.home), np.arange(len(thinning.home))
-    np.copyto(parent, thinning.parent, where=thinning.length <= reach)
+    reach, (heir, length) = reach.take(thinning.home), thinning.links()
+    parent = np.where(length <= reach, heir, np.arange(len(heir)))
     parent[thinning.kept] = thinning.kept.take(root)
     follows = ruler.lengths(places.squared) <= reach[places.leader]
     component = find_roots(parent).astype(np.int32)[places.leader]

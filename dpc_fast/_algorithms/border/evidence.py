@@ -34,7 +34,7 @@ class Sides(NamedTuple):
 def weigh_joins(border: Border, sides: Sides, survey: Survey, which: int) -> tuple[Floats, Floats]:
     """Return each join's evidence, and how far that moves it forward in the order of the cuts."""
     scale = survey.scales[which]
-    k, dimension = len(scale.ids), scale.dimension
+    k, dimension = scale.k, scale.dimension
     # The border is narrower than the sides are.
     bottleneck = np.log((sides.bisection + 1) / (border.width + 1))
     # The density drops between them. The root of a count has the same error at any density.

@@ -10,10 +10,7 @@ from dpc_fast._arrays.types import Floats, Ints
 
 def find_firmness(scale: Scale, cluster: Ints) -> Floats:
     """Return how firmly each place is in its cluster, from -1 to 1. Inside a cluster it is 1."""
-    is_on_border = np.zeros(len(cluster), bool)
-    for ids in scale.ids:
-        is_on_border |= cluster.take(ids) != cluster
-    border = np.flatnonzero(is_on_border)
+    border = np.flatnonzero(np.bincount(scale.links_across(cluster, scale.k)[0]))
     (ids, _, closeness), own = scale.links_of(border), scale.mass[border]
     pull = scale.mass.take(ids) * closeness**scale.fading
     total = own + pull.sum(axis=0)

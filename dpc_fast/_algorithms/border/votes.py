@@ -1,7 +1,6 @@
 """The number of clusters. Each scale proposes a cut of its own tree, and then the scales vote."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -67,7 +66,7 @@ def _find_cells(proposals: list[Proposal]) -> Cells:
     """Start with one cell, and divide it by the last cut of each scale, from the coarsest on."""
     by_place = np.zeros(len(proposals[0].hierarchy.scale.thinning.home), np.intp)
     for hierarchy, scores, _, _ in reversed(proposals):
-        kept, mass, home, _, _ = hierarchy.scale.thinning
+        kept, mass, home, _ = hierarchy.scale.thinning
         clusters = cut_hierarchy(hierarchy, len(scores), kept)
         first, cell = group_equals(pack(by_place.take(kept), clusters))
         by_place = cell.take(home)
@@ -108,21 +107,23 @@ def _agreements(hierarchy: Hierarchy, most: int, voter: Proposal, cells: Cells) 
     theirs = cut_hierarchy(voter.hierarchy, voter.n_clusters, cells.place)
     first, pair = group_equals(pack(ours, theirs))
     overlap, ours, theirs = np.bincount(pair, cells.share), ours.take(first), theirs.take(first)
-    tallies: list[Counter[int]] = [Counter() for _ in range(most)]
+    tallies: list[dict[int, float]] = [{} for _ in range(most)]  # of the voter's clusters in ours
     for cluster, other, amount in zip(
         ours.tolist(), theirs.tolist(), overlap.tolist(), strict=True
     ):
         tallies[cluster][other] = amount
 
-    size = np.bincount(ours, overlap).tolist()
-    in_both, in_ours = [np.square(overlap).sum()], [np.square(size).sum()]
+    size, heads = np.bincount(ours, overlap).tolist(), hierarchy.parent[:most].tolist()
+    in_both, in_ours = [float(np.square(overlap).sum())], [float(np.square(size).sum())]
     for joiner in range(most - 1, 0, -1):
-        head = hierarchy.parent[joiner]
-        small, large = sorted((tallies[joiner], tallies[head]), key=len)
-        in_both.append(in_both[-1] + 2 * sum(large[key] * amount for key, amount in small.items()))
+        head, gained = heads[joiner], 0.0
+        if len(tallies[joiner]) > len(tallies[head]):
+            tallies[joiner], tallies[head] = tallies[head], tallies[joiner]
+        for other, amount in tallies[joiner].items():
+            before = tallies[head].get(other, 0)
+            gained, tallies[head][other] = gained + before * amount, before + amount
+        in_both.append(in_both[-1] + 2 * gained)
         in_ours.append(in_ours[-1] + 2 * size[head] * size[joiner])
-        large.update(small)
-        tallies[head] = large
         size[head] += size[joiner]
     both, one = np.array(in_both[::-1]), np.array(in_ours[::-1])
     other = np.square(np.bincount(theirs, overlap)).sum()

@@ -14,7 +14,7 @@ from dpc_fast._inputs.metrics import Metric
 from dpc_fast._parallel import Workers
 
 LISTED = 24  # neighbours are found at the least, since the border linkage will ask for so many
-MOST_KEPT = 1 << 23  # neighbours in all. More are found in batches, and forgotten.
+MOST_KEPT = LISTED << 18  # neighbours in all, as at its finest scale. More are found in batches.
 
 Self = TypeVar("Self", bound="Space")
 
@@ -27,6 +27,8 @@ class Space(ABC):
     metric: Metric
     workers: Workers
     memo: dict[str, Array] = field(default_factory=dict, kw_only=True)  # It may outlive the space.
+
+    will_be_surveyed = False  # whether the border linkage is going to ask for the neighbours
 
     def among(self: Self, rows: Ints) -> Self:
         return replace(self, rows=rows, memo={})

@@ -47,7 +47,7 @@ class Blocked(Space):
         own = positions_in(self.rows, self.distances.shape[1]).take(queries)
         question = Question(scanning.k_nearest, (own, k))
         found = self.ask("neighbours", queries, question, (np.int32, (k,)), (float, (k,)))
-        return Neighbours(*(np.ascontiguousarray(by_row.T) for by_row in found))
+        return Neighbours(*found).transposed()
 
     def partners(self, labels: Ints, rho: Array, limit: float) -> Ints:
         question = Question(scanning.densest_across_border, (labels, rho, limit))

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from dpc_fast._arrays.best import Neighbours
+from dpc_fast._arrays.best import Neighbours, first_wanted
 from dpc_fast._arrays.nearest import Askers
 from dpc_fast._arrays.tree import Tree
-from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._stages import costs, local_density
 from dpc_fast._stages.all_pairs import AllPairs, lift_unless_a_tree_prunes
 from dpc_fast._stages.build_tree import build_tree
@@ -59,11 +59,17 @@ class Flat(Space):
     def nearest_preceding(self, rank: Ints) -> Neighbours:
         if self.pairs:
             return self.pairs.nearest("dependent", 1, rank)
-        ids = self.tree.ids
-        slots, squared = dependent_points(self.tree, self.workers.share(rank[ids]), self.workers)
-        nearest = np.where(slots < 0, -1, self.tree.point_ids(slots))
-        found = Neighbours(self.tree.by_id(nearest)[None], self.tree.by_id(squared)[None])
-        if len(ids) * LISTED > MOST_KEPT:
+        tree, n, slots = self.tree, len(rank), None
+        found = Neighbours(np.empty((1, n), np.intp), np.empty((1, n)))
+        if n > 1 and (self.will_be_surveyed or self.memo):
+            near = self.neighbours(min(LISTED, n // 2))
+            slots = np.flatnonzero(~_preceding_in_lists(near, rank, found).take(tree.ids))
+        by_slot = self.workers.share(rank[tree.ids])
+        nearest, squared = dependent_points(tree, by_slot, self.workers, slots=slots)
+        ids = tree.ids if slots is None else tree.ids[slots]
+        found.ids[0][ids] = np.where(nearest < 0, -1, tree.point_ids(nearest))
+        found.squared[0][ids] = squared
+        if n * LISTED > MOST_KEPT:
             del self.tree  # Only a sample of so many will be searched again.
         return found
 
@@ -88,3 +94,19 @@ class Flat(Space):
         keys = np.broadcast_to(len(self.rows), len(rows))
         askers = Askers(points, keys, own_id, np.arange(len(rows)))
         return nearest_points(self.tree, askers.by_home(self.tree), k, self.workers)
+
+
+def _preceding_in_lists(near: Neighbours, rank: Ints, found: Neighbours) -> Bools:
+    """*Listed dependents:* most points have a neighbour of lower rank. Mark those that it settles.
+
+    The first one is the answer, unless the next neighbour ties with it or is not known.
+    """
+    ids, squared = near.by_query()
+    short_of_last, every = np.nextafter(squared[:, -1], -1), np.arange(len(rank))
+    query, at = first_wanted(
+        ids, squared, every, lambda here, to: rank.take(to) < rank.take(here), short_of_last
+    )
+    found.ids[0][query], found.squared[0][query] = ids.take(at), squared.take(at)
+    is_settled = np.zeros(len(rank), bool)
+    is_settled[query] = squared.take(at) < squared.take(at + 1)
+    return is_settled
