@@ -18,8 +18,8 @@ from matplotlib.patches import Circle, Rectangle
 from dpc_fast import decision_graph, random_walk
 from dpc_fast._arrays.nearest import prioritise
 from dpc_fast._parallel import Workers, recording_stages
-from dpc_fast._parallel.schedule import turns
-from dpc_fast._stages import build_tree
+from dpc_fast._parallel.stage import turns
+from dpc_fast._stages import indexes
 from dpc_fast._stages.nearest_points import rank_slots
 from dpc_fast._stages.prepared import find_distinct
 from dpc_ref._structures.lpt import lpt
@@ -33,8 +33,8 @@ def small_tree():
     """Return the tree, and the row and the rank in each of its slots."""
     points = np.array(POINTS, float)
     rows = find_distinct(points, points).rows
-    with patch.object(build_tree, "LEAF_SIZE", LEAF_SIZE):
-        tree = build_tree.build_tree(points, rows, Workers())
+    with patch.object(indexes, "LEAF_SIZE", LEAF_SIZE):
+        tree = indexes.build_tree(points, rows, Workers())
     row = rows[tree.point_ids(slice(None))]
     return tree, row, rank_slots(tree, decision_graph(points, D_CUT).rho[row], Workers())
 

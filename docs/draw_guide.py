@@ -21,8 +21,8 @@ from sklearn.datasets import make_circles, make_moons
 from sklearn.metrics import adjusted_rand_score
 
 from dpc_fast import DensityPeaks
-from dpc_fast._algorithms.border import survey_of
 from dpc_fast._algorithms.border.joins import build_hierarchy
+from dpc_fast._algorithms.border.scales import survey_of
 from dpc_fast._algorithms.border.votes import _propose, cut_hierarchy, elect
 from dpc_fast._inputs.options import search_options
 from dpc_fast._parallel import Workers

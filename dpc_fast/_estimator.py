@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dpc_fast._algorithms import search
-from dpc_fast._arrays.forms import Distances, Stored
+from dpc_fast._arrays.blocks import Distances, Stored
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._cut.cut import counts_of, cut_graph, linkage_of
-from dpc_fast._cut.predict import cluster_allowance, predict_labels
-from dpc_fast._cut.probabilities import find_probabilities
+from dpc_fast._cut.membership import cluster_allowance, find_probabilities, predict_labels
 from dpc_fast._graph import DecisionGraph, graph_of, record_of
 from dpc_fast._inputs.arguments import as_d_cut, as_flag
 from dpc_fast._inputs.conventions import Estimator, check_shape

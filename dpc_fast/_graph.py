@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
-from dpc_fast._arrays.forms import Matrix
+from dpc_fast._arrays.blocks import Matrix
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 from dpc_fast._cut.cut import counts_of, cut_graph
 from dpc_fast._inputs.options import cut_options, stored_options

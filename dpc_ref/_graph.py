@@ -6,13 +6,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from dpc_ref._cut.centers import Graph, choose_centers, roots
-from dpc_ref._cut.halo import find_halo
 from dpc_ref._cut.labels import NOISE, cut_at, warn_of_a_lone_center
 from dpc_ref._extensions.cut import Trees, extended_cut, likely_counts
-from dpc_ref._extensions.probabilities import find_probabilities
+from dpc_ref._extensions.membership import find_halo, find_probabilities
 from dpc_ref._extensions.spaces import Metric
 from dpc_ref._inputs import arguments as check
-from dpc_ref._inputs.cut_options import CutOptions, cut_options
+from dpc_ref._inputs.arguments import CutOptions, cut_options
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.order import DensityOrder
 

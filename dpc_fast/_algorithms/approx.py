@@ -8,12 +8,12 @@ import numpy as np
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.options import SearchOptions
-from dpc_fast._stages.build_grid import build_grid
 from dpc_fast._stages.graph import Graph, make_graph
-from dpc_fast._stages.local_density import weight_within
+from dpc_fast._stages.indexes import build_grid
 from dpc_fast._stages.nearest_points import dependent_points, rank_slots
 from dpc_fast._stages.prepared import Prepared
-from dpc_fast._stages.spaces.flat import Flat
+from dpc_fast._stages.range_stages import weight_within
+from dpc_fast._stages.spaces import Flat
 
 
 def approx_dpc(data: Prepared, d_cut: float, options: SearchOptions) -> Graph:

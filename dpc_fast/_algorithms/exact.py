@@ -24,10 +24,10 @@ def ex_dpc(data: Prepared, d_cut: float, options: SearchOptions) -> Graph:
         space = data.among(points.rows)
 
     if options.kernel == "cutoff":  # the paper's definition 1
-        totals = space.weight_within(points.weigh(data.whole), d_cut)
+        totals = space.densities(points.weigh(data.whole), d_cut, None)
     elif options.kernel == "gaussian":
         bell = gaussian.Bell(d_cut, data.metric.exponent, data.metric.distance)
-        totals = space.sum_of_terms(points.weigh(data.whole), gaussian.RANGE * d_cut, bell.terms)
+        totals = space.densities(points.weigh(data.whole), gaussian.RANGE * d_cut, bell.terms)
         totals /= gaussian.ONE
     else:
         totals = data.distinct.by_row(_knn_density(data, options.n_neighbors or 0))[points.rows]

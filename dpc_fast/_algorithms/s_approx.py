@@ -9,12 +9,11 @@ from dpc_fast._arrays.distance import squared_distances
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._stages import costs
-from dpc_fast._stages.build_grid import build_grid
-from dpc_fast._stages.build_tree import build_tree
 from dpc_fast._stages.graph import Graph, make_graph
-from dpc_fast._stages.local_density import density_at, weight_within
+from dpc_fast._stages.indexes import build_grid, build_tree
 from dpc_fast._stages.nearest_points import dependent_points, rank_slots
 from dpc_fast._stages.prepared import Prepared
+from dpc_fast._stages.range_stages import density_at, weight_within
 
 # *Counting for all points* visits each pair once, so above this share of picks it is cheaper.
 # A pick has its exact rho either way.

@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays import range_search
-from dpc_fast._arrays.distance import are_within, squared_distances, sum_of_squares
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.distance import are_within, quiet_products, squared_distances, sum_of_squares
 from dpc_fast._arrays.range_search import Candidates, Frame, Groups, Settle
+from dpc_fast._arrays.sampling import spread_positions
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Bools, Floats, Ints
 
 FLOAT32_TOTAL = 2**24  # Whole numbers up to this total add exactly in float32.
 SHRINK = 1 / 8  # No squared distance in the unit ball is above 4. A power of two rounds nothing.
 MOSTLY_DOUBTFUL = 0.1  # of a tile; above this, a whole table is quicker than pair by pair
+STRAY_SAMPLE = 256
+WILD = 20  # times the range of the middle values plus the radius; the gap starts half as far out
+LEAST_SHARE = 2e-4  # Fewer strays spoil too few groups to repay a new tree.
 
 
 class Mass(NamedTuple):
@@ -159,3 +162,26 @@ def _lift_queries(coords: Floats, groups: Groups, frame: Frame) -> Floats:
     lifted[d] = SHRINK
     lifted[d + 1] = SHRINK * (sum_of_squares(local) + (frame.band - frame.limit)[:, None])
     return lifted.transpose(1, 2, 0)
+
+
+def find_strays(tree: Tree, limit: float) -> Bools | None:
+    """*Strays apart:* mark by slot the points with a wild value, such as a -99999 for "missing".
+
+    One such point swells the rounding error of its whole group, which then needs float64. But if a
+    gap wider than the radius lies between the strays and the rest, neither adds to the other's
+    densities. Return None if they are few, or are not cleanly apart.
+    """
+    slots = spread_positions(STRAY_SAMPLE, len(tree.ids))
+    sample = np.sort(tree.coords.take(slots, axis=1), axis=1)
+    tenth = sample.shape[1] // 10
+    low, high = sample[:, tenth], sample[:, -1 - tenth]
+    middle, wild = (low + high) / 2, WILD * (high - low + np.sqrt(limit))
+    is_stray, is_inside = np.zeros(len(tree.ids), bool), np.ones(len(tree.ids), bool)
+    for axis in np.flatnonzero(
+        np.maximum(tree.high[:, 1] - middle, middle - tree.low[:, 1]) > wild
+    ):
+        offset = np.abs(tree.coords[axis] - middle[axis])
+        is_stray |= offset > wild[axis]
+        is_inside &= offset <= wild[axis] / 2
+    is_worthwhile = LEAST_SHARE < is_stray.mean() < 0.5
+    return is_stray if is_worthwhile and (is_stray | is_inside).all() else None

@@ -1,15 +1,17 @@
-"""The definition of distance, which has the last word wherever a faster estimate is in doubt.
+"""The definition of distance, and the matrix products that estimate it.
 
 Coordinates are stored one axis a row, as (d, n). Floating-point subtraction, multiplication and
 addition are monotonic, so a box's distance, summed in the same order as a point's, bounds the
 *computed* distance of every point in the box. Box tests therefore need no safety margin.
+
+Since |a - b|^2 = -2 a.b + |a|^2 + |b|^2, two more columns turn a table of squared distances into
+one product of *lifted* points. The definition decides whatever `product_error` leaves in doubt.
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from dpc_fast._arrays.products import product_error, quiet_products
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 PAIR_VALUES = 1 << 17  # pairs times dimensions, gathered at once
@@ -17,6 +19,12 @@ FEWEST_PAIRS = 64  # Each gathering reads through all the axes, however few pair
 SHORT_ROW = 128
 SMALL_BUFFER = 96  # *Small buffer:* NumPy copies rows that fit its own, which changes only time.
 MANY_DIMENSIONS = 10  # From here on, a matrix product repays judging each pair twice.
+
+Precision = type[np.float32] | type[np.float64]
+
+# Apple's Accelerate leaves floating-point flags set after products of ordinary numbers, and NumPy
+# reports them as warnings (NumPy issue 28687). Every function that multiplies is decorated.
+quiet_products = np.errstate(divide="ignore", over="ignore", invalid="ignore")
 
 
 def sum_of_squares(differences: Floats) -> Floats:
@@ -121,3 +129,13 @@ def squared_gap(below: Floats, above: Floats) -> Floats:
     """
     np.maximum(below, above, out=below)
     return sum_of_squares(np.maximum(below, 0.0, out=below))
+
+
+def product_error(d: int, precision: Precision) -> float:
+    """Bound the error of a product of lifted points, as a share of its terms' total magnitude.
+
+    That total is at most (|a| + |b|)^2. With u for one rounding, rounding a and b errs by 2u of it,
+    rounding the two norms by u, and adding the d + 2 terms by (d + 2)u, in any order. Three more
+    units, and one part in fifty, cover what is of second order in up to 100,000 dimensions.
+    """
+    return 1.02 * (d + 8) * float(np.finfo(precision).eps) / 2

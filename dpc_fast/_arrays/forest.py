@@ -51,3 +51,19 @@ def connect(root: Ints, ours: Ints, theirs: Ints) -> Ints:
         ours, theirs, root = ours.take(apart), theirs.take(apart), root.copy()
         np.minimum.at(root, np.maximum(ours, theirs), np.minimum(ours, theirs))
         root = find_roots(root)
+
+
+def propagate_labels(dependent: Ints, centers: Ints) -> Ints:
+    """Label each row by the first center on its chain, or -1 for none (section 2.2, step 4)."""
+    parent = as_parents(dependent)
+    parent[centers] = centers
+    parent, label = find_roots(parent), np.full(len(parent), -1)
+    label[centers] = np.arange(len(centers))
+    return label.take(parent)
+
+
+def keep_clusters(labels: Ints, kept: Ints) -> Ints:
+    """Number the clusters `kept` from 0 in that order, and make the others noise."""
+    number = np.full(labels.max() + 2, -1)  # The last entry is for noise.
+    number[kept] = np.arange(len(kept))
+    return number[labels]

@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays import range_search
-from dpc_fast._arrays.distance import judge_distances
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.distance import judge_distances, quiet_products
 from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
 
 ONE = 2.0**36  # Each term is a whole number of 1 / ONE.
 RANGE = 5.07  # in units of d_cut; farther terms round to zero
 EXP_ERROR = 2.0**-13  # of a term: eight units in the last place of the largest
+
+Terms = Callable[[Floats], Floats]  # of squared distances
 
 
 class Bell(NamedTuple):
@@ -74,7 +75,7 @@ class WideSums(NamedTuple):
 
 
 def sum_terms(
-    nodes: slice, tree: Tree, mass: Floats, limit: float, terms: Callable[[Floats], Floats]
+    nodes: slice, tree: Tree, mass: Floats, limit: float, terms: Terms
 ) -> tuple[Ints, WideSums]:
     """Add up mass times term, for each pair once. Return some slots, and what each has gained."""
     groups = range_search.groups_of(tree, nodes)

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.distance import squared_gap, sum_of_squares
-from dpc_fast._arrays.products import product_error
+from dpc_fast._arrays.distance import product_error, squared_gap, sum_of_squares
 from dpc_fast._arrays.tree import Tree, children
 from dpc_fast._arrays.types import Bools, Floats, Ints
 

@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.distance import sum_of_squares
-from dpc_fast._arrays.products import Precision, product_error, quiet_products
+from dpc_fast._arrays.distance import Precision, product_error, quiet_products, sum_of_squares
 from dpc_fast._arrays.range_search import TILE_PAIRS, enclosing_balls
 from dpc_fast._arrays.sorting import high_half, low_half, pack
 from dpc_fast._arrays.tree import Tree

@@ -8,8 +8,7 @@ list that ends inside the horizon is complete. The few that do not are left to `
 import numpy as np
 
 from dpc_fast._arrays.best import Neighbours, rows_with
-from dpc_fast._arrays.distance import squared_gap, sum_of_squares
-from dpc_fast._arrays.products import product_error, quiet_products
+from dpc_fast._arrays.distance import product_error, quiet_products, squared_gap, sum_of_squares
 from dpc_fast._arrays.range_search import TILE_PAIRS, enclosing_balls
 from dpc_fast._arrays.shortlist import FARTHEST, SMALLEST_RADIUS
 from dpc_fast._arrays.tree import Tree

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from dpc_fast._cli.messages import say, warned, warnings_as_lines
-from dpc_fast._parallel.heartbeat import heartbeat
+from dpc_fast._parallel.progress import heartbeat
 
 FAILED, MISTAKE = 1, 2
 INTERRUPTED, PIPE_CLOSED = 130, 141  # what a shell reports for SIGINT and SIGPIPE

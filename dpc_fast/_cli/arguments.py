@@ -17,7 +17,7 @@ from dpc_fast._cli.tables.delimited import DELIMITERS
 from dpc_fast._inputs.messages import spell
 from dpc_fast._inputs.metrics import METRICS, OTHER_NAMES
 from dpc_fast._inputs.options import ALGORITHMS, KERNELS, LINKAGES
-from dpc_fast._parallel.heartbeat import is_terminal
+from dpc_fast._parallel.progress import is_terminal
 
 DECIMALS = {"point": ".", "comma": ","}
 _EXAMPLES = {

@@ -5,6 +5,7 @@ import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,11 +14,10 @@ from dpc_fast._arrays.types import Bools, Floats
 from dpc_fast._cli import inputs
 from dpc_fast._cli.arguments import reading_flags
 from dpc_fast._cli.hints import give_hints
-from dpc_fast._cli.inputs import Origin
+from dpc_fast._cli.inputs import Origin, periods_by_column, scaled
 from dpc_fast._cli.messages import about_file, in_command_terms, repeat_warnings, say
 from dpc_fast._cli.outputs import STREAM, check_outputs, check_rows_fit, write_outputs
 from dpc_fast._cli.result import Result, graph_flags, summary
-from dpc_fast._cli.scaling import periods_by_column, scaled
 from dpc_fast._cli.tables.reading import Selection
 from dpc_fast._cli.tables.table import array_table
 from dpc_fast._cut.cut import cut_graph, with_trees
@@ -25,12 +25,12 @@ from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import Clustering
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.datasets import random_walk
-from dpc_fast._inputs.distances import from_pairs
-from dpc_fast._inputs.names import listed
+from dpc_fast._inputs.distances import SparseGraph
+from dpc_fast._inputs.messages import listed, warn
 from dpc_fast._inputs.options import CutOptions, search_options
 from dpc_fast._inputs.units import UnitsWarning
 from dpc_fast._parallel import Workers
-from dpc_fast._parallel.heartbeat import is_terminal
+from dpc_fast._parallel.progress import is_terminal
 from dpc_fast._stages.graph import Graph
 from dpc_fast._storage.graph_file import read_graph
 
@@ -46,14 +46,15 @@ def cluster(args: Namespace) -> None:
     periods = periods_by_column(args.period, selection.used)
     give_hints(selection, args)
     flags = reading_flags(args)
-    data, args.period = scaled(selection.points, periods, args.scale)
+    points, args.period = scaled(selection.points, periods, args.scale)
+    data: Any = points
     if pairs := selection.pairs:
-        data = from_pairs(len(pairs.names), pairs.first, pairs.second, data)
+        data = SparseGraph((len(pairs.names), len(pairs.names)), pairs.first, pairs.second, points)
     names = selection.point_names or selection.used
     with in_command_terms(selection.place, names):
         graph, clustering = _fit(data, selection.weights, selection.kept, args)
-    points = selection.points if selection.point_names is None else None
-    origin = Origin(names, selection.kept, points, flags)
+    unscaled = selection.points if selection.point_names is None else None
+    origin = Origin(names, selection.kept, unscaled, flags)
     command = ["dpc", "cluster", _as_argument(args.file), *flags, *graph_flags(graph, flags)]
     title = inputs.shown_name(args.file)
     result = Result(graph, clustering, origin, selection.table, title, command, selection.decimal)
@@ -105,7 +106,7 @@ def _check_graph_flags(args: Namespace) -> None:
     if args.epsilon is None:
         args.epsilon = 1.0
     elif args.algorithm != "s-approx":
-        warnings.warn("--epsilon has no effect without --algorithm s-approx", stacklevel=2)
+        warn("--epsilon has no effect without --algorithm s-approx")
     if args.scale and args.metric in ("haversine", "precomputed"):
         raise ValueError(f"--scale would distort the distances of --metric {args.metric}; drop it")
     with in_command_terms():

@@ -9,13 +9,14 @@ import numpy as np
 
 from dpc_fast._arrays.types import Floats
 from dpc_fast._cli.arguments import flag, period_flag
+from dpc_fast._cli.inputs import Periods, periods_by_column, scaled, unwrapped
 from dpc_fast._cli.messages import shell_line
-from dpc_fast._cli.scaling import Periods, periods_by_column, scaled, unwrapped
 from dpc_fast._cli.tables.reading import Selection
 from dpc_fast._cli.tables.table import quoted
 from dpc_fast._estimator import DensityPeaks
 from dpc_fast._graph import record_of
-from dpc_fast._inputs.names import listed, name_words
+from dpc_fast._inputs.frames import name_words
+from dpc_fast._inputs.messages import listed, warn
 from dpc_fast._inputs.units import BY_COLUMN, describe_dwarfing, dwarfing_columns, needs_scale
 from dpc_fast._pictures.view import sample_rows
 
@@ -34,7 +35,7 @@ def give_hints(selection: Selection, args: Namespace) -> None:
     if not (selection.hint or wrapping or args.scale or has_vectors):
         hints.append(_units(selection, args))
     for hint in filter(None, hints):
-        warnings.warn(hint, stacklevel=2)
+        warn(hint)
 
 
 def _other_metric(selection: Selection, args: Namespace) -> str | None:

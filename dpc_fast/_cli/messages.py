@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from dpc_fast._inputs.messages import Column, Message, Parameter, Part, Row, spell
-from dpc_fast._parallel.heartbeat import heartbeat
+from dpc_fast._parallel.progress import heartbeat
 
 warned: list[str] = []  # the warnings of the command that is running
 

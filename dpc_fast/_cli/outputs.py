@@ -17,7 +17,7 @@ from dpc_fast._cli.tables.table import Table
 from dpc_fast._cli.tables.workbook import check_fits_a_sheet
 from dpc_fast._cli.tables.writing import check_output_name, output_format, write_table
 from dpc_fast._inputs.options import CutOptions
-from dpc_fast._parallel.heartbeat import heartbeat
+from dpc_fast._parallel.progress import heartbeat
 from dpc_fast._pictures.panels import check_overview, save_overview
 from dpc_fast._pictures.report import make_report
 from dpc_fast._storage.atomic import atomic_write, check_writable

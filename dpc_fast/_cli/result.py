@@ -11,14 +11,13 @@ import numpy as np
 
 from dpc_fast._arrays.types import Array, Bools, Ints
 from dpc_fast._cli.arguments import flag, parse_reading, period_flag
-from dpc_fast._cli.inputs import Origin
+from dpc_fast._cli.inputs import Origin, periods_by_column
 from dpc_fast._cli.messages import shell_line, warned
-from dpc_fast._cli.scaling import periods_by_column
 from dpc_fast._cli.tables.table import Table, counted, default_name
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import counts_of, linkage_of
 from dpc_fast._graph import Clustering
-from dpc_fast._inputs.names import listed
+from dpc_fast._inputs.messages import listed
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
 from dpc_fast._pictures.report.run import Run, Texts

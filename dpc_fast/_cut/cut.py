@@ -9,8 +9,7 @@ from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._cut.border import asks_for_coarser, cut_border, likely_counts, stand_ins
 from dpc_fast._cut.centers import roots
 from dpc_fast._cut.dependent import cut_dependent, warn_of_a_lone_center
-from dpc_fast._cut.halo import find_halo
-from dpc_fast._cut.probabilities import find_probabilities
+from dpc_fast._cut.membership import find_halo, find_probabilities
 from dpc_fast._cut.splitting import row_weights
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._inputs.options import CutOptions

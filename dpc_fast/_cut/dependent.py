@@ -2,21 +2,20 @@
 
 import numpy as np
 
-from dpc_fast._arrays.forest import as_parents
+from dpc_fast._arrays.forest import as_parents, keep_clusters, propagate_labels
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cut.border import cut_border
 from dpc_fast._cut.centers import (
     best_centers,
     center_candidates,
     centers_above,
+    centers_by_gamma,
     given_centers,
     in_density_order,
     roots,
     too_few_clusters,
     too_many_clusters,
 )
-from dpc_fast._cut.gamma import centers_by_gamma
-from dpc_fast._cut.labels import keep_clusters, propagate_labels
 from dpc_fast._cut.splitting import ANY_WEIGHT, Splitter, row_weights
 from dpc_fast._inputs.messages import Parameter, Row, warn
 from dpc_fast._inputs.options import CutOptions

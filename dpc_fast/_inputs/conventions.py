@@ -12,8 +12,7 @@ import numpy as np
 
 from dpc_fast._arrays.types import Array
 from dpc_fast._inputs.arguments import as_choice
-from dpc_fast._inputs.frames import holds_vectors
-from dpc_fast._inputs.names import column_names
+from dpc_fast._inputs.frames import column_names, holds_vectors
 
 Self = TypeVar("Self", bound="Estimator")
 MOST_NAMES_LISTED = 5

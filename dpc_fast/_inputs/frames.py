@@ -1,13 +1,17 @@
-"""Data frames of pandas, polars and Arrow, none of which is imported, and how to mend one."""
+"""Data frames of pandas, polars and Arrow, none of which is imported: their names and faults."""
 
 import numbers
+import re
 from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from dpc_fast._inputs.names import listed
+from dpc_fast._inputs.messages import listed
+
+LATITUDE = {"lat", "latitude"}
+LONGITUDE = {"lon", "lng", "long", "longitude"}
 
 
 class Dialect(NamedTuple):
@@ -111,3 +115,15 @@ def _is_number_or_gap(value: object) -> bool:
 def _is_gap(value: object) -> bool:
     is_nan = isinstance(value, float | np.floating) and value != value
     return is_nan or type(value).__name__ in ("NAType", "NaTType")
+
+
+def column_names(X: object) -> list[str]:
+    """Return the names of a data frame's or an Arrow table's columns if all are text, or none."""
+    # pandas offers each column as an attribute too, so only the class is asked.
+    names = list(getattr(X, "column_names" if hasattr(type(X), "column_names") else "columns", []))
+    return names if all(isinstance(name, str) for name in names) else []
+
+
+def name_words(name: str) -> list[str]:
+    """The words of `customerID` or `Row_No.`, in lower case and without digits."""
+    return re.findall(r"[^\W\d_]+°?", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())

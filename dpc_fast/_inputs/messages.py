@@ -5,10 +5,14 @@ The library says `n_clusters=9` and `row 3`. The command says `--n-clusters 9` a
 
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
+
+import numpy as np
+
+LIST_CHARACTERS = 130
 
 _record: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
@@ -84,3 +88,11 @@ def spell(value: object) -> str:
     if isinstance(value, float):
         return "NaN" if value != value else str(value).removesuffix(".0")
     return repr(value) if isinstance(value, str) else str(value)
+
+
+def listed(names: Sequence[str], room: int = LIST_CHARACTERS) -> str:
+    """As many names as there is room for, and a count of the rest."""
+    ends = np.cumsum([len(name) + 2 for name in names[:room]])
+    shown = max(1, int(np.sum(ends <= room)))
+    more = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return ", ".join(names[:shown]) + more

@@ -1,19 +1,26 @@
 """The options of a search and of a cut. Each record is checked once, where it is made."""
 
+import copy
 import math
-from collections.abc import Sequence
+import numbers
+from collections.abc import Iterable, Sequence, Set
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from dpc_fast._arrays.types import Floats
 from dpc_fast._inputs.arguments import as_choice, as_count, as_flag, as_positive, as_real
-from dpc_fast._inputs.function_metric import Function
-from dpc_fast._inputs.messages import Parameter, bad_value
-from dpc_fast._inputs.metrics import Metric, metric_named
-from dpc_fast._inputs.periods import Period, as_period, with_periods, wraps
+from dpc_fast._inputs.data import LARGEST, SMALLEST
+from dpc_fast._inputs.messages import Column, Parameter, bad_type, bad_value, spell
+from dpc_fast._inputs.metrics import Function, Metric, as_metric
 
 ALGORITHMS = ("exact", "approx", "s-approx")
 KERNELS = ("cutoff", "gaussian", "knn")
 DEFAULT_NEIGHBOURS = 20
 LINKAGES = ("dependent", "border")
+Period = float | tuple[float | None, ...]  # one for all columns, or one for each
+BY_AXIS = ("euclidean", "manhattan", "chebyshev")
+WIDEST = 1e9  # times a column's range: wrapping rounds values to about 1e-16 of the period
 
 
 class SearchOptions(NamedTuple):
@@ -47,7 +54,7 @@ def search_options(
         as_choice("algorithm", algorithm, ALGORITHMS),
         as_positive("epsilon", epsilon),
         as_choice("kernel", kernel, KERNELS),
-        _as_metric(metric),
+        as_metric(metric),
     )
     options = options._replace(period=as_period(period, options.metric))
     for unusual, is_given in (
@@ -79,14 +86,6 @@ def stored_options(n_columns: int, metric: object, **arguments: object) -> Searc
     """`search_options` for a graph that exists. If it was loaded, its function is only a name."""
     metric = Function(None) if metric == Function.name else metric
     return search_options(metric=metric, **arguments).for_columns(n_columns)
-
-
-def _as_metric(metric: object) -> Metric:
-    if isinstance(metric, Metric):
-        return metric
-    if callable(metric):
-        return Function(metric)
-    return metric_named(metric)
 
 
 class CutOptions(NamedTuple):
@@ -188,6 +187,66 @@ class CutOptions(NamedTuple):
         """The names of the options that choose the centers. With none, the choice is automatic."""
         names = "n_clusters", "delta_min", "centers"
         return [name for name in names if getattr(self, name) is not None]
+
+
+def as_period(period: object, metric: Metric) -> Period | None:
+    if isinstance(period, np.ndarray):
+        period = period.tolist()
+    checked: Period | None
+    is_named = hasattr(period, "keys")  # Periods go by position, whatever their names say.
+    if period is None or isinstance(period, numbers.Real):
+        checked = _one_period(period)
+    elif isinstance(period, Iterable) and not (is_named or isinstance(period, str | bytes | Set)):
+        checked = tuple(map(_one_period, period))
+    else:
+        raise bad_type(
+            Parameter("period"), f" must be a number, or a list of one for each column with None "
+            f"where it does not wrap, not {period!r}",
+        )  # fmt: skip
+    if wraps(checked) and metric.name not in BY_AXIS:
+        raise bad_value(
+            Parameter("period"), " has no meaning with ", Parameter("metric", metric.name),
+            "; leave it out" + ", and wrap the gaps in the function" * (metric.name == "function"),
+        )  # fmt: skip
+    return checked
+
+
+def wraps(period: Period | None) -> bool:
+    return any(period) if isinstance(period, tuple) else period is not None
+
+
+def with_periods(metric: Metric, period: Period | None, n_columns: int) -> Metric:
+    if period is None or not metric.has_points:
+        return metric
+    wrapping = copy.copy(metric)
+    wrapping.periods = period if isinstance(period, tuple) else (period,) * n_columns
+    if len(wrapping.periods) != n_columns:
+        raise bad_value(
+            Parameter("period"), f" has {len(wrapping.periods)} values for {n_columns} columns; "
+            "give one for each, with None for a column that does not wrap",
+        )  # fmt: skip
+    return wrapping if wraps(period) else metric
+
+
+def check_precision(points: Floats, metric: Metric) -> None:
+    for column, period in enumerate(metric.periods or ()):
+        if period is not None and 0 < (span := np.ptp(points[:, column])) < period / WIDEST:
+            raise bad_value(
+                Column(column), f" spans only {span:g}, which a ", Parameter("period"),
+                f" of {spell(period)} would round away; give None for a column that does not wrap",
+            )  # fmt: skip
+
+
+def _one_period(value: object) -> float | None:
+    if value is None:
+        return None
+    period = as_real("period", value)
+    if not SMALLEST <= period <= LARGEST:
+        raise bad_value(
+            Parameter("period"), f" must be from {SMALLEST:g} to {LARGEST:g}, not {value}; "
+            "give None for a column that does not wrap",
+        )  # fmt: skip
+    return period
 
 
 def cut_options(**arguments: Any) -> CutOptions:

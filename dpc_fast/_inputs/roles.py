@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Floats
-from dpc_fast._inputs.names import name_words
+from dpc_fast._inputs.frames import name_words
 
 _CHANCE_ROWS = 10  # fewer rows than this may count up by chance
 _ID_NAMES = {"", "unnamed", "index", "idx", "rownames", "n°", "row names", "serial", "index level"}

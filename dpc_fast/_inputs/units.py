@@ -4,13 +4,12 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.distance import quiet_products
 from dpc_fast._arrays.types import Floats
 from dpc_fast._inputs.data import is_sparse
 from dpc_fast._inputs.frames import columns_of, dialect_of, holds_vectors
-from dpc_fast._inputs.messages import warn
+from dpc_fast._inputs.messages import listed, warn
 from dpc_fast._inputs.metrics import Metric
-from dpc_fast._inputs.names import listed
 from dpc_fast._inputs.roles import Numbers, classify
 
 BY_COLUMN = ("euclidean", "manhattan", "chebyshev")  # the metrics that compare columns' differences

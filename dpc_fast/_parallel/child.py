@@ -12,7 +12,7 @@ from multiprocessing.synchronize import Lock, Semaphore
 import numpy as np
 
 from dpc_fast._arrays.types import Array
-from dpc_fast._parallel import adding, blas, shared
+from dpc_fast._parallel import resources, shared
 
 _turn_lock: Lock
 _last_stage: object
@@ -38,12 +38,12 @@ class Board:
 
 def initialize(turn_lock: Lock, adding_lock: Lock, ready: Semaphore) -> None:
     global _turn_lock
-    _turn_lock, adding.lock = turn_lock, adding_lock
+    _turn_lock, shared.lock = turn_lock, adding_lock
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which then ends us.
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # A fork inherits the caller's handler.
     threading.Thread(target=_die_with_parent, daemon=True).start()
     gc.freeze()  # Collecting the objects inherited by a fork would copy all their pages.
-    blas.one_thread.acquire()
+    resources.one_thread.acquire()
     ready.release()
 
 

@@ -10,11 +10,18 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, NamedTuple
 
-from dpc_fast._parallel import costs, interrupts
+from dpc_fast._parallel import interrupts
 from dpc_fast._parallel.resources import resident_bytes
 
 WORKER_NAME = "dpc-worker"
 UNGUARDED_STATUS = 86
+
+# What a pool costs, in seconds.
+POOL = 0.004  # from its start to its end
+WORKER = 0.003
+FORK_BYTE = 1e-11  # for each worker: page tables are copied, and later torn down
+IMPORT_MODULE = 0.0007
+OWN_MODULES = 250  # what a new interpreter imports to run a task
 
 _lock = threading.Lock()  # Launching borrows settings that belong to the whole process.
 
@@ -26,9 +33,9 @@ class Launch(NamedTuple):
     def seconds(self) -> tuple[float, float]:
         """Estimate the cost of a pool: (once, for each worker)."""
         if self.method == "fork":
-            return costs.POOL, costs.WORKER + costs.FORK_BYTE * resident_bytes()
-        modules = len(sys.modules) if self.imports_main else costs.OWN_MODULES
-        return costs.POOL + costs.IMPORT_MODULE * modules, costs.WORKER
+            return POOL, WORKER + FORK_BYTE * resident_bytes()
+        modules = len(sys.modules) if self.imports_main else OWN_MODULES
+        return POOL + IMPORT_MODULE * modules, WORKER
 
 
 def choose_launch() -> Launch:

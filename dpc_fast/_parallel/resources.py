@@ -1,11 +1,13 @@
-"""How many cores and how much memory this process may use, inside a container too."""
+"""The cores, threads and memory that this process may use, inside a container too."""
 
 import functools
 import math
 import mmap
 import os
 import sys
+import threading
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -102,3 +104,57 @@ def _read(path: str) -> str:
 
 def _spell(n_bytes: float) -> str:
     return f"{n_bytes / 1e9:,.1f} GB" if n_bytes >= 1e9 else f"{n_bytes / 1e6:.0f} MB"
+
+
+class _OneThread:
+    """Keeps BLAS on one thread: our products are small, and its threads would fight the workers.
+
+    Most libraries have one setting for the process, so only the last caller restores it.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._callers = 0
+        self._original: dict[Any, int] = {}
+
+    def acquire(self) -> None:
+        with self._lock:
+            if not self._callers:
+                self._original = {each: each.num_threads for each in _blas().lib_controllers}
+            self._callers += 1
+            _set_threads(dict.fromkeys(self._original, 1))
+
+    def release(self) -> None:
+        with self._lock:
+            self._callers -= 1
+            _set_threads(
+                {
+                    library: threads
+                    for library, threads in self._original.items()
+                    if not self._callers or _has_a_setting_per_thread(library)
+                }
+            )
+
+
+def _set_threads(wanted: dict[Any, int]) -> None:
+    for library, threads in wanted.items():
+        if library.num_threads != threads:  # In a fork, any setting starts OpenBLAS's threads.
+            library.set_num_threads(threads)
+            # Without this empty block, a later call from another thread might not take effect.
+            with _blas().limit():
+                pass
+
+
+def _has_a_setting_per_thread(library: Any) -> bool:
+    return library.internal_api == "mkl" or getattr(library, "threading_layer", "") == "openmp"
+
+
+@functools.cache
+def _blas() -> Any:
+    """Search the loaded libraries only once: that takes longer than a small job."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")
+
+
+one_thread = _OneThread()

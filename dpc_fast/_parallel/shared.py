@@ -7,7 +7,8 @@ import os
 import pickle
 import sys
 import weakref
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
     from multiprocessing.shared_memory import SharedMemory
 
 INLINE_BYTES = 1 << 15  # An input this small is quicker to pickle than to give a block.
+lock: AbstractContextManager[object] = nullcontext()  # In a worker, one that all of them share.
 
 
 class Block:
@@ -153,3 +155,19 @@ def _view(
 
 def _address(array: Array | Block) -> int:
     return int(array.__array_interface__["data"][0])
+
+
+def merge_result(
+    task: Any,
+    function: Callable[..., Any],
+    reads: tuple[Any, ...],
+    merge: Callable[..., None],
+    *writes: Array,
+) -> None:
+    """Run `function(task, *reads)`, then `merge(its result, *writes)` while no other task does.
+
+    This lets tasks add to the same arrays. Other tasks write disjoint parts.
+    """
+    result = function(task, *reads)
+    with lock:
+        merge(result, *writes)

@@ -2,20 +2,59 @@
 
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.types import Floats
-from dpc_fast._parallel import costs, schedule
+from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._parallel.progress import Progress
-from dpc_fast._parallel.records import StageRecord
 from dpc_fast._parallel.shared import Arena, Parcel
 
 if TYPE_CHECKING:
     from dpc_fast._parallel.pool import WatchedPool
+
+TRUSTED_PACE = 0.02  # CPU time after which a stage's own pace corrects its estimates
+
+
+class StageRecord(NamedTuple):
+    """Lets benchmarks and tests see how a stage ran."""
+
+    name: str
+    seconds: float  # wall time, with any copying and any start of the pool
+    pooled: bool  # whether any task ran in a worker
+    estimates: Floats  # seconds, for each task in the order given
+    measured: Floats
+    worker: Ints  # the id of the process that ran each task
+
+
+_records: ContextVar[list[StageRecord]] = ContextVar("records")
+
+
+@contextmanager
+def recording_stages() -> Iterator[list[StageRecord]]:
+    """Yield a list that gains a record for each stage that this thread runs in the block."""
+    records: list[StageRecord] = []
+    token = _records.set(records)
+    try:
+        yield records
+    finally:
+        _records.reset(token)
+
+
+def turns(seconds: Floats) -> list[int]:
+    """Longest processing time first (LPT), the paper's load balancing (section 4.5).
+
+    The paper deals the tasks out beforehand, each to the worker with the least estimated load. This
+    is Graham's list form of the same rule: tasks wait in descending order of cost, and whichever
+    worker is free first takes the next. With true estimates the two agree; with wrong ones, only
+    this form makes up for the error.
+    """
+    order: list[int] = np.argsort(-seconds, kind="stable").tolist()
+    return order
 
 
 class NoRoom(Exception):
@@ -42,7 +81,7 @@ class Stage:
 
     def seconds_left(self) -> float:
         left = self._total - self._estimated_so_far
-        if self._cpu_so_far > costs.TRUSTED_PACE and self._estimated_so_far:
+        if self._cpu_so_far > TRUSTED_PACE and self._estimated_so_far:
             return left * self._cpu_so_far / self._estimated_so_far
         return left
 
@@ -63,7 +102,7 @@ class Stage:
 
         n, rest = self.tasks_left, slice(-self.tasks_left, None)
         estimates = self.estimates[rest]
-        job = self.function, self.tasks[rest], schedule.turns(estimates), self.reads
+        job = self.function, self.tasks[rest], turns(estimates), self.reads
         try:
             parcel = Parcel(arena, self.writes, job)
             block = arena.zeros(Board.header_bytes(n) + len(parcel.pickled), np.uint8)
@@ -83,7 +122,8 @@ class Stage:
         self._measured[rest], self._worker[rest] = board.seconds, board.worker
         self.tasks_left = 0
 
-    def to_record(self) -> StageRecord:
+    def record(self) -> None:
         seconds = time.perf_counter() - self._started
         pooled = bool((self._worker != os.getpid()).any())
-        return StageRecord(self.name, seconds, pooled, self.estimates, self._measured, self._worker)
+        times = self.estimates, self._measured
+        _records.get([]).append(StageRecord(self.name, seconds, pooled, *times, self._worker))

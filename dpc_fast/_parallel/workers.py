@@ -13,11 +13,9 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from dpc_fast._arrays.types import Array
 from dpc_fast._inputs.messages import Parameter, warn
-from dpc_fast._parallel import blas, costs, interrupts, launch
-from dpc_fast._parallel.heartbeat import heartbeat
-from dpc_fast._parallel.progress import Progress
-from dpc_fast._parallel.records import record
-from dpc_fast._parallel.resources import keep_freed_memory, usable_cores
+from dpc_fast._parallel import interrupts, launch
+from dpc_fast._parallel.progress import Progress, heartbeat
+from dpc_fast._parallel.resources import keep_freed_memory, one_thread, usable_cores
 from dpc_fast._parallel.shared import Arena
 from dpc_fast._parallel.stage import NoRoom, Stage
 
@@ -26,6 +24,13 @@ if TYPE_CHECKING:  # It imports multiprocessing, which a small job never needs.
 
 FORCE_POOL = False  # For tests: run every stage on `n_jobs` workers, whatever the work or cores.
 MOST_WINDOWS_WORKERS = 60  # One wait can watch only so many handles there.
+
+PAYBACK = 2.5  # A pool must promise to save its cost this many times, since estimates are rough.
+SLOWDOWN = 0.3  # of the caller's own work, which must fault in copied and shared pages
+# Seconds of one-core work below which there is no pool, without a closer look.
+SMALLEST_POOLED_STAGE = 0.004
+SMALLEST_POOLED_JOB = 0.2  # New workers also spend tens of milliseconds on page faults.
+SMALLEST_FIRST_JOB = 0.35
 
 Task = TypeVar("Task")
 
@@ -42,9 +47,7 @@ class Workers:
     def __init__(self, n_jobs: int | None = None, progress: bool = False) -> None:
         self.count = _count_workers(n_jobs)
         self._progress = progress
-        self._smallest_job = (
-            costs.SMALLEST_POOLED_JOB if self._has_seen_a_job else costs.SMALLEST_FIRST_JOB
-        )
+        self._smallest_job = SMALLEST_POOLED_JOB if self._has_seen_a_job else SMALLEST_FIRST_JOB
         self._alone = 0.0
         self._signs_of_life = ExitStack()
         self._arena = Arena()
@@ -52,7 +55,7 @@ class Workers:
 
     def __enter__(self) -> "Workers":
         self._signs_of_life.enter_context(heartbeat.beating(self._progress))
-        blas.one_thread.acquire()
+        one_thread.acquire()
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -61,14 +64,14 @@ class Workers:
                 self._stop_pool()
             finally:
                 self._arena.close()
-                blas.one_thread.release()
+                one_thread.release()
                 self._signs_of_life.close()
         self._arena.raise_missed_interrupt()
 
     def expect(self, seconds: float) -> None:
         """Start the pool now, or a larger one, if `seconds` of one-core work would repay it."""
         size = self._pool.size if self._pool else 1
-        Workers._has_seen_a_job |= bool(seconds >= costs.SMALLEST_POOLED_JOB)
+        Workers._has_seen_a_job |= bool(seconds >= SMALLEST_POOLED_JOB)
         if size == self.count or (seconds < self._smallest_job and not FORCE_POOL):
             return
         with heartbeat.paused():  # Its thread would rule out a fork.
@@ -82,8 +85,8 @@ class Workers:
         how = launch.choose_launch()
         once, each = how.seconds()
         # This size makes `PAYBACK * each * best + seconds / best` least.
-        best = min(self.count, max(2, int(math.sqrt(seconds / (costs.PAYBACK * each)))))
-        cost = costs.PAYBACK * (once + each * best) + costs.SLOWDOWN * self._alone
+        best = min(self.count, max(2, int(math.sqrt(seconds / (PAYBACK * each)))))
+        cost = PAYBACK * (once + each * best) + SLOWDOWN * self._alone
         if FORCE_POOL:
             self._start_pool(self.count, how)
         elif seconds / size - seconds / best > cost:
@@ -151,7 +154,7 @@ class Workers:
                         self._carry_on_alone(error.args[0])
                 else:
                     work.run_next_here()
-        record(work.to_record())
+        work.record()
 
     def _pool_for(self, work: Stage) -> "WatchedPool | None":
         """Return the pool if the rest of the stage should go there.
@@ -161,7 +164,7 @@ class Workers:
         """
         self._arena.raise_missed_interrupt()
         seconds = work.seconds_left()
-        if not FORCE_POOL and (work.tasks_left == 1 or seconds < costs.SMALLEST_POOLED_STAGE):
+        if not FORCE_POOL and (work.tasks_left == 1 or seconds < SMALLEST_POOLED_STAGE):
             return None
         self.expect(seconds)
         return self._pool if self._pool and (FORCE_POOL or self._pool.is_ready()) else None

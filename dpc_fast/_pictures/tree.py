@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.forest import subtree_sums
+from dpc_fast._arrays.forest import propagate_labels, subtree_sums
 from dpc_fast._arrays.types import Floats, Ints
-from dpc_fast._cut.labels import propagate_labels
 from dpc_fast._graph import Clustering
 from dpc_fast._pictures.colours import PALETTE
 from dpc_fast._pictures.panels import INK, PLAIN, finish

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.products import quiet_products
+from dpc_fast._arrays.distance import quiet_products
 from dpc_fast._arrays.types import Array, Floats, Ints
+from dpc_fast._inputs.frames import LATITUDE, LONGITUDE, name_words
 from dpc_fast._inputs.metrics import METRICS
-from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._stages.graph import Graph
 

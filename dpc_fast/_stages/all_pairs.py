@@ -5,14 +5,14 @@ import numpy as np
 from dpc_fast._arrays import pairs
 from dpc_fast._arrays.best import Neighbours
 from dpc_fast._arrays.distance import estimate_table
-from dpc_fast._arrays.lifted import TILE, Lifted, lift_rows, slack_of
+from dpc_fast._arrays.pairs import TILE, Lifted, lift_rows, slack_of
 from dpc_fast._arrays.tree import gaps_to_boxes
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._parallel import Workers
-from dpc_fast._parallel.adding import merge_result
+from dpc_fast._parallel.shared import merge_result
 from dpc_fast._stages import costs
-from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.tasks import even_tasks, warn_of_a_long_pass
+from dpc_fast._stages.costs import even_tasks, warn_of_a_long_pass
+from dpc_fast._stages.indexes import build_tree
 
 FEWEST_DIMENSIONS = 9  # With fewer, or with fewer points, a tree is always good enough.
 FEWEST_POINTS = 256

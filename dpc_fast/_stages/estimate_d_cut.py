@@ -5,19 +5,19 @@ to them as three copies.
 """
 
 import math
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
-from dpc_fast._arrays import scanning
+from dpc_fast._arrays import blocks
 from dpc_fast._arrays.distance import estimate_table, squared_distances_of_rows
+from dpc_fast._arrays.sampling import draw_sample
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import SMALLEST
 from dpc_fast._inputs.messages import Parameter, warn
 from dpc_fast._stages.graph import Graph
 from dpc_fast._stages.prepared import Prepared
-from dpc_fast._stages.sample import draw_sample
-from dpc_fast._stages.spaces.blocked import Blocked
+from dpc_fast._stages.spaces import Blocked
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
@@ -27,13 +27,8 @@ NEARLY = 0.03  # the share of the points by which "almost none" and "almost all"
 JUST_UNDER = 1 - 1e-6  # keeps rounding from deciding whether tied distances are within
 
 
-class Estimate(NamedTuple):
-    d_cut: float
-    kernel: str
-
-
-def estimate_d_cut(data: Prepared) -> Estimate:
-    """Choose the `d_cut` at which each of m distinct points has sqrt(m) / 2 neighbours on average.
+def estimate_d_cut(data: Prepared) -> tuple[float, str]:
+    """Choose a kernel, and a `d_cut` that gives m distinct points sqrt(m) / 2 neighbours each.
 
     That is the usual 1 to 2% from 625 to 2,500 points, and 500 neighbours at a million. Copies of
     a point are not its neighbours, so ties cannot make the result zero.
@@ -43,11 +38,11 @@ def estimate_d_cut(data: Prepared) -> Estimate:
     sampled, mass = draw_sample(mass, SAMPLE_SIZE)
     rows = rows[sampled]
     if population == 1:
-        return Estimate(1.0, "cutoff")
+        return 1.0, "cutoff"
     fraction = 0 if population <= FEW_POINTS else 0.5 / math.sqrt(population)
     quantiles = _low_quantiles(_Pairs(data, rows), _rescale(mass), fraction / np.array([16, 4, 1]))
     if quantiles[-1] == np.inf:
-        return Estimate(max(SMALLEST, JUST_UNDER * _usual_finite(data, rows)), "cutoff")
+        return max(SMALLEST, JUST_UNDER * _usual_finite(data, rows)), "cutoff"
     inner, middle, outer = (max(SMALLEST, metric.one_distance(q)) for q in quantiles)
     # If clusters are smaller than the count, the radius leaps to the next cluster. Stop it at one
     # and a half times the growth, in logarithms, that the previous fourfold count needed.
@@ -57,7 +52,7 @@ def estimate_d_cut(data: Prepared) -> Estimate:
         data.n_columns <= GAUSSIAN_DIMENSIONS or outer >= 16 ** (1 / GAUSSIAN_DIMENSIONS) * inner
     )
     kernel = "gaussian" if has_few_dimensions and population <= GAUSSIAN_POINTS else "cutoff"
-    return Estimate(max(SMALLEST, JUST_UNDER * d_cut), kernel)
+    return max(SMALLEST, JUST_UNDER * d_cut), kernel
 
 
 def warn_if_d_cut_tells_nothing(graph: Graph, data: Prepared) -> None:
@@ -78,7 +73,7 @@ def warn_if_d_cut_tells_nothing(graph: Graph, data: Prepared) -> None:
         return
     if copies >= n - 1:  # With one distinct point, no value serves better.
         return
-    better = float(f"{estimate_d_cut(data).d_cut:.3g}")
+    better = float(f"{estimate_d_cut(data)[0]:.3g}")
     if better != graph.d_cut:
         warn(
             "with ", Parameter("d_cut", graph.d_cut), f", {share} neighbours, so the densities "
@@ -145,9 +140,9 @@ def _distinct_points(data: Prepared) -> tuple[Ints, Floats]:
     if data.matrix is not None:  # With no coordinates, sort by the farthest and nearest distance.
         every = np.arange(len(data.values))
         is_counted = np.ones(len(every), bool) if data.weights is None else data.weights > 0
-        question = scanning.Question(scanning.extremes, (is_counted,))
+        answer = partial(blocks.extremes, is_counted)
         blocked = Blocked(every, data.metric, data.workers, data.distances)
-        order = np.lexsort(blocked.ask("d_cut", rows, question, float, float)[::-1])
+        order = np.lexsort(blocked.ask("d_cut", rows, answer, float, float)[::-1])
         rows, mass = rows[order], None if mass is None else mass[order]
     if mass is None:
         return rows, np.ones(len(rows))

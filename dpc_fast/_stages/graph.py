@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dpc_fast._arrays.forms import Matrix, Stored
+from dpc_fast._arrays.blocks import Matrix, Stored
 from dpc_fast._arrays.types import Array, Bools, Floats, Ints
-from dpc_fast._inputs.function_metric import Function
 from dpc_fast._inputs.messages import Parameter, Row, bad_value
+from dpc_fast._inputs.metrics import Function
 from dpc_fast._inputs.options import SearchOptions
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.prepared import Prepared

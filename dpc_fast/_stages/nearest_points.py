@@ -10,7 +10,7 @@ from dpc_fast._arrays.tree import Tree
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._parallel import Workers
 from dpc_fast._stages import costs
-from dpc_fast._stages.tasks import even_tasks
+from dpc_fast._stages.costs import even_tasks
 
 BLOCK_SIZE = 80
 LARGEST_BLOCK_FACTOR = 16

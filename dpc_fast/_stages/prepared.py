@@ -11,25 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.blocks import Computed, Distances, Matrix, form_of
 from dpc_fast._arrays.forest import find_roots
-from dpc_fast._arrays.forms import Computed, Distances, Matrix, form_of
 from dpc_fast._arrays.seams import move_seams
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Array, Floats, Ints
 from dpc_fast._inputs.data import as_points, as_weights, fixed_point, is_sparse
 from dpc_fast._inputs.distances import as_matrix
-from dpc_fast._inputs.function_metric import Function
+from dpc_fast._inputs.frames import column_names
 from dpc_fast._inputs.messages import Parameter, warn
-from dpc_fast._inputs.metrics import Metric
-from dpc_fast._inputs.names import column_names
-from dpc_fast._inputs.options import SearchOptions
-from dpc_fast._inputs.periods import check_precision
+from dpc_fast._inputs.metrics import Function, Metric
+from dpc_fast._inputs.options import SearchOptions, check_precision
 from dpc_fast._parallel import Workers, require_memory
 from dpc_fast._stages import costs
-from dpc_fast._stages.spaces import LISTED, MOST_KEPT, Space
-from dpc_fast._stages.spaces.blocked import Blocked
-from dpc_fast._stages.spaces.flat import Flat
-from dpc_fast._stages.spaces.periodic import MOST_SEAMS, Periodic
+from dpc_fast._stages.spaces import LISTED, MOST_KEPT, MOST_SEAMS, Blocked, Flat, Periodic, Space
 
 
 class Distinct(NamedTuple):
@@ -68,6 +63,7 @@ class Prepared:
         self.metric, self.workers, self.matrix = metric, workers, matrix
         self.weights, (self.whole, self.unit) = weights, fixed_point(weights)
         self.memo: dict[str, Array] = {}  # what the searches of `space` have found in passing
+        self.survey: object = None  # The border linkage, in the layer above, keeps its scales here.
 
     @property
     def n_columns(self) -> int:
@@ -119,7 +115,7 @@ class Prepared:
 
     def with_weights(self, weights: Floats) -> "Prepared":
         other = copy.copy(self)
-        other.weights, (other.whole, other.unit) = weights, fixed_point(weights)
+        other.weights, (other.whole, other.unit), other.survey = weights, fixed_point(weights), None
         return other
 
 

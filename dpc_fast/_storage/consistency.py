@@ -7,7 +7,7 @@ from dpc_fast._arrays.types import Array, Bools
 from dpc_fast._cut.centers import center_candidates, in_density_order
 from dpc_fast._inputs.arguments import as_d_cut
 from dpc_fast._inputs.data import as_points, as_weights
-from dpc_fast._inputs.function_metric import Function
+from dpc_fast._inputs.metrics import Function
 from dpc_fast._stages.graph import BorderTree, Graph
 
 

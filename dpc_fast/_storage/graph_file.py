@@ -10,14 +10,14 @@ import numpy as np
 
 from dpc_fast._arrays.types import Array
 from dpc_fast._cut.cut import with_trees
-from dpc_fast._inputs.function_metric import Function
+from dpc_fast._inputs.metrics import Function
 from dpc_fast._inputs.options import stored_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.graph import BorderTree, Graph
 from dpc_fast._storage.consistency import check_consistency
 
 if TYPE_CHECKING:
-    from dpc_fast._storage.archive import Archive
+    from dpc_fast._storage.npy import Archive
 
 FORMAT_VERSION = 3
 FIRST_METRICS = ("euclidean", "haversine", "cosine", "precomputed")
@@ -37,8 +37,8 @@ def write_graph(
     graph: Graph, path: str | os.PathLike[str], extras: Mapping[str, Array] | None = None
 ) -> None:
     """Write `graph` to exactly `path`, with any further named arrays of numbers or text."""
-    from dpc_fast._storage.archive import write_archive
     from dpc_fast._storage.atomic import atomic_write
+    from dpc_fast._storage.npy import write_archive
 
     metric = graph.options.metric
     if not metric.has_points or isinstance(metric, Function):  # The tree could not be built later.
@@ -85,7 +85,7 @@ def _lowest_version(graph: Graph) -> int:
 
 
 def read_graph(path: str | os.PathLike[str]) -> tuple[Graph, dict[str, Array]]:
-    from dpc_fast._storage.archive import ZIP_ERRORS, Archive
+    from dpc_fast._storage.npy import ZIP_ERRORS, Archive
 
     name = os.fsdecode(path)
     status = os.stat(name)

@@ -1,10 +1,17 @@
-"""NumPy's .npy format, read without trusting the file: `np.load` allocates what a header claims."""
+"""NumPy's .npy and .npz, read without trusting the file: `np.load` allocates what a header claims.
+
+An archive's members are uncompressed and must fit in it, so it never takes more memory than that.
+"""
 
 import math
+import re
+import struct
 import sys
 import tokenize
 import warnings
-from typing import IO
+import zipfile
+from collections.abc import Mapping
+from typing import IO, BinaryIO
 
 import numpy as np
 
@@ -13,6 +20,10 @@ from dpc_fast._arrays.types import Array
 MAGIC = b"\x93NUMPY\x01\x00"
 ALIGNMENT = 64
 BLOCK_BYTES = 1 << 22
+DTYPE = r"\|[biu]1|<[iuf][248]|(?:\|S|<U)[1-9][0-9]{0,7}"
+
+# What zipfile raises for a damaged file. OSError is a seek before the start.
+ZIP_ERRORS = (zipfile.BadZipFile, EOFError, OSError, OverflowError, RuntimeError, struct.error)
 
 
 def read_npy(file: IO[bytes], size: int, name: str) -> Array:
@@ -67,3 +78,43 @@ def _check_values(array: Array, name: str) -> None:
         codes = np.frombuffer(array.tobytes(), array.dtype.byteorder + "u4")
         if codes.max(initial=0) > sys.maxunicode:
             raise ValueError(f"{name} has a character that is not Unicode: its text is damaged")
+
+
+def write_archive(file: BinaryIO, arrays: Mapping[str, Array]) -> None:
+    """The same arrays give the same bytes: no time or platform is recorded."""
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            array = np.asarray(array, array.dtype.newbyteorder("<"), order="C")
+            if not re.fullmatch(DTYPE, array.dtype.str):
+                raise TypeError(f"{name} has dtype {array.dtype}; only numbers and text are saved")
+            entry = zipfile.ZipInfo(f"{name}.npy")
+            entry.create_system = 3
+            with archive.open(entry, "w", force_zip64=True) as member:
+                write_npy(member, array)
+
+
+class Archive:
+    """Raises ValueError or one of ZIP_ERRORS where the file is not sound."""
+
+    def __init__(self, file: BinaryIO, size: int) -> None:
+        self._zip = zipfile.ZipFile(file)
+        self._unread_bytes = size
+        self._entries = {entry.filename: entry for entry in self._zip.infolist()}
+        self.names = [entry.filename.removesuffix(".npy") for entry in self._zip.infolist()]
+
+    def read(self, name: str) -> Array:
+        """Read a member, which is checked against its CRC. Each may be read once."""
+        if (entry := self._entries.get(f"{name}.npy")) is None:
+            raise ValueError(f"it has no {name!r}")
+        if entry.compress_type != zipfile.ZIP_STORED:
+            raise ValueError(f"{name!r} is compressed, which the format does not allow")
+        self._unread_bytes -= entry.file_size  # A running total also stops overlapping members.
+        if self._unread_bytes < 0 or entry.compress_size != entry.file_size:
+            raise ValueError(f"{name!r} claims {entry.file_size} bytes, which the file lacks")
+        with self._zip.open(entry) as member:
+            array = read_npy(member, entry.file_size, repr(name))
+            if member.read(1):  # Reaching the end is what checks the CRC.
+                raise ValueError(f"{name!r} has bytes beyond its shape {array.shape}")
+        if not re.fullmatch(DTYPE, array.dtype.str):
+            raise ValueError(f"{name!r} is not a plain array of numbers or text")
+        return np.asarray(array, array.dtype.newbyteorder("="), order="C")

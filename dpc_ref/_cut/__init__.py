@@ -1,1 +1,1 @@
-"""From a decision graph to clusters: the centers, the labels and the halo."""
+"""From a decision graph to clusters: the centers and the labels."""

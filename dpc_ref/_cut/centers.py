@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from dpc_ref._inputs import arguments as check
-from dpc_ref._inputs.cut_options import CutOptions
+from dpc_ref._inputs.arguments import CutOptions
 from dpc_ref._structures.order import DensityOrder
 
 

@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from dpc_ref._cut.centers import Graph
-from dpc_ref._inputs.cut_options import CutOptions
+from dpc_ref._inputs.arguments import CutOptions
 
 NOISE = -1
 LONE = 0.1  # of an average cluster's weight: a lighter cluster of one row is an outlier

@@ -10,7 +10,7 @@ from dpc_ref._cut.labels import NOISE, cut_at, propagate_labels, warn_of_a_lone_
 from dpc_ref._extensions.border import border_tree
 from dpc_ref._extensions.border.cuts import BorderCut
 from dpc_ref._extensions.sizes import keep_the_large, sized_centers
-from dpc_ref._inputs.cut_options import CutOptions
+from dpc_ref._inputs.arguments import CutOptions
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.solution import BorderTree
 

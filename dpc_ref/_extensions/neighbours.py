@@ -1,18 +1,21 @@
-"""*Places*, the distinct points that have some weight, and the search for the nearest of them.
+"""Searches under any metric: within a range, and for the nearest *places*.
 
-The kNN kernel and the border linkage count places and not rows, so copies cannot crowd a
-neighbourhood into a single spot.
+Places are the distinct points that have some weight. The kNN kernel and the border linkage count
+places and not rows, so copies cannot crowd a neighbourhood into a single spot.
 
-They are ours. Time, with m places: a query is one `KdTree.k_nearest` under the plain Euclidean
-distance. Under any other it measures and sorts all the places, in O(m log m).
+Time: a query is one search of a `KdTree` under the plain Euclidean distance. Under any other it
+measures all the points, and for the nearest also sorts them.
 """
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 from dpc_ref._inputs.distance import Neighbour
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._structures.kdtree import KdTree
+
+RangeSearch = Callable[[int, float], list[Neighbour]]  # (row, radius) to the points within it
 
 
 def weigh_places(problem: Problem, first_copy: list[int]) -> dict[int, int]:
@@ -41,3 +44,10 @@ class NeighbourSearch:
         return [
             (squared, other) for squared, other in found if other != row and squared < math.inf
         ][:k]
+
+
+def range_searcher(problem: Problem) -> RangeSearch:
+    if not problem.is_euclidean:
+        return lambda row, radius: problem.space.within(row, problem.rows, radius)
+    tree = KdTree(problem.points, problem.rows)
+    return lambda row, radius: tree.range_search(problem.points[row], radius)

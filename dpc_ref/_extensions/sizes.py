@@ -9,7 +9,7 @@ from collections.abc import Container, Iterable
 
 from dpc_ref._cut.centers import Graph, best_centers, candidates, require_enough, roots
 from dpc_ref._cut.labels import NOISE, propagate_labels
-from dpc_ref._inputs.cut_options import CutOptions
+from dpc_ref._inputs.arguments import CutOptions
 
 ANY_WEIGHT = math.ulp(0)  # the least size where none is given
 

@@ -1,7 +1,7 @@
 """Our other metrics, and periods. Pickled graphs name this module, so it stays where it is.
 
-Haversine and cosine are Euclidean on the unit sphere. For the others,
- what is called a squared distance is just the distance.
+Haversine and cosine are Euclidean on the unit sphere. For the others, what is called a squared
+distance is just the distance.
 """
 
 import math
@@ -9,12 +9,7 @@ import numbers
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
-from dpc_ref._inputs.distance import (
-    Neighbour,
-    Point,
-    Space,
-    count_one,
-)
+from dpc_ref._inputs.distance import Neighbour, Point, Space, count_one
 
 EARTH_RADIUS_KM = 6371.0088
 BELOW_ZERO = 1e-6  # what float32 leaves of one less a similarity

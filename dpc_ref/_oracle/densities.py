@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable
 from itertools import product
 
+from dpc_ref._extensions.neighbours import RangeSearch
 from dpc_ref._inputs.kernels import Gaussian
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._oracle import findings
 from dpc_ref._oracle.findings import MOST_SHOWN, Findings
-from dpc_ref._structures.search import RangeSearch
 
 DROPPABLE_TERM = 1e-10  # A Gaussian sum may leave out terms below this.
 

@@ -5,18 +5,26 @@ to a nearest point before it. The rho is the claimed one, so a fault in it is no
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
+from dpc_ref._extensions.neighbours import RangeSearch
 from dpc_ref._inputs.problem import Problem
 from dpc_ref._oracle import findings
 from dpc_ref._oracle.findings import MOST_SHOWN, Findings
-from dpc_ref._oracle.ties import Demands, find_circle
-from dpc_ref._structures.search import RangeSearch
 
 Fault = tuple[str, str | None]  # a disagreement, and its cause if that shows by itself
+
+
+@dataclass(frozen=True)
+class Demands:
+    """What a point's delta implies about its place in the order."""
+
+    before_all: list[int]  # Equally dense points that are nearer than delta must come after it.
+    after_any: list[int]  # One of the points at distance delta must come before it.
 
 
 @dataclass(frozen=True)
@@ -152,3 +160,40 @@ def _check_row(claim: Claim, row: int, first: int) -> Fault | Demands:
             f"dense at distance delta; {nearest_of(at_delta)}, is one"
         ), None
     return Demands(before_all=nearer, after_any=[claim.dependent[row]])
+
+
+def find_circle(demands: dict[int, Demands]) -> list[int]:
+    """Return some rows that wait for each other in a circle, or [] if there is an order.
+
+    Rows that have no demands are taken as placed. Placing a row never holds up another, so it is
+    enough to keep placing whichever row is ready.
+    """
+    blockers = defaultdict(set)  # By row, the unplaced rows that must come before it.
+    followers = defaultdict(list)  # By row, the rows that may depend on it.
+    for row, demand in demands.items():
+        for other in demand.before_all:
+            blockers[other].add(row)
+        for other in demand.after_any:
+            followers[other].append(row)
+
+    unplaced = set(demands)
+    supported = {row for row in demands if not unplaced.issuperset(demands[row].after_any)}
+    pending = list(supported)
+    while pending:
+        row = pending.pop()
+        if row in unplaced and row in supported and not blockers[row]:
+            unplaced.remove(row)
+            for other in demands[row].before_all:
+                blockers[other].remove(row)
+            supported.update(followers[row])
+            pending += demands[row].before_all + followers[row]
+    if not unplaced:
+        return []
+
+    # Each unplaced row waits for another, so following the waits must come round.
+    step_of: dict[int, int] = {}
+    row = min(unplaced)
+    while row not in step_of:
+        step_of[row] = len(step_of)
+        row = min(blockers[row] or demands[row].after_any)
+    return sorted(list(step_of)[step_of[row] :])

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from dpc_ref._api import pose_problem
+from dpc_ref._extensions.neighbours import range_searcher
 from dpc_ref._extensions.spaces import Metric, Period
 from dpc_ref._inputs import arguments as check
 from dpc_ref._inputs.data import as_column
 from dpc_ref._oracle.densities import check_rho
 from dpc_ref._oracle.dependents import Claim, check_dependents
-from dpc_ref._structures.search import range_searcher
 
 
 @dataclass(frozen=True)

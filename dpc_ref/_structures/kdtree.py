@@ -71,9 +71,7 @@ class KdTree:
         pending = [(0.0, self.root)]  # subtrees, each with the least squared distance it can hold
         while pending:
             bound, node = pending.pop()
-            if (
-                len(best) == k and bound > best[-1][0]
-            ):  # One that can only tie may have a lower rank.
+            if len(best) == k and bound > best[-1][0]:  # One that only ties may have a lower rank.
                 continue
             while node is not None:
                 insort(best, (squared_distance(query, node.point), rank[node.row], node.row))

@@ -37,16 +37,16 @@ HEADER = [
     "Split",
     "Units",
 ]
-FIND_SCALES, SURVEY, WEIGH, RULER = (
+FIND_SCALES, MAKE_SCALE, WEIGH, RULER = (
     scales.find_scales,
-    scales._survey,
+    scales._make_scale,
     joins.weigh_joins,
     scales.Ruler.of,
 )
 
 
 def without_piles(*arguments):
-    scale = SURVEY(*arguments)
+    scale = MAKE_SCALE(*arguments)
     return scale._replace(is_pile=scale.is_pile & False, core=scale.length[:, :2][:, -1])
 
 
@@ -57,7 +57,7 @@ def without_bottleneck(across, sides, *rest):
 PARTS = {
     "coarser scales": (scales, "find_scales", lambda *a: islice(FIND_SCALES(*a), 1)),
     "rounding step": (scales.Ruler, "of", lambda *a: RULER(*a)._replace(step=0.0)),
-    "piles": (scales, "_survey", without_piles),
+    "piles": (scales, "_make_scale", without_piles),
     "bottleneck": (joins, "weigh_joins", without_bottleneck),
     "sharpness": (scales, "sharpness_for", lambda *_: 1),
     "smoothing": (border, "smooth_borders", lambda _, parent, *rest: parent),

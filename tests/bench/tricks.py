@@ -20,10 +20,9 @@ from dpc_fast._arrays import (
     range_search,
     shortlist,
     sorting,
-    strays,
     tree,
 )
-from dpc_fast._stages import all_pairs, local_density, nearest_points, prepared
+from dpc_fast._stages import all_pairs, nearest_points, prepared, range_stages
 from dpc_fast._stages.prepared import Distinct
 from tests.bench import harness
 from tests.bench.many_dimensions import embeddings
@@ -81,7 +80,7 @@ def plain_sort(columns, n):
 
 
 def both_ways(tree, weights, limit, workers):
-    return local_density.density_at(tree, tree, weights, limit, workers)
+    return range_stages.density_at(tree, tree, weights, limit, workers)
 
 
 def every_sibling(index, coords, home, bound):
@@ -108,13 +107,13 @@ SORTERS = [
 TRICKS = [
     ("Enclosed nodes", "dense 2-D", (density._Counter, "add_enclosed", lambda _, g, *rest: g < 0)),
     ("Banded product", "dense 4-D", (density, "MOSTLY_DOUBTFUL", -1)),
-    ("Each pair once", "dense 4-D", (local_density, "_count_pairs", both_ways)),
+    ("Each pair once", "dense 4-D", (range_stages, "_count_pairs", both_ways)),
     ("Plane test", "sparse 2-D", (nearest, "siblings_across_planes", every_sibling)),
     ("Ranked triangles", "sparse 2-D", (nearest_points, "TRIANGLE_DIMENSIONS", 0)),
     ("Shortlist", "8-D", (shortlist, "CROWDED", np.inf)),
     ("Wide groups", "3-D, codes", (density, "MOSTLY_DOUBTFUL", 1)),
     ("Wide blocks", "8-D, codes", (shortlist, "TOO_COARSE", np.inf)),
-    ("Strays apart", "8-D, codes", (strays, "LEAST_SHARE", 1)),
+    ("Strays apart", "8-D, codes", (density, "LEAST_SHARE", 1)),
     ("One pass", "64-D", (all_pairs, "FEWEST_POINTS", np.inf)),
     ("Small integers", "one-hot", (all_pairs, "_are_whole", lambda _: False)),
     ("Light weights", "2-D, Gaussian", (gaussian.WideSums, "add", in_integers)),

@@ -12,33 +12,26 @@ from dpc_fast._algorithms import exact
 from dpc_fast._algorithms.border import basins, places, scales
 from dpc_fast._arrays import (
     best,
+    blocks,
     distance,
-    forms,
-    lifted,
     nearest,
     pairs,
     range_search,
     shortlist,
     surroundings,
 )
-from dpc_fast._stages import (
-    all_pairs,
-    build_grid,
-    build_tree,
-    nearest_points,
-    range_tasks,
-)
+from dpc_fast._stages import all_pairs, indexes, nearest_points, range_stages
 
 ALGORITHMS = ["exact", "approx", "s-approx"]
 
 # With these, a few dozen points make a deep tree, many tasks, and many batches and tiles in each.
 TINY = [
-    (build_tree, "LEAF_SIZE", 2),
-    (build_tree, "SUBTREE_VALUES", 40),
-    (build_grid, "TASK_VALUES", 40),
-    (range_tasks, "GROUP_SIZE", 4),
-    (range_tasks, "TASK_VALUES", 60),
-    (range_tasks, "SAMPLED_GROUPS", 2),
+    (indexes, "LEAF_SIZE", 2),
+    (indexes, "SUBTREE_VALUES", 40),
+    (indexes, "GRID_TASK_VALUES", 40),
+    (range_stages, "GROUP_SIZE", 4),
+    (range_stages, "TASK_VALUES", 60),
+    (range_stages, "SAMPLED_GROUPS", 2),
     (range_search, "FRONTIER_VALUES", 60),
     (range_search, "BATCH_VALUES", 60),
     (range_search, "TILE_PAIRS", 20),
@@ -56,7 +49,7 @@ TINY = [
     (surroundings, "TILE_PAIRS", 200),
     (surroundings, "LEAVES", 6),
     (surroundings, "POINTS", 10),
-    (forms, "BLOCK_ENTRIES", 100),
+    (blocks, "BLOCK_ENTRIES", 100),
     (nearest_points, "NEIGHBOUR_BLOCK", 1),
     (nearest_points, "TASK_NEIGHBOURS", 300),
     (nearest, "MANY_VISITS", 0.2),
@@ -64,7 +57,7 @@ TINY = [
     *((module, "PART_PLACES", 40) for module in (basins, scales)),
     (places, "BATCH_POINTS", 30),
     (best, "CROWDED", 2),
-    *((module, "TILE", 16) for module in (lifted, pairs, all_pairs)),
+    *((module, "TILE", 16) for module in (pairs, all_pairs)),
     (all_pairs, "TASK_TILES", 2),
 ]
 

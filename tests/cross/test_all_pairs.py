@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 import dpc_fast
-from dpc_fast._arrays import lifted, pairs
+from dpc_fast._arrays import pairs
 from dpc_fast._parallel import recording_stages
 from dpc_fast._stages import all_pairs, costs
 from tests.cross.compare import (
@@ -82,7 +82,7 @@ def test_only_a_list_that_may_miss_the_answer_gets_a_second_look(forced, monkeyp
 
 @pytest.mark.parametrize(("largest", "is_exact"), [(1, True), (300, True), (3000, False)])
 def test_small_integers_need_no_float64(forced, monkeypatch, largest, is_exact):
-    recomputed = spy(monkeypatch, lifted, "squared_distances_of_rows")
+    recomputed = spy(monkeypatch, pairs, "squared_distances_of_rows")
     points = largest * np.vstack([np.eye(30), RNG(0).random((40, 30)) < 0.1]) + 10**9
     assert_packages_agree(points, 2.0 * largest)
     assert_neighbours_equal_brute_force(points, 3)
@@ -90,7 +90,7 @@ def test_small_integers_need_no_float64(forced, monkeypatch, largest, is_exact):
 
 
 def test_an_outlier_widens_only_its_own_slack(forced, monkeypatch):
-    recomputed = spy(monkeypatch, lifted, "squared_distances_of_rows")
+    recomputed = spy(monkeypatch, pairs, "squared_distances_of_rows")
     points = np.vstack([RNG(0).normal(size=(200, 10)), np.full(10, -99999.0)])
     assert_same_graph(dpc_fast.decision_graph(points, 3), reference(points, 3))
     assert sum(len(found) for _, found in recomputed) < 5 * len(points)

@@ -11,14 +11,13 @@ import dpc_fast
 import dpc_ref
 from dpc_fast._algorithms.border import constants
 from dpc_fast._arrays import best, surroundings
+from dpc_fast._arrays.blocks import Stored
 from dpc_fast._arrays.distance import squared_distance_table
-from dpc_fast._arrays.forms import Stored
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers, recording_stages
-from dpc_fast._stages import build_tree, nearest_points
+from dpc_fast._stages import indexes, nearest_points
 from dpc_fast._stages.graph import SAVED_TREE
-from dpc_fast._stages.spaces.blocked import Blocked
-from dpc_fast._stages.spaces.flat import Flat
+from dpc_fast._stages.spaces import Blocked, Flat
 from dpc_ref._extensions.border import constants as ref_constants
 from tests.cross.compare import (
     ALGORITHMS,
@@ -130,7 +129,7 @@ def test_neighbours_that_tie_within_rounding(d):
 )
 def test_shared_surroundings_leave_doubts_to_the_tree(monkeypatch, d, size, leaves, points):
     """Clumps of every size put lists beyond each horizon, and spacings below what float32 sees."""
-    monkeypatch.setattr(build_tree, "LEAF_SIZE", size)
+    monkeypatch.setattr(indexes, "LEAF_SIZE", size)
     monkeypatch.setattr(nearest_points, "TASK_NEIGHBOURS", 16 * d * size)
     monkeypatch.setattr(surroundings, "LEAVES", leaves)
     monkeypatch.setattr(surroundings, "POINTS", points)

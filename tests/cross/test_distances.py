@@ -11,8 +11,8 @@ from scipy.spatial.distance import braycurtis, cdist, squareform
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._arrays import forms
-from dpc_fast._inputs import rounding
+from dpc_fast._arrays import blocks
+from dpc_fast._inputs import distances
 from dpc_fast._inputs.distances import as_matrix
 from dpc_fast._parallel import recording_stages
 from tests.cross.compare import assert_same_graph, reference, tiny_chunks
@@ -215,10 +215,10 @@ def test_a_function_need_not_know_a_points_distance_to_itself():
 
 
 def test_the_sample_of_a_matrix_does_not_follow_its_diagonal():
-    side = rounding.SAMPLED
+    side = distances.SAMPLED
     matrix = np.ones((side, side), np.float16)
     np.fill_diagonal(matrix, 1e-6)
-    assert rounding.Rounding.of(matrix).usual == 1
+    assert distances.Rounding.of(matrix).usual == 1
 
 
 def test_a_hub_widens_only_its_own_block():
@@ -227,7 +227,7 @@ def test_a_hub_widens_only_its_own_block():
         np.append(np.arange(1, n - 1), np.zeros(n - 1, int)),
         np.append(np.arange(2, n), np.arange(1, n)),
     )
-    graph = forms.form_of(as_matrix(sparse.coo_array((2.0 + rows, (rows, columns)), shape=(n, n))))
+    graph = blocks.form_of(as_matrix(sparse.coo_array((2.0 + rows, (rows, columns)), shape=(n, n))))
     assert len(list(graph.parts(np.arange(n)))) == 2
 
 

@@ -5,11 +5,10 @@ import pytest
 
 import dpc_fast
 from dpc_fast._algorithms import s_approx
-from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist, strays
+from dpc_fast._arrays import density, gaussian, halo, nearest, range_search, shortlist
 from dpc_fast._parallel import Workers
-from dpc_fast._stages import all_pairs, local_density, nearest_points
-from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.spaces import flat
+from dpc_fast._stages import all_pairs, nearest_points, range_stages, spaces
+from dpc_fast._stages.indexes import build_tree
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference
 
 RNG = np.random.default_rng
@@ -61,7 +60,7 @@ def test_shortlist_keeps_near_ties(monkeypatch, d, crowded):
 
 @pytest.mark.parametrize("d", [3, 12])
 def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
-    monkeypatch.setattr(strays, "LEAST_SHARE", 1)
+    monkeypatch.setattr(density, "LEAST_SHARE", 1)
     monkeypatch.setattr(nearest_points, "TRIANGLE_DIMENSIONS", 0)
     monkeypatch.setattr(all_pairs, "FEWEST_POINTS", np.inf)
     tiles = spy(monkeypatch, density._Counter, "_by_definition")
@@ -75,7 +74,7 @@ def test_wide_groups_and_blocks_go_to_float64(monkeypatch, d):
 @pytest.mark.parametrize("algorithm", ["exact", "approx"])
 @pytest.mark.parametrize("bridge", [0, 60])
 def test_strays_are_counted_apart_unless_points_bridge_the_gap(monkeypatch, algorithm, bridge):
-    found = spy(monkeypatch, local_density, "find_strays")
+    found = spy(monkeypatch, range_stages, "find_strays")
     points = np.where(RNG(0).random((1100, 5)) < 0.02, -200, RNG(1).normal(size=(1100, 5)))
     points[:bridge, 0] = np.linspace(-200, 0, bridge)
     options = {"algorithm": algorithm, "weights": RNG(2).integers(0, 4, 1100)}
@@ -88,7 +87,7 @@ def test_every_stray_of_a_deep_tree_is_found():
     points = np.where(RNG(0).random((40_000, 8)) < 0.002, -99999, RNG(1).normal(size=(40_000, 8)))
     with Workers() as workers:
         tree = build_tree(points, np.arange(len(points)), workers)
-    np.testing.assert_array_equal(strays.find_strays(tree, 2), (tree.coords == -99999).any(axis=0))
+    np.testing.assert_array_equal(density.find_strays(tree, 2), (tree.coords == -99999).any(axis=0))
 
 
 def test_shortlist_with_visitors_too_far_for_float32():
@@ -125,7 +124,7 @@ def test_ranked_triangles_break_ties_by_rank_and_skip_second_copies(monkeypatch,
 @pytest.mark.parametrize("period", [None, 8])
 @pytest.mark.parametrize("d", [1, 2, 3, 6])
 def test_listed_dependents_leave_ties_and_peaks_to_the_tree(monkeypatch, d, period):
-    listed = spy(monkeypatch, flat, "_preceding_in_lists")
+    listed = spy(monkeypatch, spaces, "_preceding_in_lists")
     period = [period] + [None] * (d - 1)
     lattice = RNG(0).integers(0, 8, (300, d)) / 4 + 4
     points = np.vstack([RNG(1).normal(size=(300, d)), lattice])

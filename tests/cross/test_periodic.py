@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import dpc_fast
 import dpc_ref
-from dpc_fast._stages.spaces import blocked, periodic
+from dpc_fast._stages import spaces
 from tests.cross.compare import assert_packages_agree, assert_same_graph, reference, tiny_chunks
 from tests.cross.test_border import assert_same_trees_and_cuts
 from tests.cross.test_fast_paths import spy
@@ -106,7 +106,7 @@ def test_predict(case, metric):
     ("d", "d_cut", "is_quadratic"), [(3, 6, False), (3, 6.5, True), (4, 2, True)]
 )
 def test_trees_serve_three_seams_and_half_a_period(monkeypatch, d, d_cut, is_quadratic):
-    scans, merges = spy(monkeypatch, blocked.Blocked, "ask"), spy(monkeypatch, periodic, "_merge")
+    scans, merges = spy(monkeypatch, spaces.Blocked, "ask"), spy(monkeypatch, spaces, "_merge")
     points = np.random.default_rng(0).integers(0, 12, (100, d))
     assert_same_graph(
         dpc_fast.decision_graph(points, d_cut, period=12), reference(points, d_cut, period=12)
@@ -115,7 +115,7 @@ def test_trees_serve_three_seams_and_half_a_period(monkeypatch, d, d_cut, is_qua
 
 
 def test_a_moved_seam_needs_no_images(monkeypatch):
-    merges = spy(monkeypatch, periodic, "_merge")
+    merges = spy(monkeypatch, spaces, "_merge")
     points = np.random.default_rng(0).normal(180, 15, (80, 3))
     graph = dpc_fast.decision_graph(points, 20, period=360, kernel="knn")
     assert_same_graph(graph, reference(points, 20, period=360, kernel="knn"))

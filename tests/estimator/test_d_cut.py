@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks, decision_graph
+from dpc_fast._arrays.sampling import draw_sample
 from dpc_fast._inputs.options import search_options
 from dpc_fast._parallel import Workers
 from dpc_fast._stages.estimate_d_cut import estimate_d_cut
 from dpc_fast._stages.prepared import prepare
-from dpc_fast._stages.sample import draw_sample
 from tests.estimator.generated import blobs
 
 RNG = np.random.default_rng(0)
@@ -47,20 +47,20 @@ def test_awkward_data_gets_a_positive_d_cut_and_one_cluster(name, metric):
 @pytest.mark.parametrize(("n", "d"), [(625, 2), (2500, 1), (2500, 10), (40_000, 2)])
 def test_the_neighbours_are_half_the_root_of_n(n, d):
     points = np.random.default_rng(n).normal(size=(n, d))
-    rho = decision_graph(points, estimate(points).d_cut).rho
+    rho = decision_graph(points, estimate(points)[0]).rho
     assert rho.mean() - 1 == pytest.approx(n**0.5 / 2, rel=0.15)
 
 
 def test_d_cut_stays_inside_clusters_that_are_smaller_than_the_count():
     points, _ = blobs(np.random.default_rng(0), 1600, 100, gap=50)
-    assert estimate(points).d_cut < 10
+    assert estimate(points)[0] < 10
 
 
 def test_a_few_heavy_rows_set_the_scale():
     points = np.random.default_rng(0).random((1000, 2))
     points[:50] *= 1e4
     weights = np.where(np.arange(1000) < 50, 1e9, 1)
-    assert estimate(points, weights).d_cut > 100
+    assert estimate(points, weights)[0] > 100
 
 
 @pytest.mark.parametrize(
@@ -82,7 +82,7 @@ def test_the_gaussian_kernel_is_for_small_flat_data(shape, options, kernel):
 def test_a_plane_in_many_columns_is_flat():
     rng = np.random.default_rng(0)
     points = rng.random((500, 2)) @ rng.normal(size=(2, 20))
-    assert estimate(points).kernel == "gaussian"
+    assert estimate(points)[1] == "gaussian"
 
 
 def test_the_sample_keeps_heavy_rows_and_stands_for_the_whole():

@@ -14,9 +14,9 @@ from dpc_fast._arrays.gaussian import WideSums
 from dpc_fast._arrays.sorting import high_half, low_half, pack, sort_rows
 from dpc_fast._inputs.metrics import METRICS
 from dpc_fast._parallel import Workers
-from dpc_fast._stages.build_tree import build_tree
-from dpc_fast._stages.spaces.flat import Flat
-from dpc_fast._stages.tasks import cut_tasks, even_tasks
+from dpc_fast._stages.costs import cut_tasks, even_tasks
+from dpc_fast._stages.indexes import build_tree
+from dpc_fast._stages.spaces import Flat
 from tests.cross.compare import point_sets, tiny_chunks
 from tests.seeding import seeded
 

@@ -1,13 +1,14 @@
 """A fit prepares its points once. Only the coarser scales, a third as large, search again."""
 
+import gc
+
 import numpy as np
 import pytest
 
 from dpc_fast import DensityPeaks, decision_graph
-from dpc_fast._algorithms import border
+from dpc_fast._algorithms.border.scales import Survey
 from dpc_fast._cli import main
-from dpc_fast._stages import prepared
-from dpc_fast._stages.spaces import flat
+from dpc_fast._stages import prepared, spaces
 from tests.cross.test_fast_paths import spy
 
 N = 3000
@@ -17,8 +18,8 @@ POINTS = np.random.default_rng(0).normal(size=(N, 3)) * 30
 def work_of(call, monkeypatch):
     """Count what is done on all the points: (sorts, trees, searches for neighbours)."""
     sorts = spy(monkeypatch, prepared, "find_distinct")
-    trees = spy(monkeypatch, flat, "build_tree")
-    searches = spy(monkeypatch, flat, "all_neighbours")
+    trees = spy(monkeypatch, spaces, "build_tree")
+    searches = spy(monkeypatch, spaces, "all_neighbours")
     call()
     return (
         len(sorts),
@@ -55,7 +56,7 @@ def test_the_command_finds_its_background_and_probabilities_in_that_pass(monkeyp
 
 
 def test_a_fitted_model_keeps_no_survey():
-    before = len(border._surveys)
     model = DensityPeaks(noise=True).fit(POINTS)
     assert len(model.probabilities_) == N
-    assert len(border._surveys) <= before
+    gc.collect()
+    assert not any(type(each) is Survey for each in gc.get_objects())

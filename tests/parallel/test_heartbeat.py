@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from dpc_fast._parallel import Workers, heartbeat, progress
+from dpc_fast._parallel import Workers, progress
 
 
 class Terminal(io.StringIO):
@@ -23,7 +23,7 @@ class Terminal(io.StringIO):
 
 @pytest.fixture(autouse=True)
 def quick_beats(monkeypatch):
-    monkeypatch.setattr(heartbeat, "BEAT", 0.01)
+    monkeypatch.setattr(progress, "BEAT", 0.01)
     monkeypatch.setattr(progress, "DELAY", 0)
 
 

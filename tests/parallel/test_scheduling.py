@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from dpc_fast._parallel import Workers, launch, progress, recording_stages, schedule, workers
+from dpc_fast._parallel import Workers, launch, progress, recording_stages, stage, workers
 from tests.parallel import tasks
 from tests.parallel.probes import cluster
 from tests.parallel.scripts import guarded, posix_only
@@ -54,7 +54,7 @@ def test_bad_n_jobs(n_jobs, error):
 
 
 def test_turns_go_from_longest_to_shortest():
-    assert schedule.turns(np.array([2.0, 5.0, 1.0, 5.0])) == [1, 3, 0, 2]
+    assert stage.turns(np.array([2.0, 5.0, 1.0, 5.0])) == [1, 3, 0, 2]
 
 
 def test_each_worker_takes_longer_tasks_first(force_pool):

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from dpc_fast._arrays.density import add_by_leaf
-from dpc_fast._parallel import Workers, adding, shared
+from dpc_fast._parallel import Workers, shared
 from tests.parallel import tasks
 from tests.parallel.probes import shared_files
 from tests.parallel.scripts import linux_only
@@ -77,7 +77,7 @@ def test_views_of_shared_arrays_are_not_copied(workers, view, monkeypatch):
 
 def test_no_addition_to_the_same_rows_is_lost(workers):
     totals, reads = np.zeros(20_000, int), (tasks.one_for_every_row, (20_000,), add_by_leaf)
-    workers.run("add", adding.merge_result, range(1000), 1, reads=reads, writes=(totals,))
+    workers.run("add", shared.merge_result, range(1000), 1, reads=reads, writes=(totals,))
     assert (totals == 1000).all()
 
 

@@ -10,7 +10,7 @@ from dpc_fast import DecisionGraph, decision_graph
 from dpc_fast._graph import record_of
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._pictures.report import contents
-from dpc_fast._pictures.report.digest import MOST_ENTRIES, count_members, digest
+from dpc_fast._pictures.report.contents import MOST_ENTRIES, count_members, digest
 from dpc_fast._stages.graph import BorderTree
 from tests.pictures.reports import write
 

@@ -9,7 +9,7 @@ from hypothesis import given
 
 from dpc_ref import count_distances
 from dpc_ref._api import pose_problem
-from dpc_ref._baselines import rtree
+from dpc_ref._baselines import rtree_scan
 from dpc_ref._structures.grid import build_grid
 from dpc_ref._structures.kdtree import KdTree, rows_under
 from dpc_ref._structures.lpt import lpt, run_balanced
@@ -86,16 +86,16 @@ def test_a_constant_column_does_not_spoil_pruning():
 @given(awkward_cases(most_points=400))
 def test_r_tree_offers_every_neighbour_once(case):
     points, radius = as_tuples(case[0]), case[1]
-    root = rtree.build_rtree(points)
+    root = rtree_scan.build_rtree(points)
     for query in points[:5]:
-        offered = list(rtree.rows_near(root, query, radius))
+        offered = list(rtree_scan.rows_near(root, query, radius))
         assert len(offered) == len(set(offered))
         assert set(offered) >= {row for row, p in enumerate(points) if apart(query, p) < radius}
 
 
 def test_r_tree_prunes():
     points = as_tuples(itertools.product(range(40), repeat=2))
-    assert len(list(rtree.rows_near(rtree.build_rtree(points), (20.0, 20.0), 1.5))) <= 64
+    assert len(list(rtree_scan.rows_near(rtree_scan.build_rtree(points), (20.0, 20.0), 1.5))) <= 64
 
 
 def test_grid_has_only_the_cells_in_use():

@@ -5,16 +5,13 @@ the short links stay. They make small *basins*, which are then joined along thei
 That is done at several scales, and the scales vote on whose tree to keep, and where to cut it.
 """
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
-from dpc_fast._algorithms.border.background import find_background
-from dpc_fast._algorithms.border.components import weigh_components
 from dpc_fast._algorithms.border.joins import Hierarchy, build_hierarchy
+from dpc_fast._algorithms.border.noise import find_background, weigh_components
 from dpc_fast._algorithms.border.places import Places, find_places, median
-from dpc_fast._algorithms.border.scales import Scale, Survey
+from dpc_fast._algorithms.border.scales import Scale, survey_of
 from dpc_fast._algorithms.border.smoothing import smooth_borders
 from dpc_fast._algorithms.border.votes import cut_hierarchy, elect
 from dpc_fast._arrays.forest import find_roots
@@ -22,15 +19,6 @@ from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Bools, Floats, Ints
 from dpc_fast._stages.graph import BorderTree
 from dpc_fast._stages.prepared import Prepared
-
-_surveys = WeakKeyDictionary[Prepared, Survey]()  # Each lasts as long as the call that needed it.
-
-
-def survey_of(data: Prepared) -> Survey | None:
-    """There is none if the data have only one place."""
-    if data not in _surveys and len((places := find_places(data)).rows) > 1:
-        _surveys[data] = Survey.of(places, data.embedded)
-    return _surveys.get(data)
 
 
 def border_tree(data: Prepared, d_cut: float) -> BorderTree:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
+from dpc_fast._arrays.sampling import draw_sample
 from dpc_fast._arrays.types import Floats, Ints
 from dpc_fast._inputs.data import LARGEST, SMALLEST
 from dpc_fast._inputs.metrics import Metric
 from dpc_fast._stages.prepared import Prepared
-from dpc_fast._stages.sample import draw_sample
 from dpc_fast._stages.spaces import Space
 
 BATCH_POINTS = 1 << 20  # look for their places at once. This changes only the memory.

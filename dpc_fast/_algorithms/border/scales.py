@@ -1,16 +1,17 @@
 """The data at each *scale*: all the places, then a third of them, then a ninth, and so on."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from dpc_fast._algorithms.border import constants
-from dpc_fast._algorithms.border.places import Places, Ruler, median, snap
+from dpc_fast._algorithms.border.places import Places, Ruler, find_places, median, snap
 from dpc_fast._arrays.best import Neighbours, Wanted, first_wanted, rows_with
+from dpc_fast._arrays.sampling import uniform_hashes
 from dpc_fast._arrays.sorting import sort_rows
 from dpc_fast._arrays.types import Bools, Floats, Ints
-from dpc_fast._stages.sample import uniform_hashes
+from dpc_fast._stages.prepared import Prepared
 from dpc_fast._stages.spaces import Space
 
 PART_PLACES = 1 << 10  # Their links fit in the cache. This changes only the time.
@@ -110,12 +111,19 @@ class Survey(NamedTuple):
         return cls(places, ruler, scales, too_fine, float(evenness), handful)
 
 
+def survey_of(data: Prepared) -> Survey | None:
+    """There is none if the data have only one place."""
+    if data.survey is None and len((places := find_places(data)).rows) > 1:
+        data.survey = Survey.of(places, data.embedded)
+    return cast(Survey | None, data.survey)
+
+
 def find_scales(places: Places, near: Neighbours, ruler: Ruler) -> Iterator[Scale]:
     """Thin the places for as long as enough are left, each with all its neighbours."""
     every = np.arange(len(places.rows))
     thinning = Thinning(every, places.mass, every, [])
     while True:
-        yield (scale := _survey(thinning, near, places, ruler))
+        yield (scale := _make_scale(thinning, near, places, ruler))
         thinning = _thin(scale)
         rows = places.rows[thinning.kept]
         if not constants.NEIGHBOURS <= len(rows) <= len(scale.mass) / 2:
@@ -141,7 +149,7 @@ def sharpness_for(n: int, dimension: float) -> float:
     return max(1, in_a_plane * min(1, 2 / dimension))
 
 
-def _survey(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
+def _make_scale(thinning: Thinning, near: Neighbours, places: Places, ruler: Ruler) -> Scale:
     """The lists of neighbours become the links in place, since they are the bulk of the memory."""
     mass, radius = thinning.mass, ruler.lengths(near.farthest())
     ids, length = near.by_query()

@@ -1,7 +1,6 @@
 """Decides which columns are the coordinates."""
 
 import re
-import warnings
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,7 +10,8 @@ from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.distances import likely_distances
 from dpc_fast._cli.tables.scanning import Scan, as_list, in_words
 from dpc_fast._cli.tables.table import counted, quoted
-from dpc_fast._inputs.names import LATITUDE, LONGITUDE, name_words
+from dpc_fast._inputs.frames import LATITUDE, LONGITUDE, name_words
+from dpc_fast._inputs.messages import warn
 from dpc_fast._inputs.roles import ROW_NUMBERS, Numbers, classify
 
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?[^\d\s.,:/_-][^\d\s]{0,5}|[A-Z]{3} [-+]?\d[\d.,]*")
@@ -62,10 +62,9 @@ def _vectors(scan: Scan, metric: str) -> Choice | None:
         return None
     longest = max(found, key=lambda column: column.width)
     if len(found) > 1:
-        warnings.warn(
+        warn(
             f"{in_words(found)} hold vectors, and only {longest} is clustered; choose with "
-            f"--columns, as in --columns {as_list([longest], scan.columns)}",
-            stacklevel=2,
+            f"--columns, as in --columns {as_list([longest], scan.columns)}"
         )
     reasons = {c.position: "beside vectors" if c.numbers else "text" for c in scan.candidates}
     return Choice([longest], reasons | {column.position: "other vectors" for column in found})
@@ -82,10 +81,9 @@ def _measurements(scan: Scan, metric: str) -> Choice:
     has_text = any(column.words > column.numbers for column in scan.columns)
     skipped, doubts = classify(numbers, has_text)
     if counters := [scan.columns[at] for at, role in skipped.items() if role == ROW_NUMBERS]:
-        warnings.warn(
+        warn(
             f"{in_words(counters)} looks like row numbers and is not clustered; choose the columns "
-            "with --columns",
-            stacklevel=2,
+            "with --columns"
         )
     reasons |= skipped
     used = [column for column in scan.candidates if column.position not in reasons]
@@ -117,10 +115,9 @@ def _warn_of_doubts(
             remedy = "write the measurements as bare numbers, since the other columns are text"
         else:
             remedy = "choose the columns with --columns"
-        warnings.warn(
+        warn(
             f"{in_words(found)} {verb} like {doubt}, and will be clustered all the "
-            f"same; if that is wrong, {remedy}",
-            stacklevel=2,
+            f"same; if that is wrong, {remedy}"
         )
     return doubted
 
@@ -138,7 +135,7 @@ def _why_not_numbers(columns: Sequence[Column]) -> dict[int, str]:
     if doubts:
         (column, doubt), *others = doubts
         more = f"; likewise {in_words([other for other, _ in others])}" if others else ""
-        warnings.warn(f"{column} {doubt}, so it is not clustered{more}", stacklevel=2)
+        warn(f"{column} {doubt}, so it is not clustered{more}")
     return reasons
 
 
@@ -167,10 +164,7 @@ def _in_haversine_order(used: list[Column], is_chosen: bool) -> list[Column]:
     if pair != used and is_chosen == bool(pair):
         latitude, longitude = pair or used
         advice = "as their names say" if pair else "and --columns sets another order"
-        warnings.warn(
-            f"{latitude} is taken as the latitude and {longitude} as the longitude, {advice}",
-            stacklevel=2,
-        )
+        warn(f"{latitude} is taken as the latitude and {longitude} as the longitude, {advice}")
     return pair or used
 
 

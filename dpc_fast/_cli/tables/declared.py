@@ -2,7 +2,6 @@
 
 import math
 import re
-import warnings
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
@@ -30,6 +29,7 @@ from dpc_fast._cli.tables.table import (
     default_name,
     quoted,
 )
+from dpc_fast._inputs.messages import warn
 
 _QUOTED = r"""'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*\""""
 _ATTRIBUTE = re.compile(rf"({_QUOTED}|[^\s{{]+)\s*(\S.*)")
@@ -238,10 +238,9 @@ def _sets_side_by_side(stacked: Table, lines: list[tuple[int, str]]) -> Table:
     first, *others = sets = list(by_set.values())
     times = [[row.cells[0] for row in rows] for rows in sets]
     if len(first) == 1 or times.count(times[0]) < len(sets):
-        warnings.warn(
+        warn(
             "the data sets that '&' separates are clustered as one table; if they are different "
-            "quantities, save them side by side",
-            stacklevel=2,
+            "quantities, save them side by side"
         )
         return stacked
     for rows in others:

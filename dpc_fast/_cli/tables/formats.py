@@ -3,7 +3,6 @@
 import io
 import os
 import re
-import warnings
 
 from dpc_fast._cli.messages import shell_line
 from dpc_fast._cli.tables.arrow import open_json_lines, open_parquet, open_parquet_folder
@@ -22,6 +21,7 @@ from dpc_fast._cli.tables.source import (
 )
 from dpc_fast._cli.tables.table import ReadOptions, Table, array_table
 from dpc_fast._cli.tables.workbook import open_workbook
+from dpc_fast._inputs.messages import warn
 from dpc_fast._storage.npy import read_npy
 
 _OTHER_FORMATS = {
@@ -110,7 +110,7 @@ def _warn_of_unused(options: ReadOptions, kind: str, *used: str) -> None:
     for name in "sheet", "delimiter", "header", "encoding", "skip_lines":
         if name not in used and (value := getattr(options, name)) != getattr(ReadOptions(), name):
             flag = f"--{'no-' * (value is False)}{name.replace('_', '-')}"
-            warnings.warn(f"{flag} has no effect on {kind}", stacklevel=2)
+            warn(f"{flag} has no effect on {kind}")
 
 
 def _open_npy(data: bytes) -> Table:

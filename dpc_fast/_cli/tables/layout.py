@@ -1,7 +1,6 @@
 """Finds the header and the rows of data, among titles, units, comments and blank rows."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -10,6 +9,7 @@ from typing import NamedTuple
 from dpc_fast._cli.tables.cells import TRUTH, VECTOR, is_missing, is_word, read_number
 from dpc_fast._cli.tables.source import check_shape
 from dpc_fast._cli.tables.table import ReadOptions, Row, counted, quoted
+from dpc_fast._inputs.messages import warn
 from dpc_fast._inputs.roles import NUMBERED_THINGS
 
 SAMPLE_ROWS = 300
@@ -195,11 +195,10 @@ def _named_header(sample: Sample, line_word: str) -> Row | None:
         or (len(names) == 1 and " " not in earlier.cells[sample.number_columns[0]].strip())
     ):
         return earlier
-    warnings.warn(
+    warn(
         f"{line_word} {earlier.line} was taken as a title and {line_word} {header.line} as the "
         f"header; if so pass --skip-lines {header.line - 1}, and if {line_word} {header.line} "
-        "holds units remove it",
-        stacklevel=2,
+        "holds units remove it"
     )
     return header
 
@@ -215,10 +214,9 @@ def _units_below(header: Row, sample: Sample, line_word: str) -> Row | None:
     are_over_numbers = len(filled) > 1 and filled.keys() <= set(sample.number_columns)
     if not filled or not (are_marked or (are_over_numbers and sample.is_names(row.cells))):
         return None
-    warnings.warn(
+    warn(
         f"{line_word} {row.line} ({quoted(', '.join(filled.values()))}) was taken as units and "
-        f"left out; if it holds the names, pass --skip-lines {row.line - 1}",
-        stacklevel=2,
+        f"left out; if it holds the names, pass --skip-lines {row.line - 1}"
     )
     return row
 
@@ -236,11 +234,10 @@ def _short_header(sample: Sample, options: ReadOptions, line_word: str) -> Row |
         return None
     is_plain = step_of(row_names) == 1 or all(map(is_word, row_names)) or names == row_names
     if not (options.header or is_plain):
-        warnings.warn(
+        warn(
             f"{line_word} {row.line} was taken as a header, and the first column as row names, as "
             f"R writes them; if so pass --header, and if it is a title pass --skip-lines "
-            f"{row.line}",
-            stacklevel=2,
+            f"{row.line}"
         )
     return Row(row.line, ["", *row.cells])
 
@@ -303,11 +300,10 @@ def _odd_header(sample: Sample, row: Row, line_word: str) -> Row | None:
             f"{counted(sample.width, 'cell')}; mend the header or quote cells that hold the "
             f"delimiter, or if it is a title pass --skip-lines {row.line}"
         )
-    warnings.warn(
+    warn(
         f"{line_word} {row.line} ({quoted(' '.join(row.cells).strip())}) was taken as a title, "
         f"above rows with no header; if so pass --skip-lines {row.line}, or else give every "
-        "column a name",
-        stacklevel=2,
+        "column a name"
     )
     return None
 
@@ -341,10 +337,9 @@ def is_numeric_header(sample: Sample, top: Row, matrix: bool, line_word: str) ->
     is_odd = has_heading or _stands_out(numbers, below) or _rises_alone(numbers, below)
     if is_header or is_odd or from_zero or (step and len(numbers) > 2):
         taken, flag = ("names", "--no-header") if is_header else ("data", "--header")
-        warnings.warn(
+        warn(
             f"{line_word} {top.line} ({quoted(', '.join(cells))}) was taken as {taken}; "
-            f"pass {flag} if it is not",
-            stacklevel=2,
+            f"pass {flag} if it is not"
         )
     return is_header
 

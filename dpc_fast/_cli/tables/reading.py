@@ -25,6 +25,7 @@ from dpc_fast._cli.tables.table import (
     counted,
     quoted,
 )
+from dpc_fast._inputs.messages import warn
 
 _TOTAL = re.compile(r"\s*(grand )?(totals?|sum|mean|average):?\s*", re.IGNORECASE)
 
@@ -100,7 +101,7 @@ def _points(scan: Scan, choice: Choice, options: ReadOptions) -> Selection:
         if kept[row] and kept.sum() > 1:
             kept[row] = False
             place = f"{table.line_word} {lines[row]}"
-            warnings.warn(f"{place} is a total and has no cluster", stacklevel=2)
+            warn(f"{place} is a total and has no cluster")
     if not kept.all():
         values, lines = values[kept], lines[kept]
     return Selection(
@@ -186,10 +187,9 @@ def _complete_rows(values: Floats, columns: list[Column], scan: Scan, is_matrix:
         advice += f", and --exclude {as_list([emptiest], scan.columns)} leaves it out"
     if incomplete.all():
         raise ValueError(f"every row lacks a value: {advice}")
-    warnings.warn(
+    warn(
         f"{counted(int(incomplete.sum()), 'row')} with an empty or NA value kept with an empty "
-        f"cluster (first: {first})" + f"; {advice}" * bool(gaps.max() > max(9, len(values) / 5)),
-        stacklevel=2,
+        f"cluster (first: {first})" + f"; {advice}" * bool(gaps.max() > max(9, len(values) / 5))
     )
     return ~incomplete
 
@@ -212,10 +212,9 @@ def _totals(scan: Scan, width: int, options: ReadOptions) -> list[int]:
     ]
     repeated = _used_above(table, {mark[1:] for mark in marks}, start) if marks else set()
     for word in sorted({cell for _, cell in repeated if "total" in cell.lower()}):
-        warnings.warn(
+        warn(
             f"several rows are marked {quoted(word)}, and will be clustered all the same; remove "
-            "them if they sum up others",
-            stacklevel=2,
+            "them if they sum up others"
         )
     return sorted({row for row, position, cell in marks if (position, cell) not in repeated})
 

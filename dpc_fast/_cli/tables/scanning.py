@@ -5,7 +5,6 @@ A flag names columns by name, by position from 1, or by a range such as 2-5 or 2
 
 import re
 import unicodedata
-import warnings
 from collections import deque
 from collections.abc import Sequence
 from contextlib import closing
@@ -16,7 +15,7 @@ import numpy as np
 from dpc_fast._arrays.types import Ints
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.table import Block, Blocks, PlainBlock, ReadOptions, Table, quoted
-from dpc_fast._inputs.names import listed
+from dpc_fast._inputs.messages import listed, warn
 from dpc_fast._parallel.progress import Progress
 
 FOOT_ROWS = 5  # where totals are looked for
@@ -124,9 +123,7 @@ def _find(columns: Sequence[Column], item: str, flag: str) -> Sequence[Column]:
         raise ValueError(f"{flag}: several columns are called {quoted(item)}; write {positions}")
     by_position = _by_position(columns, item)
     if matches and by_position and matches != by_position and not item.startswith("column_"):
-        warnings.warn(
-            f"{flag}: {item} is taken as a name; write @{item} for the position", stacklevel=2
-        )
+        warn(f"{flag}: {item} is taken as a name; write @{item} for the position")
     if not matches and not by_position:
         names = ", ".join(quoted(column.name) for column in columns[:20])
         raise ValueError(

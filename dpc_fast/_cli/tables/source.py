@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from typing import Any, BinaryIO
 
 from dpc_fast._cli.tables.table import quoted
+from dpc_fast._inputs.messages import warn
 
 PIECE = 1 << 16  # small enough for the cells of a piece to stay in cache
 GZIP = b"\x1f\x8b"
@@ -191,10 +192,9 @@ def _warn_of_guess(source: Source, encoding: str) -> None:
     chunks = (chunk for chunk in text_chunks(source, encoding) if not chunk.isascii())
     word = re.search(r"\w{0,20}[^\0-\x7f]+\w*", next(chunks, ""))
     if word:
-        warnings.warn(
+        warn(
             f"the text is not UTF-8 and was read as {encoding}; if {quoted(word[0])} looks wrong, "
-            "name the code page with --encoding",
-            stacklevel=2,
+            "name the code page with --encoding"
         )
 
 

@@ -3,7 +3,6 @@
 import io
 import math
 import re
-import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, datetime, time, timedelta
@@ -34,6 +33,7 @@ from dpc_fast._cli.tables.table import (
     counted,
     quoted,
 )
+from dpc_fast._inputs.messages import warn
 
 _FORMULA_END = rb"(?:</f>|<f [^<>]*/>)"
 _NO_VALUE = re.compile(_FORMULA_END + rb"(?:<v ?/>|<v></v>)?</c>")
@@ -186,10 +186,7 @@ def _choose_sheet(sheets: list[Sheet], wanted: str | None) -> Sheet:
         raise ValueError(f"no visible sheet has numbers; name one of {titles} with --sheet")
     sheet = max(tables, key=tables.__getitem__)
     if len(tables) > 1:
-        warnings.warn(
-            f"only sheet {quoted(sheet.title)} was read; choose among {titles} with --sheet",
-            stacklevel=2,
-        )
+        warn(f"only sheet {quoted(sheet.title)} was read; choose among {titles} with --sheet")
     return sheet
 
 
@@ -198,10 +195,9 @@ def _warn_of_unsaved_formulas(rows: list[Row]) -> list[int]:
     found = [(row, position) for row in rows for position in _unsaved(row.cells)]
     if found:
         row, position = found[0]
-        warnings.warn(
+        warn(
             f"{counted(len(found), 'formula')} with no saved value cannot be clustered (first: row "
-            f"{row.line}, column {position + 1}, {quoted(row.cells[position])}); {_REMEDY}",
-            stacklevel=2,
+            f"{row.line}, column {position + 1}, {quoted(row.cells[position])}); {_REMEDY}"
         )
     positions = {position for _, position in found}
     return [p for p in positions if not any(as_read(row.cells[p]) for row in rows)]

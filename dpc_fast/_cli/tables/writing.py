@@ -2,7 +2,6 @@
 
 import gzip
 import re
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import nullcontext, suppress
 from pathlib import PurePath
@@ -16,15 +15,9 @@ from dpc_fast._cli.tables.cells import Stored, is_missing, is_word
 from dpc_fast._cli.tables.columns import Column
 from dpc_fast._cli.tables.scanning import blocks_with_progress
 from dpc_fast._cli.tables.source import import_extra
-from dpc_fast._cli.tables.table import (
-    Block,
-    Cells,
-    PlainBlock,
-    Table,
-    as_text,
-    spread,
-)
+from dpc_fast._cli.tables.table import Block, Cells, PlainBlock, Table, as_text, spread
 from dpc_fast._cli.tables.workbook import write_workbook
+from dpc_fast._inputs.messages import warn
 
 _TYPED = {".xlsx": ".xlsx", ".parquet": ".parquet", ".parq": ".parquet", ".pq": ".parquet"}
 # Any other ending, such as .txt, .dat or .v2, promises nothing and gets text.
@@ -130,7 +123,7 @@ def _renamed(names: list[str], added: list[str]) -> list[str]:
             while new in names:
                 new += "_old"
             names[position] = new
-            warnings.warn(f"the input's column {name!r} is written as {new!r}", stacklevel=2)
+            warn(f"the input's column {name!r} is written as {new!r}")
     return names
 
 

@@ -14,9 +14,8 @@ from dpc_fast._arrays.types import Ints
 from dpc_fast._cut.centers import are_best_centers
 from dpc_fast._cut.cut import as_seen_by, linkage_of, with_trees
 from dpc_fast._cut.dependent import choose_centers
-from dpc_fast._cut.probabilities import find_probabilities
-from dpc_fast._inputs.messages import Parameter
-from dpc_fast._inputs.names import listed
+from dpc_fast._cut.membership import find_probabilities
+from dpc_fast._inputs.messages import Parameter, listed
 from dpc_fast._inputs.options import CutOptions
 from dpc_fast._parallel import Workers
 from dpc_fast._pictures import colours

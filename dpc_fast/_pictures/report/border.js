@@ -1,4 +1,4 @@
-// The border linkage, as in _cut/border.py, on the top of the tree as digest.py left it.
+// The border linkage, as in _cut/border.py, on the top of the tree as contents.py left it.
 
 const treetops = data.trees.map((tree) => Object.assign(new Forest(tree), tree));
 // Data with no background have only one tree.

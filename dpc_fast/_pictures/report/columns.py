@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from dpc_fast._arrays.types import Array, Floats, Ints
-from dpc_fast._inputs.names import listed, name_words
+from dpc_fast._inputs.frames import name_words
+from dpc_fast._inputs.messages import listed
 from dpc_fast._pictures.report.run import MOST_COLUMNS, Run
 from dpc_fast._pictures.view import View, flat_view, printable, sample_rows
 from dpc_fast._stages.graph import Graph

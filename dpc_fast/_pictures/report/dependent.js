@@ -48,7 +48,7 @@ function startSplitting(settings, { weights }, heads) {
   return splitter;
 }
 
-// These two make sure that a cut needs none of the centers that the page lacks. See `Shelf` in digest.py.
+// These two make sure that a cut needs none of the centers that the page lacks. See `Shelf` in contents.py.
 function checkNoneReaches(length, { rhoMin }) {
   if (data.shelves.some(([top, longest]) => top >= rhoMin && longest >= length)) throw new BeyondPage();
 }

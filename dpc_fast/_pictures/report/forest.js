@@ -11,7 +11,7 @@ class BeyondPage extends Refusal {
 }
 
 class Forest {
-  // Node 0 is the root. A sampled page has a `tally` of all the points, as in digest.py.
+  // Node 0 is the root. A sampled page has a `tally` of all the points, as in contents.py.
   constructor({ parent, nodeOf, tally }) {
     Object.assign(this, { parent, nodeOf, tally, downward: [0] });
     const isListed = new Uint8Array(parent.length).fill(1, 0, 1);

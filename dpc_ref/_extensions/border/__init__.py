@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 from dpc_ref._cut.labels import propagate_labels
 from dpc_ref._extensions.border import constants
-from dpc_ref._extensions.border.background import find_background
-from dpc_ref._extensions.border.components import weigh_components
 from dpc_ref._extensions.border.joins import Hierarchy, build_hierarchy
+from dpc_ref._extensions.border.noise import find_background, weigh_components
 from dpc_ref._extensions.border.places import Places, Ruler, find_places
 from dpc_ref._extensions.border.scales import (
     Neighbours,

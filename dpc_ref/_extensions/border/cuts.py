@@ -1,14 +1,27 @@
 """The border linkage's cuts: undo the last joins of the tree, and give each piece a center.
 
+It also tells which numbers of clusters the tree supports: the best in a range, and the likely.
+
 Time: O(n log n), and O(n) for each join that it tries to undo (see `sizes.py`).
 """
 
+from itertools import islice
+from typing import NamedTuple
+
 from dpc_ref._cut.centers import Graph
 from dpc_ref._cut.labels import NOISE, propagate_labels
-from dpc_ref._extensions.border.counts import best_between, likeliest, supported_counts
 from dpc_ref._extensions.sizes import Splitter
-from dpc_ref._inputs.cut_options import CutOptions
+from dpc_ref._inputs.arguments import CutOptions
 from dpc_ref._structures.solution import BorderTree
+
+MOST_LIKELY = 4  # counts that are offered
+ALIKE = 0.8  # Two clusterings with this adjusted Rand index or more are not clearly different.
+
+
+class Count(NamedTuple):
+    n_clusters: int
+    support: float
+    together: float  # the share of the pairs of weight that are in one cluster
 
 
 class BorderCut:
@@ -70,3 +83,57 @@ class BorderCut:
             return False
         heads = tree.order[: tree.support.index(max(tree.support)) + 1]
         return max(Splitter(tree.parent, heads, weights, self.options).sizes()) < least
+
+
+def supported_counts(splitter: Splitter, tree: BorderTree) -> list[Count]:
+    """Make each cut in turn. Where noise or a size lets several give one count, keep the best."""
+    counts: dict[int, Count] = {}
+    for row, support in zip(tree.order, tree.support, strict=False):
+        splitter.split([row])
+        k, sizes = splitter.n_clusters(), splitter.sizes()
+        if k not in counts or support > counts[k].support:
+            total = sum(sizes) or 1
+            counts[k] = Count(k, support, sum((size / total) ** 2 for size in sizes))
+    return list(counts.values())
+
+
+def best_between(counts: list[Count], low: int, high: int) -> int:
+    """Beyond the counts that have a support, fewer is likelier."""
+    support = [each.support for each in counts]
+    is_coarser = counts[support.index(max(support))].n_clusters > high
+    merit = bends(counts) if is_coarser else support
+    inside = [
+        i for i, each in enumerate(counts) if max(low, 1 + is_coarser) <= each.n_clusters <= high
+    ]
+    return counts[max(inside, key=merit.__getitem__)].n_clusters if inside else low
+
+
+def bends(counts: list[Count]) -> list[float]:
+    """Up to its top the support only rises, but it bends most at a count that is a grain."""
+    padded = [each.support for each in (counts[0], *counts, counts[-1])]
+    return [2 * padded[i + 1] - padded[i] - padded[i + 2] for i in range(len(counts))]
+
+
+def likeliest(counts: list[Count], automatic: int) -> list[int]:
+    """Offer a finer and a coarser count in turn, each clearly different from those before it."""
+    support, bend = [each.support for each in counts], bends(counts).__getitem__
+
+    def is_peak(i: int) -> tuple[bool, float]:
+        return support[i] == max(support[i - 1 : i + 2]), support[i]
+
+    own = [each.n_clusters for each in counts].index(automatic)
+    finer = sorted(range(own + 1, len(counts)), key=is_peak, reverse=True)
+    coarser = sorted((i for i in range(own) if counts[i].n_clusters > 1), key=bend, reverse=True)
+    chosen = [own]
+    for queue in [iter(finer), iter(coarser)] * MOST_LIKELY:
+        new = (i for i in queue if all(rand_index(counts[i], counts[j]) < ALIKE for j in chosen))
+        chosen += islice(new, 1)
+    chosen[1:3] = sorted(chosen[1:3], key=bend, reverse=True)
+    return [counts[i].n_clusters for i in chosen[:MOST_LIKELY]]
+
+
+def rand_index(one: Count, other: Count) -> float:
+    """The cuts nest, so the pairs that are together in both are those of the finer."""
+    by_chance = one.together * other.together
+    room = (one.together + other.together) / 2 - by_chance
+    return (min(one.together, other.together) - by_chance) / room if room > 0 else 1

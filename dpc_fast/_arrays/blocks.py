@@ -1,4 +1,7 @@
-"""Distances that no tree can index, in each form that people have them, read a block at a time."""
+"""Distances that no tree can index, in each form that people have them, read a block at a time.
+
+Every search among them is a plain scan of the blocks. Ties go to the lowest column.
+"""
 
 import copy
 import math
@@ -8,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dpc_fast._arrays.distance import quiet_products
+from dpc_fast._arrays.gaussian import Terms, WideSums
 from dpc_fast._arrays.types import Array, Floats, Ints
 
 BLOCK_ENTRIES = 1 << 16
@@ -66,10 +71,8 @@ class Distances(ABC):
         table, column = self.block(rows)
         if column.ndim == 1:
             return table
-        spread, (row, position) = (
-            np.full((len(rows), len(self.columns)), np.inf),
-            np.nonzero(table < np.inf),
-        )
+        spread = np.full((len(rows), len(self.columns)), np.inf)
+        row, position = np.nonzero(table < np.inf)
         spread[row, column[row, position]] = table[row, position]
         return spread
 
@@ -154,3 +157,71 @@ def form_of(matrix: Matrix) -> Distances:
 def condensed_points(n_pairs: int) -> int:
     """Return the most points that have no more than so many pairs."""
     return (1 + math.isqrt(1 + 8 * n_pairs)) // 2
+
+
+# Given a block and the positions of its rows, it returns some arrays with an entry for each row.
+Answer = Callable[[Block, Ints], tuple[Array, ...]]
+
+
+def scan_rows(part: slice, rows: Ints, distances: Distances, answer: Answer, *found: Array) -> None:
+    for within in distances.parts(rows[part]):
+        start, stop = part.start + within.start, part.start + within.stop
+        block = distances.block(rows[start:stop], stop if answer is earlier else None)
+        for whole, piece in zip(found, answer(block, np.arange(start, stop)), strict=True):
+            whole[start:stop] = piece
+
+
+@quiet_products
+def densities(
+    weights: Floats, limit: float, terms: Terms | None, block: Block, _: Ints
+) -> tuple[Floats]:
+    if terms is None:
+        return (np.vecdot(block.table < limit, weights.take(block.column)),)
+    sums = WideSums.zeros(len(block.table))
+    sums.add(slice(None), terms(block.table), weights.take(block.column))
+    return (sums.rounded(),)
+
+
+def nearest(block: Block, _: Ints) -> tuple[Ints, Floats]:
+    """Return the nearest column and its distance, or -1 where all are infinitely far."""
+    row, position = np.arange(len(block.table)), block.table.argmin(axis=1)
+    least = block.table[row, position]
+    return np.where(least < np.inf, block.column_at(row, position), -1), least
+
+
+def earlier(block: Block, at: Ints) -> tuple[Ints, Floats]:
+    """Like `nearest`, where row i has only the columns before i."""
+    block.table[block.column >= at[:, None]] = np.inf
+    return nearest(block, at)
+
+
+def k_nearest(own_column: Ints, k: int, block: Block, at: Ints) -> tuple[Ints, Floats]:
+    """Like `nearest`, with k answers a row. A row is not its own neighbour."""
+    table = block.table
+    table[block.column == own_column[at, None]] = np.inf
+    last = min(k, table.shape[1]) - 1
+    bound = np.minimum(np.partition(table, last, axis=1)[:, last], np.finfo(float).max)
+    row, position = np.nonzero(table <= bound[:, None])
+    position = position[np.lexsort((table[row, position], row))]
+    place = np.arange(len(row)) - np.searchsorted(row, row)
+    row, position, place = row[place < k], position[place < k], place[place < k]
+    columns, distances = np.full((len(table), k), -1), np.full((len(table), k), np.inf)
+    columns[row, place] = block.column_at(row, position)
+    distances[row, place] = table[row, position]
+    return columns, distances
+
+
+def densest_across_border(
+    labels: Ints, rho: Array, limit: float, block: Block, at: Ints
+) -> tuple[Ints]:
+    """Return the densest column within `limit` that has another label, or -1."""
+    across = (block.table < limit) & (labels[at, None] != labels.take(block.column))
+    return nearest(Block(np.where(across, -rho.take(block.column), np.inf), block.column), at)[:1]
+
+
+def extremes(is_counted: Array, block: Block, _: Ints) -> tuple[Floats, Floats]:
+    """Return the farthest and the nearest of the counted columns, of those not at 0 or infinity."""
+    table = block.table
+    counted = is_counted.take(block.column) & (table > 0) & (table < np.inf)
+    farthest = table.max(axis=1, where=counted, initial=0)
+    return farthest, table.min(axis=1, where=counted, initial=np.inf)

@@ -1,15 +1,17 @@
-"""Priority sampling (Duffield, Lund and Thorup, 2007), with no random seed."""
+"""Samples that need no random seed."""
 
 import numpy as np
 
 from dpc_fast._arrays.types import Floats, Ints
 
+GOLDEN = (5**0.5 - 1) / 2
+
 
 def draw_sample(mass: Floats, size: int) -> tuple[Ints, Floats]:
     """Return the positions of up to `size` items, and the mass that each stands for.
 
-    An item's priority is its mass over a uniform number, here a hash of its position. Heavy items
-    are kept as they are, and light ones stand for those left out.
+    This is priority sampling (Duffield, Lund and Thorup, 2007). An item's priority is its mass over
+    a hash of its position. Heavy items are kept as they are, and light ones stand for the rest.
     """
     if len(mass) <= size:
         return np.arange(len(mass)), mass
@@ -26,3 +28,10 @@ def uniform_hashes(n: int) -> Floats:
         bits ^= bits >> np.uint64(shift)
         bits *= np.uint64(factor)
     return ((bits >> np.uint64(11)).view(np.int64) + 1) * 2.0**-53
+
+
+def spread_positions(count: int, size: int) -> Ints:
+    """An even stride might follow a matrix's diagonal, or meet the same slot of every node."""
+    if size <= count:
+        return np.arange(size)
+    return (np.arange(count) * GOLDEN % 1 * size).astype(np.intp)
