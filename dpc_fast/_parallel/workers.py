@@ -79,7 +79,7 @@ class Workers:
 
     def expect_alone(self, seconds: float) -> None:
         """Say that this process has so much work of its own to come, which a pool would slow."""
-        self._alone += seconds
+        self._alone = seconds
 
     def _start_pool_if_it_pays(self, seconds: float, size: int) -> None:
         how = launch.choose_launch()

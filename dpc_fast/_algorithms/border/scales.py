@@ -113,8 +113,10 @@ class Survey(NamedTuple):
 
 def survey_of(data: Prepared) -> Survey | None:
     """There is none if the data have only one place."""
-    if data.survey is None and len((places := find_places(data)).rows) > 1:
-        data.survey = Survey.of(places, data.embedded)
+    if data.survey is None:
+        data.expect_survey()
+        if len((places := find_places(data)).rows) > 1:
+            data.survey = Survey.of(places, data.embedded)
     return cast(Survey | None, data.survey)
 
 
