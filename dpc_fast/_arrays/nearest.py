@@ -49,6 +49,7 @@ class Askers(NamedTuple):
     keys: Ints
     own_id: Ints | None  # A query is not its own neighbour; -1 if it is not in the tree.
     row: Ints  # of its answers
+    bound: Floats | None = None  # a squared distance beyond which no answer is wanted
 
     def by_home(self, tree: Tree) -> "Askers":
         """In the tree's order, the queries of one task visit the same blocks."""
@@ -103,6 +104,8 @@ def search_from_points(
     m, rank = coords.shape[1], priorities.rank
     # One more neighbour, since a query may find itself.
     best = Nearest(m, rank, limit) if askers.own_id is None else Best(m, rank, k + 1)
+    if askers.bound is not None:
+        np.minimum(best.bound, askers.bound[part], out=best.bound)
     search = _Search(tree, priorities, coords, askers.keys[part].astype(np.int32), best)
     slots, squared = search.run(find_homes(tree, coords, len(priorities.gate)))
     ids = tree.ids.take(slots)

@@ -20,7 +20,10 @@ SHORTER = 1 - 1e-12  # A length times this is below the true one, however it was
 
 @quiet_products
 def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
-    """Fill in a row of the `lists` for each point under `root`. An unsure one starts with -1."""
+    """Fill in a row of the `lists` for each point under `root`.
+
+    An unsure row starts with -1, and its last distance is still a bound on the true one.
+    """
     d, k, size = len(tree.coords), lists.ids.shape[1], tree.node_size(tree.depth)
     slots = tree.slots(root)
     leaves = slice(tree.n_leaves + slots.start // size, tree.n_leaves + slots.stop // size)
@@ -28,7 +31,7 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
     queries = tree.coords[:, slots].reshape(d, -1, size)
     coords, ids, horizon = _surround(tree, low, high)
     if ids.shape[1] < k + 2:
-        lists.ids[own_id, 0] = -1
+        lists.ids[own_id, 0], lists.squared[own_id, -1] = -1, np.inf
         return
 
     origin, _, radius = enclosing_balls(low, high)
@@ -51,7 +54,7 @@ def search_subtree(root: int, tree: Tree, lists: Neighbours) -> None:
     # In the leaf's units a query's norm is at most 1, and a rival's at most 1 + last.
     last *= scale
     is_sure &= last**2 + 2 * product_error(d, np.float32) * (2 + last) ** 2 < runner_up
-    ids[~(is_sure & is_own).ravel(), 0] = -1
+    ids[~(is_sure & is_own).ravel(), 0], squared[~is_own.ravel(), -1] = -1, np.inf
     firsts = np.flatnonzero(own_id >= 0)  # A point's second slot may be another task's.
     for table, rows in (lists.ids, ids), (lists.squared, squared):
         whole_row = f"V{k * table.itemsize}"  # As single items, rows are far quicker to scatter.
@@ -86,9 +89,10 @@ def _least(gaps: Floats, count: int) -> tuple[Ints, Floats]:
     """Return the positions of each row's `count` least gaps, and the least of its others."""
     if gaps.shape[1] <= count:
         return np.indices(gaps.shape)[1], np.full(len(gaps), np.inf)
-    mask = _partition_with_columns(keys := gaps.view(np.int64), count)
-    positions = (keys[:, :count] & mask).astype(np.intp, copy=False)
-    return positions, (keys[:, count] & ~mask).view(np.float64)
+    keys = (gaps.view(np.int64) >> 32).astype(np.int32)  # rounded down to their leading halves
+    mask = _partition_with_columns(keys, count)
+    least_other = (keys[:, count] & ~mask).astype(np.int64) << 32
+    return (keys[:, :count] & mask).astype(np.intp), least_other.view(np.float64)
 
 
 def _partition_with_columns(keys: Ints, count: int) -> int:

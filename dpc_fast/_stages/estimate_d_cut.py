@@ -20,6 +20,7 @@ from dpc_fast._stages.prepared import Prepared
 from dpc_fast._stages.spaces import Blocked
 
 SAMPLE_SIZE = 1500  # Of its million pairs, over 500 are neighbours at a million points.
+BOUNDING_PAIRS = 1 << 16  # suggest how far to look for a quantile. This changes only the time.
 FEW_POINTS = 8  # So few distinct points cannot fill one ordinary neighbourhood.
 GAUSSIAN_POINTS = 10_000  # With more, a count of neighbours is fine enough, and far quicker.
 GAUSSIAN_DIMENSIONS = 4  # With more, over 3/4 of the bell lies beyond d_cut and blurs the clusters.
@@ -108,10 +109,11 @@ class _Pairs:
 
 def _low_quantiles(pairs: _Pairs, mass: Floats, fractions: Floats) -> list[float]:
     """Return quantiles weighted by the ends' masses, from only as many pairs as they need."""
-    targets, total = fractions * (mass[1:] * mass.cumsum()[:-1]).sum(), len(pairs.lower)
-    count = math.ceil(2 * fractions.max() * total) + 1
+    targets = fractions * (mass[1:] * mass.cumsum()[:-1]).sum()
+    some = pairs.lower[:: 1 + len(pairs.lower) // BOUNDING_PAIRS]
+    count = math.ceil(2 * fractions.max() * len(some)) + 1
     while True:
-        bound = np.partition(pairs.lower, count)[count] if count < total else np.inf
+        bound = np.partition(some, count)[count] if count < len(some) else np.inf
         values, ours, theirs = pairs.exact(np.flatnonzero(pairs.lower <= bound))
         order = values.argsort()
         places = np.searchsorted((mass[ours] * mass[theirs])[order].cumsum(), targets)

@@ -103,7 +103,8 @@ def all_neighbours(tree: Tree, k: int, workers: Workers) -> Neighbours:
         workers.run("neighbours", search_subtree, nodes, seconds, reads=(tree,), writes=(lists,))
         slots = np.flatnonzero(lists.ids[tree.ids, 0] < 0)
     if len(ids := tree.point_ids(slots)):
-        askers = nearest.Askers(tree.coords.T[slots], np.broadcast_to(n, len(ids)), ids, ids)
+        bound = lists.squared[ids, -1] if is_surrounded else None
+        askers = nearest.Askers(tree.coords.T[slots], np.broadcast_to(n, len(ids)), ids, ids, bound)
         nearest_points(tree, askers, k, workers, lists=lists)
     return lists.transposed()
 

@@ -56,6 +56,16 @@ def test_d_cut_stays_inside_clusters_that_are_smaller_than_the_count():
     assert estimate(points)[0] < 10
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_the_pairs_that_bound_a_quantile_do_not_change_it(monkeypatch, seed):
+    rng = np.random.default_rng(seed)
+    points, weights = rng.normal(size=(300, 2)), rng.pareto(1, 300)
+    from_all = estimate(points, weights)
+    for pairs in 1, 30, 1000:
+        monkeypatch.setattr("dpc_fast._stages.estimate_d_cut.BOUNDING_PAIRS", pairs)
+        assert estimate(points, weights) == from_all
+
+
 def test_a_few_heavy_rows_set_the_scale():
     points = np.random.default_rng(0).random((1000, 2))
     points[:50] *= 1e4

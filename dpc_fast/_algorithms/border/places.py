@@ -90,5 +90,7 @@ def snap(values: Floats) -> Floats:
 
 def median(values: Floats) -> float:
     """The lower of two in the middle, so that it is one of the values."""
-    middle = (len(values) - 1) // 2
+    middle, least = (len(values) - 1) // 2, values.min()
+    if np.count_nonzero(values == least) > middle:  # Most masses are 1, which slows a partition.
+        return float(least)
     return float(np.partition(values, middle)[middle])
